@@ -52,6 +52,17 @@ def fingerprint(modules: Iterable[str]) -> str:
     return digest([(module, _read(module)[0]) for module in sorted(closure(modules))])
 
 
+def edited(modules: Iterable[str]) -> bool:
+    """Say whether any file behind their fingerprint has changed since this process read it."""
+    return any(_read(module) != _read.__wrapped__(module) for module in closure(modules))
+
+
+def forget() -> None:
+    """Read every file afresh from now on."""
+    _file.cache_clear()
+    _read.cache_clear()
+
+
 @cache
 def _file(module: str) -> Path | None:
     path = PACKAGE.joinpath(*module.split(".")[1:])

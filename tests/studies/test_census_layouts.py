@@ -96,9 +96,10 @@ def test_the_order_of_rows_changes_nothing(plain, layout):
     assert one["intervals"] == other["intervals"] and one["answer"] == other["answer"]
 
 
-def test_an_array_has_a_column_per_census(plain):
-    numbered = wide(plain.assign(stage=plain.stage.map(STAGES.index))).to_numpy()
-    found = census.study(numbered, breeding=[2], **QUICK)
+@pytest.mark.parametrize("label", [STAGES.index, str])
+def test_an_array_has_a_column_per_census(plain, label):
+    array = wide(plain.assign(stage=plain.stage.map(label))).to_numpy()
+    found = census.study(array, breeding=[label("adult")], **QUICK)
     assert found["matrix"] == approx(census.study(plain, **QUICK)["matrix"])
 
 

@@ -153,6 +153,12 @@ def test_the_example_is_what_its_script_makes(root):
     assert made == (root / "data/examples/survey_simulated.csv").read_text()
 
 
+@pytest.mark.parametrize("shared", [0.0, 0.25])
+def test_shared_years_are_warned_of_however_many_there_are(shared):
+    found = survey.study(simulated(200, 20, shared))
+    assert any("Sites share their good" in warning for warning in found.warnings) == bool(shared)
+
+
 def test_a_small_survey_is_warned_of_and_its_labels_stay_text():
     names = ["<b>x</b>", r"$\frac$", "=1+1"]
     rows = long(np.array(names)[simulated(8, 5).clip(max=2)])

@@ -6,7 +6,7 @@ from varipop.models._checks import FloatArray, IntArray
 from varipop.models._count_draws import offspring
 from varipop.models._draws import Scalar, normal_pair, substream, u32, u64, uniform64
 from varipop.models._jit import inline, kernel
-from varipop.models._runs import Plan, draw_environment, has_escaped, is_extinct, run_key
+from varipop.models._runs import Book, Plan, draw_environment, ends, run_key
 
 # A state is held as its position on a grid of NODES points from one bound to the other.
 NODES = 513
@@ -17,7 +17,7 @@ SCORES, WIDEST_SCORE = 113, 7.0
 @kernel
 def run_individuals(
     plan: Plan,
-    columns: IntArray,
+    book: Book,
     edges: FloatArray,
     start: FloatArray,
     weights: FloatArray,  # [node]
@@ -28,9 +28,6 @@ def run_individuals(
     room: int,
     first: int,
     stop: int,
-    extinction: FloatArray,
-    escape: FloatArray,
-    sizes: FloatArray,
 ) -> bool:
     """Return False if some population outgrew `room`."""
     now, origins = np.empty(room), np.empty((2, room + 1))
@@ -44,15 +41,7 @@ def run_individuals(
             for i in range(count):
                 node, part = _locate(now[i])
                 size += _between(weights[node], weights[node + u64(1)], part)
-            if is_extinct(plan, size, float(count)):
-                extinction[run] = year
-                break
-            if columns[year] >= 0:
-                sizes[run, columns[year]] = size
-            if has_escaped(plan, size, float(count)):
-                escape[run] = year
-                break
-            if year == plan.years:
+            if ends(plan, book, run, year, size, float(count)) or year == plan.years:
                 break
             z, stream = u64(draw_environment(key, year, edges)), substream(key, year + 1)
             fates, births = substream(stream, 2), substream(stream, 3)

@@ -1,11 +1,14 @@
 """How kernels are compiled, cached and spread over threads."""
 
+import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
 import platformdirs
 
@@ -25,18 +28,36 @@ def kernel(function: F) -> F:
     numba's own cache misses edits to helpers in other files, so each module's kernels go in a
     folder named after the hash of all the source that the module imports.
     """
+    if sources.edited([function.__module__]):  # in a live session: the hash is of other code
+        return cast(F, numba.njit(function, nogil=True, **_OPTIONS))
     configured = numba.config.CACHE_DIR
-    root = Path(configured or platformdirs.user_cache_path("varipop") / "kernels")
-    numba.config.CACHE_DIR = str(root / sources.fingerprint([function.__module__]))
+    numba.config.CACHE_DIR = str(_folder(configured, function.__module__))
     try:
         return cast(F, numba.njit(function, cache=True, nogil=True, **_OPTIONS))
     finally:
         numba.config.CACHE_DIR = configured
 
 
+def _folder(configured: str, module: str) -> Path:
+    """Return the folder for a module's machine code, cleared of files that were cut short."""
+    # Different processors on one disk would race for numba's files, and load each other's code.
+    processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    root = Path(configured or platformdirs.user_cache_path("varipop") / "kernels")
+    folder = root / sources.digest(sources.fingerprint([module]), processor)
+    for path in folder.glob("*/*.nb[ci]"):
+        with suppress(OSError):
+            if not path.read_bytes().endswith(pickle.STOP):
+                path.unlink()
+    return folder
+
+
 def inline(function: F) -> F:
-    """Compile a helper of kernels. LLVM inlines it, so a loop that calls it can vectorise."""
-    return cast(F, numba.njit(function, forceinline=True, no_cfunc_wrapper=True, **_OPTIONS))
+    """Compile a helper of kernels. LLVM inlines it, so a loop that calls it can vectorise.
+
+    It may not allocate: it is compiled without counting references, which costs each call dearly.
+    """
+    options = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(function, **options, **_OPTIONS))
 
 
 def in_threads(work: Callable[[int, int], T], count: int) -> list[T]:

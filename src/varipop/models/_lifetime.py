@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
-from varipop.models._spectrum import Mask, Spectrum, reached
+from varipop.models._checks import FloatArray, Mask
+from varipop.models._spectrum import Spectrum, reached
 
 
 def immortal(transitions: FloatArray) -> Mask:
@@ -31,6 +31,12 @@ def net_reproductive_rate(transitions: FloatArray, fertility: FloatArray) -> flo
         if reached(transitions + fertility, fertility[:, stage] > 0)[stage]:
             return np.inf
     return Spectrum(fertility @ fundamental(transitions)).radius
+
+
+def fecundity_factor(transitions: FloatArray, fertility: FloatArray, growth_rate: float) -> float:
+    """Return the factor on all fecundities that gives `growth_rate`: the Euler–Lotka equation."""
+    discounted = fertility @ np.linalg.inv(growth_rate * np.eye(len(fertility)) - transitions)
+    return float(1 / np.abs(np.linalg.eigvals(discounted)).max())
 
 
 def cohort_age(transitions: FloatArray, fertility: FloatArray, newborns: FloatArray) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop.models._checks import FloatArray
+from varipop.models._ratio import ratio
 from varipop.models._stage_checks import refuse
 from varipop.models.life_cycle import LifeCycle
 
@@ -33,8 +34,8 @@ def from_moments(
     variance: FloatArray,
     covariance: FloatArray,
 ) -> Law:
-    alive = np.maximum(f + _ratio(covariance, p), 0)
-    dead = np.maximum(f - _ratio(covariance, 1 - p), 0)
+    alive = np.maximum(f + ratio(covariance, p), 0)
+    dead = np.maximum(f - ratio(covariance, 1 - p), 0)
     between = p * (alive - f) ** 2 + (1 - p) * (dead - f) ** 2
     within = variance - between
     least = p * (alive % 1) * (1 - alive % 1) + (1 - p) * (dead % 1) * (1 - dead % 1)
@@ -47,8 +48,8 @@ def from_moments(
         ),
     )
     # Rounding must not turn a Poisson or Bernoulli law into a slower mixture.
-    regular = np.clip(_ratio(f - within, f - least), 0, 1).round(9)
-    return Law(p, alive, dead, regular, np.maximum(_ratio(within - f, f), 0).round(9))
+    regular = np.clip(ratio(f - within, f - least), 0, 1).round(9)
+    return Law(p, alive, dead, regular, np.maximum(ratio(within - f, f), 0).round(9))
 
 
 def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[FloatArray, ...]:
@@ -57,7 +58,7 @@ def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[Flo
     This is 1 - G(1 - chance) for the generating function G, accurate for small chances.
     """
     spread = births.excess * chance
-    shrunk = np.where(spread > 0, _ratio(np.log1p(spread), spread), 1)
+    shrunk = np.where(spread > 0, ratio(np.log1p(spread), spread), 1)
     random = -np.expm1(-mean * chance * shrunk)
     random_slope = (1 - random) * mean / (1 + spread)
     extra, whole = np.modf(mean)
@@ -69,7 +70,3 @@ def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[Flo
         random + births.regular * (regular - random),
         random_slope + births.regular * (regular_slope - random_slope),
     )
-
-
-def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
-    return np.asarray(np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0))

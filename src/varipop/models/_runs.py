@@ -47,6 +47,15 @@ class Plan(NamedTuple):
     ceiling: float
 
 
+class Book(NamedTuple):
+    """The arrays of `Runs` that a kernel fills."""
+
+    columns: IntArray  # of `sizes`, by year; -1 where it is not recorded
+    extinction: FloatArray
+    escape: FloatArray
+    sizes: FloatArray
+
+
 def prepare(
     years: int,
     runs: int,
@@ -55,8 +64,8 @@ def prepare(
     threshold: float,
     ceiling: float | None,
     record: ArrayLike | None,
-) -> tuple[Plan, IntArray, Runs]:
-    """Check the arguments. Return the plan, each year's column or -1, and a result to fill."""
+) -> tuple[Plan, Book, Runs]:
+    """Check the arguments. Return the plan, and a blank result with the kernels' view of it."""
     plan = Plan(
         root_key(seed),
         _checks.whole("first_run", first_run, 0, 2**62),
@@ -77,7 +86,8 @@ def prepare(
     columns = np.full(years + 1, -1, np.int64)
     columns[recorded] = np.arange(times.size)
     extinction, escape = np.full((2, runs), np.inf)
-    return plan, columns, Runs(years, extinction, escape, recorded, np.zeros((runs, times.size)))
+    book = Book(columns, extinction, escape, np.zeros((runs, times.size)))
+    return plan, book, Runs(years, extinction, escape, recorded, book.sizes)
 
 
 def finish(result: Runs) -> Runs:
@@ -108,10 +118,14 @@ def draw_environment(key: Scalar, year: Scalar, edges: FloatArray) -> Scalar:
 
 
 @inline
-def is_extinct(plan: Plan, size: Scalar, total: Scalar) -> Scalar:
-    return size < plan.threshold or total == 0
-
-
-@inline
-def has_escaped(plan: Plan, size: Scalar, total: Scalar) -> Scalar:
-    return size > plan.ceiling or not total < _LARGEST
+def ends(plan: Plan, book: Book, run: Scalar, year: Scalar, size: Scalar, total: Scalar) -> Scalar:
+    """Enter one census of a run, and say whether it is extinct or has escaped."""
+    extinct = size < plan.threshold or total == 0
+    escaped = size > plan.ceiling or not total < _LARGEST
+    if extinct:
+        book.extinction[run] = year
+    elif escaped:
+        book.escape[run] = year
+    if book.columns[year] >= 0 and not extinct:
+        book.sizes[run, book.columns[year]] = size
+    return extinct or escaped

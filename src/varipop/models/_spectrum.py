@@ -3,13 +3,10 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 from scipy.sparse import csgraph, csr_array
 
-from varipop.models._checks import FloatArray
-
-Mask = NDArray[np.bool_]
+from varipop.models._checks import FloatArray, Mask
 
 
 def reached(matrix: FloatArray, origins: Mask) -> Mask:

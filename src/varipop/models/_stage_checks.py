@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from varipop.models import _checks
-from varipop.models._checks import FloatArray
-from varipop.models._spectrum import Mask
+from varipop.models._checks import FloatArray, Mask
 
 ROUNDING = 1e-9  # how far a sum of probabilities may stray
 MOST_STAGES = 2_000

@@ -6,7 +6,7 @@ from varipop.models._checks import FloatArray, IntArray
 from varipop.models._count_draws import binomial, offspring
 from varipop.models._draws import Scalar, substream, u64, uniform64
 from varipop.models._jit import inline, kernel
-from varipop.models._runs import Plan, draw_environment, has_escaped, is_extinct, run_key
+from varipop.models._runs import Book, Plan, draw_environment, ends, run_key
 
 _BLOCK = 512  # runs projected side by side
 _MANY_STAGES = 24
@@ -15,7 +15,7 @@ _MANY_STAGES = 24
 @kernel
 def run_counts(
     plan: Plan,
-    columns: IntArray,
+    book: Book,
     edges: FloatArray,
     start: FloatArray,
     weights: FloatArray,
@@ -24,9 +24,6 @@ def run_counts(
     spans: IntArray,  # [the same three, first or last possible next stage]
     first: int,
     stop: int,
-    extinction: FloatArray,
-    escape: FloatArray,
-    sizes: FloatArray,
 ) -> None:
     stages = start.size
     now, coming = np.empty(stages), np.empty(stages)
@@ -41,15 +38,7 @@ def run_counts(
                 now[j], coming[j] = coming[j], 0.0
                 size += weights[j] * now[j]
                 total += now[j]
-            if is_extinct(plan, size, total):
-                extinction[run] = year
-                break
-            if columns[year] >= 0:
-                sizes[run, columns[year]] = size
-            if has_escaped(plan, size, total):
-                escape[run] = year
-                break
-            if year == plan.years:
+            if ends(plan, book, run, year, size, total) or year == plan.years:
                 break
             z = u64(draw_environment(key, year, edges) if edges.size > 2 else 0)
             for j in range(stages):
@@ -87,7 +76,7 @@ def run_counts(
 @kernel
 def run_projections(
     plan: Plan,
-    columns: IntArray,
+    book: Book,
     edges: FloatArray,
     start: FloatArray,
     weights: FloatArray,
@@ -95,9 +84,6 @@ def run_projections(
     rounded: bool,
     first: int,
     stop: int,
-    extinction: FloatArray,
-    escape: FloatArray,
-    sizes: FloatArray,
 ) -> None:
     stages = start.size
     now, coming = np.empty((_BLOCK, stages)), np.empty(stages)
@@ -116,13 +102,7 @@ def run_projections(
                 for j in range(stages):
                     size += weights[j] * (np.rint(now[own, j]) if rounded else now[own, j])
                     total += now[own, j]
-                if is_extinct(plan, size, total):
-                    extinction[run] = year
-                    continue
-                if columns[year] >= 0:
-                    sizes[run, columns[year]] = size
-                if has_escaped(plan, size, total):
-                    escape[run] = year
+                if ends(plan, book, run, year, size, total):
                     continue
                 live[kept], drawn[kept] = own, draw_environment(run_key(plan, run), year, edges)
                 kept += 1

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from varipop.models import _checks, _diffusion_solvers, variance
 from varipop.models._checks import FloatArray
@@ -74,12 +73,7 @@ class Diffusion:
             return _diffusion_solvers.absorbed(process, ordered)[position]
         if e == 0:
             return (distance + drift * ordered[position] <= 0).astype(float)
-        # The inverse Gaussian, in logs: its second term is a huge number times a tiny one.
-        with np.errstate(divide="ignore"):
-            sd = np.sqrt(e * ordered)
-            direct = special.log_ndtr((-distance - drift * ordered) / sd)
-            returned = special.log_ndtr((-distance + drift * ordered) / sd)
-        total = np.logaddexp(direct, returned - 2 * drift * distance / e)
+        total = _diffusion_solvers.log_first_passage(distance, drift, e, ordered)
         return np.asarray(np.exp(np.minimum(total, 0))[position])
 
     def ultimate_extinction(self, start: float, *, threshold: float = 1.0) -> float:

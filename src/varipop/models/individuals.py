@@ -52,7 +52,7 @@ def simulate_individuals(
         raise ValueError("the models must share their bounds, points, mesh and eviction")
     if count not in (None, "reproductive_value"):
         raise ValueError(f"count must be None or 'reproductive_value', not {count!r}")
-    plan, columns, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
+    plan, book, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
     environment = Environment([one.life_cycle for one in models], probabilities)
     ipm, mean = models[0], environment.mean
     grid = np.linspace(*ipm.bounds, NODES)
@@ -62,7 +62,7 @@ def simulate_individuals(
     table_of = np.array([list(distinct).index(id(function)) for function in used]).reshape(-1, 2)
     arguments = (
         plan,
-        columns,
+        book,
         _runs.edges(environment.probabilities),
         _positions(ipm, _founding_states(ipm, mean, start)),
         np.interp(grid, ipm.states, mean.reproductive_value) if count else np.ones(NODES),
@@ -72,8 +72,7 @@ def simulate_individuals(
         ipm.eviction == "ignore",
         _MOST_INDIVIDUALS,
     )
-    outputs = result.extinction_time, result.escape_time, result.sizes
-    if not all(in_threads(lambda a, b: run_individuals(*arguments, a, b, *outputs), int(runs))):
+    if not all(in_threads(lambda a, b: run_individuals(*arguments, a, b), int(runs))):
         raise ValueError(
             f"a population grew past {_MOST_INDIVIDUALS:,} individuals: set a lower ceiling, "
             "or pass the model's life_cycle to simulate, which takes any size"

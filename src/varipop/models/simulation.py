@@ -41,15 +41,14 @@ def simulate(
     Run `i` depends on `seed` and `first_run + i` alone, whatever the number of threads.
     """
     environment = Environment.of(model)
-    plan, columns, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
+    plan, book, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
     shared = (
         plan,
-        columns,
+        book,
         _runs.edges(environment.probabilities),
         _founders.numbers(environment.mean, start, count, whole=demographic_noise),
         _founders.weights(environment.mean, count),
     )
-    outputs = result.extinction_time, result.escape_time, result.sizes
     loop: Any
     tables: tuple[object, ...]
     if demographic_noise:
@@ -57,7 +56,7 @@ def simulate(
     else:
         matrices = np.ascontiguousarray([cycle.matrix.T for cycle in environment.cycles])
         loop, tables = _stage_kernels.run_projections, (matrices, bool(rounded))
-    in_threads(lambda first, stop: loop(*shared, *tables, first, stop, *outputs), int(runs))
+    in_threads(lambda first, stop: loop(*shared, *tables, first, stop), int(runs))
     return _runs.finish(result)
 
 

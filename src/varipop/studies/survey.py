@@ -2,9 +2,6 @@
 
 from typing import Unpack, cast
 
-import numpy as np
-import pandas as pd
-
 from varipop.studies import _options
 from varipop.studies._reading.grid import Reading, Source
 from varipop.studies._reading.table import read_table
@@ -59,8 +56,6 @@ def study(
         raise InputError("--count", "--state names the same thing", "Give only one")
     if unlisted and censused is not None:
         raise InputError("--unlisted", "--censused says what was visited", "Give only one")
-    if isinstance(data, np.ndarray) and data.ndim in (1, 2) and not data.dtype.names:
-        data = pd.DataFrame(np.atleast_2d(data)).rename(columns=lambda i: f"census {i + 1}")
 
     draft = Draft("survey", "How do sites move between density states?")
     draft.options = {

@@ -1,8 +1,7 @@
 """The paper's two variances side by side, in its convention: both divided by λ²."""
 
-import numpy as np
-
 from varipop.models import variance
+from varipop.models._lifetime import fecundity_factor
 from varipop.models.life_cycle import LifeCycle
 
 
@@ -26,6 +25,5 @@ def compare(cycle: LifeCycle, homogeneous: LifeCycle | None = None) -> dict[str,
 def with_growth_rate(cycle: LifeCycle, growth_rate: float) -> LifeCycle:
     """Scale all fecundities by the one factor that gives λ. Births become Poisson."""
     survivors, births = cycle.transitions, cycle.fertility
-    discounted = births @ np.linalg.inv(growth_rate * np.eye(len(births)) - survivors)
-    factor = 1 / np.abs(np.linalg.eigvals(discounted)).max()
+    factor = fecundity_factor(survivors, births, growth_rate)
     return LifeCycle(survivors, factor * births, stages=cycle.stages)

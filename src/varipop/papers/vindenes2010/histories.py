@@ -7,14 +7,8 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from varipop.models import _checks, variance
+from varipop.models._lifetime import fecundity_factor
 from varipop.models.life_cycle import LifeCycle
-
-
-def fecundity_factor(cycle: LifeCycle, growth_rate: float) -> float:
-    """Return the factor on all fecundities that gives `growth_rate`: the Euler–Lotka equation."""
-    discounted = growth_rate * np.eye(len(cycle.stages)) - cycle.transitions
-    # All offspring are placed alike, so the trace is the only eigenvalue above 0.
-    return float(1 / np.trace(np.linalg.solve(discounted, cycle.fertility)))
 
 
 def _by_age(survival: list[float], first_breeding: int) -> LifeCycle:
@@ -22,7 +16,8 @@ def _by_age(survival: list[float], first_breeding: int) -> LifeCycle:
     ages = np.arange(len(survival))
     moves = np.eye(ages.size)[:, np.minimum(ages + 1, ages[-1])]
     cycle = LifeCycle.from_rates(survival, 1.0 * (ages + 1 >= first_breeding), moves=moves)
-    return LifeCycle(cycle.transitions, fecundity_factor(cycle, 1) * cycle.fertility)
+    survivors, births = cycle.transitions, cycle.fertility
+    return LifeCycle(survivors, fecundity_factor(survivors, births, 1) * births)
 
 
 HISTORIES = {"fast": _by_age([0.2, 0.4, 0.0], 2), "slow": _by_age([0.7, 0.8, 0.9, 0.9], 4)}
@@ -43,9 +38,14 @@ class Population:
     def ploidy(self) -> int:
         return len(self.parents)
 
+    def fecundity_factor(self, advantage: float) -> float:
+        """Return the factor on a rare allele's fecundity that gives it λ = 1 + s."""
+        growth_rate = 1 + _checks.number("advantage", advantage, 0, 1)
+        return fecundity_factor(self.cycle.transitions, self.cycle.fertility, growth_rate)
+
     def carriers(self, advantage: float) -> LifeCycle:
-        """Return the life cycle of a rare allele that raises fecundity to give λ = 1 + s."""
-        factor = fecundity_factor(self.cycle, 1 + _checks.number("advantage", advantage, 0, 1))
+        """Return the life cycle of a rare allele with that fecundity."""
+        factor = self.fecundity_factor(advantage)
         return LifeCycle(self.cycle.transitions, factor * self.cycle.fertility)
 
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varipop.models import _checks
+from varipop.models import _checks, _founders
 from varipop.models._checks import FloatArray
 from varipop.models._draws import root_key
 from varipop.models._jit import in_threads
-from varipop.models.simulation import founders
 from varipop.papers.vindenes2010 import _kernel, theory
-from varipop.papers.vindenes2010.histories import Population, fecundity_factor
+from varipop.papers.vindenes2010.histories import Population
 
 
 class Fates(NamedTuple):
@@ -33,8 +32,8 @@ def simulate(
     """Start from the stable structure, with one copy in each of the `carriers` of a class."""
     cycle, rates = population.cycle, population.cycle.rates
     start = np.zeros((len(cycle.stages), population.ploidy + 1))
-    start[:, 0], start[:, 1] = founders(cycle, _checks.whole("population", size, 2)), carriers
-    start[:, 0] -= carriers
+    everyone = _founders.numbers(cycle, _checks.whole("population", size, 2), None, whole=True)
+    start[:, 0], start[:, 1] = everyone - carriers, carriers
     for j in np.flatnonzero(start[:, 0] < 0)[:1]:
         raise ValueError(
             f"a population of {size} has too few in class {j + 1} for {carriers[j]:g} carriers: "
@@ -51,7 +50,7 @@ def simulate(
         value=value,
         passed_on=np.append(rates.survival, 1) * (entering @ value),
         births=size * float(rates.fecundity @ cycle.stable_structure),
-        gain=fecundity_factor(cycle, 1 + _checks.number("advantage", advantage, 0, 1)) - 1,
+        gain=population.fecundity_factor(advantage) - 1,
         strength=theory.selection_strength(population, advantage, size),
     )
     fates, key = Fates(*np.zeros((2, _checks.whole("runs", runs, 1)))), root_key(seed)

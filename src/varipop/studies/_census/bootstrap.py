@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from varipop.models import variance
 from varipop.models._checks import FloatArray
+from varipop.models._diffusion_solvers import log_first_passage
+from varipop.models._ratio import ratio
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import Rates
 from varipop.studies._census import rates as batch
@@ -23,6 +24,7 @@ from varipop.studies._population import risk
 from varipop.studies._population.question import Question
 from varipop.studies._population.subject import attempt
 from varipop.studies._progress import track
+from varipop.studies._statistics import wilson
 
 LEVELS = (0.025, 0.975)
 MOST_KINDS_OF_YEAR = 20
@@ -83,7 +85,7 @@ class Replicates:
             survival.append(rates.survival)
         all_ = batch.Summary(*map(np.concatenate, zip(*summaries, strict=True)))
         # The model's variance moves with each replicate, but is centred on the observed one.
-        centred = batch.ratio(self.found.demographic_variance, variance.demographic_variance(cycle))
+        centred = ratio(self.found.demographic_variance, variance.demographic_variance(cycle))
         demographic = centred * all_.demographic_variance
         draws = {
             "lambda": all_.growth_rate,
@@ -91,11 +93,11 @@ class Replicates:
             "survival": np.concatenate(survival),
             "demographic_variance": demographic,
             "homogeneous_variance": centred * all_.homogeneous_variance,
-            "variance_ratio": batch.ratio(all_.homogeneous_variance, all_.demographic_variance),
+            "variance_ratio": ratio(all_.homogeneous_variance, all_.demographic_variance),
         }
         growth = np.log(np.maximum(all_.growth_rate, 1e-300))
         if years.steps.size > 1:
-            swing = batch.ratio(np.sqrt(self.spread), all_.growth_rate)
+            swing = ratio(np.sqrt(self.spread), all_.growth_rate)
             yearly = 1 + np.outer(swing, years.pattern(MOST_KINDS_OF_YEAR).sum(axis=1))
             growth = growth + np.log(np.maximum(yearly, batch.WORST_YEAR)).mean(axis=1)
             draws |= {"environmental_variance": self.spread, "log_stochastic_growth": growth}
@@ -121,10 +123,7 @@ class Replicates:
         # Demographic noise acts at about the geometric mean of the start and the threshold.
         chance = question.noise * demographic * scale / np.sqrt(value * floor)
         spread = np.maximum(self.spread * scale + chance, 1e-9)
-        distance, drift = np.log(value / floor), growth - chance / 2
-        sd, moved = np.sqrt(spread * question.years), drift * question.years
-        returned = log_ndtr((moved - distance) / sd) - 2 * drift * distance / spread
-        return np.asarray(np.logaddexp(log_ndtr(-(distance + moved) / sd), returned))
+        return log_first_passage(np.log(value / floor), growth - chance / 2, spread, question.years)
 
     def _risk(
         self, ranked: np.ndarray, level: float, start: FloatArray, question: Question
@@ -158,6 +157,5 @@ def survival_intervals(records: Records, seed: int) -> tuple[FloatArray, FloatAr
         spread = among(alive[j, seen] / each, chance / each, rng.chisquare(each.size - 1, 4_000))
         widening = np.sqrt(1 + spread * (each**2).sum() / n[j] / chance)
         z[j] = np.quantile(np.abs(widening * rng.standard_normal(widening.size)), 0.95)
-    centre, half = p + z**2 / (2 * n), z * np.sqrt(p * (1 - p) / n + (z / (2 * n)) ** 2)
-    low, high = (np.clip((centre + side * half) / (1 + z**2 / n), 0, 1) for side in (-1, 1))
+    low, high = wilson(p, z, n)
     return low, high

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse, special
 
 from varipop.models._checks import FloatArray
+from varipop.models._ratio import ratio
 from varipop.models.ipm import IPM
 from varipop.models.life_cycle import Rates
 from varipop.studies import _options
 from varipop.studies._census import rates as batch
 from varipop.studies._census.parents import Births
-from varipop.studies._census.rates import ratio
 from varipop.studies._census.records import Records
 from varipop.studies._census.regressions import predict, regress
 from varipop.studies.errors import InputError

@@ -5,13 +5,14 @@ import pandas as pd
 from scipy import special
 
 from varipop.models._checks import FloatArray
+from varipop.models._ratio import ratio
 from varipop.studies._census import figures
 from varipop.studies._census.contributions import Contributions, Years
-from varipop.studies._census.rates import ratio
 from varipop.studies._census.records import Records
 from varipop.studies._population.subject import Subject
 from varipop.studies._population.variances import ENOUGH_YEARS
 from varipop.studies._report.draft import Draft
+from varipop.studies._statistics import centred
 from varipop.studies._words import count, number
 
 LEVEL = 0.01  # of each test, since several are made
@@ -119,10 +120,7 @@ def _check_individuals(draft: Draft, records: Records, found: Contributions, kin
     first = np.flatnonzero(linked & ~np.isnan(residuals[:-1] + residuals[1:]))
     # Comparing like with like, in one year, keeps a run of good years out of it.
     cell = step[first] * (found.kind.max() + 1) + found.kind[first + 1]
-    before, after = (
-        x - ratio(np.bincount(cell, x), np.bincount(cell))[cell]
-        for x in (residuals[first], residuals[first + 1])
-    )
+    before, after = centred(residuals[first], cell), centred(residuals[first + 1], cell)
     if first.size < 30 or min(before.std(), after.std()) < 1e-9:
         draft.check(name, None, "Too few individuals were followed through two steps to tell.")
         return

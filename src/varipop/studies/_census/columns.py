@@ -114,8 +114,8 @@ def _state(table: Table, asked: Columns) -> tuple[str, str]:
 
 
 def _long(table: Table, asked: Columns) -> tuple[Table, Columns]:
-    if all(name.startswith("column ") for name in table.columns) and not asked.time:
-        table = replace(table, columns=[str(j) for j in range(len(table.columns))])  # an array
+    if not asked.time:
+        table = panel.unnamed_as_times(table)
     stems = panel.time_columns(table)
     usual = [name for names in _KINDS.values() for name in names]
     has_state = any(map(table.named, [asked.state] if asked.state else usual))

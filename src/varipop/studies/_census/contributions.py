@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from varipop.models._checks import FloatArray, IntArray
+from varipop.models._ratio import ratio
 from varipop.studies._census.fit import Fit, within_years
 from varipop.studies._census.parents import Births
-from varipop.studies._census.rates import ratio
 from varipop.studies._census.records import Records
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from varipop.models import variance
+from varipop.models._ratio import ratio
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import Rates
 from varipop.studies._census import bootstrap, contributions
 from varipop.studies._census.contributions import Contributions
 from varipop.studies._census.fit import Fit
 from varipop.studies._census.parents import Births
-from varipop.studies._census.rates import ratio
 from varipop.studies._census.records import Records
 from varipop.studies._population import risk
 from varipop.studies._population.question import Question

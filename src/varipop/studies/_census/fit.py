@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from varipop.models._checks import FloatArray, IntArray
+from varipop.models._ratio import ratio
 from varipop.models.life_cycle import LifeCycle, Rates
-from varipop.studies._census.rates import ratio
+from varipop.studies._statistics import centred
 
 MOST_GROUPS = 500
 
@@ -47,9 +48,7 @@ def within_years(
     x, y, kind, step = x[known], y[known], kind[known], step[known]
     sums, freedom = [], []
     for cell in (step * kinds + kind, kind):
-        n = np.bincount(cell)
-        centred = x - ratio(np.bincount(cell, x), n)[cell]
-        sums.append(np.bincount(kind, centred * y, kinds))
-        freedom.append(np.bincount(kind, 1 - 1 / n[cell], kinds))
+        sums.append(np.bincount(kind, centred(x, cell) * y, kinds))
+        freedom.append(np.bincount(kind, 1 - 1 / np.bincount(cell)[cell], kinds))
     yearly, pooled = map(ratio, sums, freedom)
     return np.where(freedom[0] >= freedom[1] / 4, yearly, pooled)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop.models._checks import FloatArray, IntArray, Mask
 from varipop.studies import _options
 from varipop.studies._census import states
 from varipop.studies._census.columns import Columns
 from varipop.studies._census.records import Records
 from varipop.studies._census.rows import Rows, arrange
-from varipop.studies._reading.table import Mask, Table
+from varipop.studies._reading.table import Table
 from varipop.studies._words import count, listed, quoted
 
 

@@ -5,14 +5,14 @@ from re import Pattern
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop.models._checks import FloatArray, Mask
 from varipop.studies import _options
 from varipop.studies._census import words
 from varipop.studies._census.columns import Columns
 from varipop.studies._census.records import Records
 from varipop.studies._population.question import chosen
 from varipop.studies._reading import values
-from varipop.studies._reading.table import Mask, Table
+from varipop.studies._reading.table import Table
 from varipop.studies._report.draft import Draft
 from varipop.studies._words import count, listed, number, quoted
 from varipop.studies.errors import InputError

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from varipop.models._checks import FloatArray
+from varipop.models._ratio import ratio
 from varipop.models.life_cycle import LifeCycle, Rates
 
 _SQUARINGS = 18
@@ -19,12 +19,6 @@ class Summary(NamedTuple):
     demographic_variance: FloatArray
     homogeneous_variance: FloatArray
     r0: FloatArray
-
-
-def ratio(top: ArrayLike, bottom: ArrayLike) -> FloatArray:
-    """Divide, giving 0 where there is nothing to divide by."""
-    known = np.asarray(bottom) > 0
-    return np.asarray(np.where(known, top, 0) / np.where(known, bottom, 1))
 
 
 def possible(rates: Rates) -> Rates:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
-from varipop.studies._reading.table import Mask
+from varipop.models._checks import FloatArray, IntArray, Mask
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from varipop.models._checks import IntArray
+from varipop.models._checks import IntArray, Mask
 from varipop.studies._census.columns import Columns, keys
 from varipop.studies._reading import panel
-from varipop.studies._reading.table import Mask, Table
+from varipop.studies._reading.table import Table
 from varipop.studies._words import count, quoted
 
 _MASS = 10  # individuals; a plot this full does not appear or vanish at once

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from varipop.models._checks import FloatArray
+from varipop.models._checks import FloatArray, Mask
 from varipop.studies import _options
 from varipop.studies._census import words
 from varipop.studies._census.columns import Columns, keys
 from varipop.studies._population.question import place
 from varipop.studies._reading import values
-from varipop.studies._reading.table import Mask, Table
+from varipop.studies._reading.table import Table
 from varipop.studies._words import count, listed, quoted
 from varipop.studies.errors import InputError
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from varipop.studies._cohort import projection
 from varipop.studies._cohort.fit import Fit, added_slope
-from varipop.studies._cohort.records import Steps, cell_means, centred
+from varipop.studies._cohort.records import Steps
 from varipop.studies._report.draft import Draft
+from varipop.studies._statistics import cell_means, centred
 from varipop.studies._words import count, number, span
 
 _TOO_FEW = "There are too few records to tell."

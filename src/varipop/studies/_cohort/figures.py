@@ -6,10 +6,11 @@ import numpy as np
 
 from varipop.models._checks import FloatArray
 from varipop.studies._cohort.fit import Fit
-from varipop.studies._cohort.records import Steps, centred
+from varipop.studies._cohort.records import Steps
 from varipop.studies._cohort.sizes import Sizes
 from varipop.studies._cohort.variation import Variation
 from varipop.studies._report.drawing import canvas
+from varipop.studies._statistics import centred
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from varipop.models._checks import FloatArray, IntArray
-from varipop.studies._cohort.records import Steps, centred
+from varipop.studies._cohort.records import Steps
+from varipop.studies._statistics import centred
 
 _MOST_BLOCKS = 2_000  # more individuals than this are left out in blocks
 

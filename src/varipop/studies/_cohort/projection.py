@@ -10,8 +10,9 @@ import numpy as np
 
 from varipop.models._checks import FloatArray, IntArray
 from varipop.studies._cohort.fit import Fit, Jackknife, UnidentifiedError, error_loads
-from varipop.studies._cohort.records import Steps, cell_means, centred
+from varipop.studies._cohort.records import Steps
 from varipop.studies._progress import track
+from varipop.studies._statistics import cell_means, centred
 
 GROWTH_CLASSES = 3
 _BLOCKS = 10

@@ -65,15 +65,6 @@ def shared_times(who: IntArray, time: FloatArray) -> IntArray | None:
     return census if not linked.any() or (usual & together).mean() >= 0.7 else None
 
 
-def centred(values: FloatArray, cell: IntArray) -> FloatArray:
-    """Subtract each cell's mean, which is what fitting its intercept does."""
-    return values - cell_means(values, cell)[cell]
-
-
-def cell_means(values: FloatArray, cell: IntArray) -> FloatArray:
-    return np.asarray(np.bincount(cell, values) / np.maximum(np.bincount(cell), 1))
-
-
 def _commonest(keys: IntArray, values: IntArray, size: int) -> IntArray:
     """Return the commonest value for each key; of equals, the smallest."""
     base = values.max(initial=0) + 1

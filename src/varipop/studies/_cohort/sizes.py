@@ -1,6 +1,6 @@
 """Read a table of repeated sizes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -70,8 +70,8 @@ def read(
 
 def _long(table: Table, time: str | None, size: str | None) -> tuple[Table, bool]:
     """Return the table with one row per measurement, and whether it had a column per time."""
-    if all(name.startswith("column ") for name in table.columns) and not (time or size):
-        table = replace(table, columns=[str(j) for j in range(len(table.columns))])  # an array
+    if not (time or size):
+        table = panel.unnamed_as_times(table)
     stems = panel.time_columns(table)
     long_form = table.named(size) if size else any(map(table.named, ("size", *_SIZE_NAMES)))
     if time or long_form or all(len(columns) < 3 for columns in stems.values()):

@@ -8,7 +8,8 @@ from varipop.models import putter
 from varipop.models._checks import FloatArray, IntArray
 from varipop.models.errors import UndeterminedError
 from varipop.studies._cohort.fit import Jackknife
-from varipop.studies._cohort.records import Steps, cell_means
+from varipop.studies._cohort.records import Steps
+from varipop.studies._statistics import cell_means
 
 _EXPONENTS = np.linspace(-6, 6, 601)
 _MOST_BLOCKS = 30

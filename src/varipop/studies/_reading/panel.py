@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 import pyarrow as pa
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop.models._checks import FloatArray, IntArray, Mask
 from varipop.studies import _options
 from varipop.studies._reading import dates, values
-from varipop.studies._reading.table import Labels, Mask, Table, Times
+from varipop.studies._reading.table import Labels, Table, Times
 from varipop.studies._words import count, listed, number, quoted
 
 ID_NAMES = (
@@ -144,6 +144,13 @@ def steps(found: Panel, length: float | None = None, *, warn: bool = True) -> St
     if times.dated and 330 < length < 400 and len({x[:4] for x in labels}) == len(labels):
         labels = [label[:4] for label in labels]
     return Steps(index, labels, length)
+
+
+def unnamed_as_times(table: Table) -> Table:
+    """Take the columns of a bare array for times 0, 1, 2 and so on."""
+    if not all(name.startswith("column ") for name in table.columns):
+        return table
+    return replace(table, columns=[str(j) for j in range(len(table.columns))])
 
 
 def time_columns(table: Table) -> dict[str, dict[str, str]]:

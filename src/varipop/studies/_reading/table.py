@@ -11,17 +11,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop.models._checks import FloatArray, IntArray, Mask
 from varipop.studies import _options
 from varipop.studies._reading import dates, layout, values
 from varipop.studies._reading.grid import Cells, Grid, Reading, Source, load
 from varipop.studies._report.draft import Draft
 from varipop.studies._words import count, listed, quoted
 from varipop.studies.errors import InputError
-
-Mask = NDArray[np.bool_]
 
 _SENTINELS = (-999, -9999, -99999)
 _SERIAL_OF_1970 = 25_569
@@ -256,6 +253,8 @@ def read_table(source: Source, draft: Draft, **reading: Unpack[Reading]) -> Tabl
     """Read a file, DataFrame or array. Of several sheets, take the one with the data."""
     if isinstance(source, np.ndarray) and source.dtype.names:
         source = pd.DataFrame(source)
+    elif isinstance(source, np.ndarray) and source.ndim in (1, 2):  # words are not a header here
+        source = pd.DataFrame(np.atleast_2d(source)).rename(columns=lambda j: f"column {j + 1}")
     reading = checked(reading)
     grid = only_sheet(load(source, reading))
     draft.read(grid.name, grid.notes, grid.warnings)

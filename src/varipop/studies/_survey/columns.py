@@ -5,7 +5,13 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 
 from varipop.studies import _options
-from varipop.studies._reading.panel import ID_NAMES, TIME_NAMES, lengthen, time_columns
+from varipop.studies._reading.panel import (
+    ID_NAMES,
+    TIME_NAMES,
+    lengthen,
+    time_columns,
+    unnamed_as_times,
+)
 from varipop.studies._reading.table import Table
 from varipop.studies._words import listed, quoted
 
@@ -47,6 +53,8 @@ def choose(table: Table, asked: Asked, *, breaks: bool) -> Columns:
     def has(*names: str) -> bool:
         return any(map(table.named, names))
 
+    if not (asked.time or asked.state or asked.count):
+        table = unnamed_as_times(table)
     scores = has("state", *_STATES)
     # Beside a state and a next state, a count is the number of such transitions.
     counts = has("count", *_COUNTS) and not (scores and has("next state", *_NEXT))

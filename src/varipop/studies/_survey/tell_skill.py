@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from varipop.models._checks import FloatArray, IntArray
 from varipop.studies._report.draft import Draft
+from varipop.studies._statistics import centred
 from varipop.studies._survey import figures, skill
 from varipop.studies._survey.clustering import Spread
 from varipop.studies._survey.reading import Survey
@@ -55,7 +55,7 @@ def tell(draft: Draft, survey: Survey) -> None:
 
 def check(draft: Draft, survey: Survey) -> None:
     moves = survey.moves
-    surprise = _centred(moves.after, moves.before)
+    surprise = centred(moves.after, moves.before)
     name, spread = "Years are alike", Spread(surprise[:, None], moves.cluster, moves.step)
     if not spread.year_df or surprise.size < _FEWEST or spread.chance[0, 0] < 1e-9:
         draft.check(name, None, "There are too few steps or changes of state to tell.")
@@ -65,10 +65,15 @@ def check(draft: Draft, survey: Survey) -> None:
         detail = f"Whole years vary {number(ratio, 2)} times as much as chance would make them."
         more = " The matrix and the forecast describe an average year, and roughly."
         draft.check(name, alike, detail if alike else detail + more)
+        if not alike:
+            draft.warn(
+                "Sites share their good and bad years. Even with twenty years, the intervals of "
+                "rare moves and of the spread of density then hold the truth about 9 times in 10."
+            )
 
     name, known = "The present state is enough", survey.earlier >= 0
     own = moves.take(known)
-    x, y = _centred(survey.earlier[known], own.before), _centred(own.after, own.before)
+    x, y = centred(survey.earlier[known], own.before), centred(own.after, own.before)
     if x.size < _FEWEST or not x.any():
         draft.check(name, None, "It needs a row per census, for sites seen three times running.")
         return
@@ -85,11 +90,6 @@ def check(draft: Draft, survey: Survey) -> None:
             "Forecasts beyond one step are then approximate."
         )
     draft.check(name, low <= 0 <= high, detail)
-
-
-def _centred(values: IntArray, state: IntArray) -> FloatArray:
-    means = np.bincount(state, values) / np.maximum(np.bincount(state), 1)
-    return np.asarray(values - means[state])
 
 
 def _against(gain: float) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from varipop.models._checks import FloatArray, IntArray
 from varipop.models.density_states import Chain, count_transitions
+from varipop.studies._statistics import wilson
 from varipop.studies._survey.clustering import Spread, indicators
 
 
@@ -53,9 +54,7 @@ class Transitions:
                 inflation[:] = n * (errors.se**2).sum() / binomial.sum()
                 inflation[seen] = n * errors.se[seen] ** 2 / binomial[seen]
             # No interval is narrower than it would be for independent transitions.
-            w = np.maximum(inflation * errors.t**2, 1.96**2) / n
-            half = np.sqrt(w * binomial + w**2 / 4)
-            ends[:, :, origin] = np.array([p + w / 2 - half, p + w / 2 + half]) / (1 + w)
+            ends[:, :, origin] = wilson(p, np.maximum(np.sqrt(inflation) * errors.t, 1.96), n)
         ends[0][self.chain.matrix == 0], ends[1][self.chain.matrix == 1] = 0, 1
         return ends
 
