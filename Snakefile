@@ -32,4 +32,4 @@ rule all:
 
 
 onsuccess:
-    print(closing_words(list(PLANS.values()), SETTINGS))
+    print(closing_words(REPORT.papers, SETTINGS))

@@ -14,10 +14,10 @@ properties:
     type: integer
     minimum: 0
   replicates:
-    description: This multiplies the replicates of every experiment, by 1 to 1,000.
+    description: This multiplies the replicates of every experiment, by 1 to 100.
     type: integer
     minimum: 1
-    maximum: 1000
+    maximum: 100
   output:
     description: This is the folder for results; its name may not hold braces.
     type: string

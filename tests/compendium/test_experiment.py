@@ -3,6 +3,7 @@ import pytest
 
 from varipop.compendium import catalogue, experiment, files
 from varipop.compendium.experiment import Run
+from varipop.compendium.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
 QUICK = Settings("quick", seed=1)
@@ -10,14 +11,48 @@ SPLIT = [
     (key, name)
     for key in catalogue.keys()
     for name, entry in catalogue.paper(key).experiments.items()
-    if entry.chunks > 1
+    if entry.cases > 1
 ]
 
 
-@pytest.mark.parametrize("chunks", [1, 2, 3, 12])
+@pytest.mark.parametrize("chunks", [1, 2, 3, 7])
 def test_chunks_share_out_the_work_in_order(chunks):
     shares = [Run(QUICK, "p", "e", chunk, chunks).share(range(7)) for chunk in range(chunks)]
     assert [item for share in shares for item in share] == list(range(7))
+
+
+def test_a_chunk_without_cases_gives_an_empty_table():
+    assert experiment.compute(Run(QUICK, "freckleton2011", "growth", chunk=0, chunks=5)).empty
+
+
+@pytest.mark.parametrize("key, name", SPLIT)
+def test_the_listed_number_of_cases_is_what_an_experiment_shares(key, name, monkeypatch):
+    def count(run, work):
+        raise InterruptedError(len(work))
+
+    monkeypatch.setattr(Run, "share", count)
+    with pytest.raises(InterruptedError) as counted:
+        experiment.compute(Run(Settings("full", 1), key, name))
+    assert counted.value.args == (catalogue.paper(key).experiments[name].cases,)
+
+
+@pytest.mark.parametrize(
+    "scale, replicates, jobs", [("full", 1, 2), ("full", 3, 6), ("full", 9, 11), ("quick", 3, 3)]
+)
+def test_more_replicates_make_more_jobs_but_no_more_than_there_are_cases(scale, replicates, jobs):
+    plan = PaperPlan(Settings(scale, 1, replicates), "vandepol2010")
+    assert len(plan.chunks["rivals"]) == jobs
+
+
+def test_batches_take_an_experiment_past_what_one_simulation_may_hold():
+    many, usual = (
+        experiment.compute(Run(Settings("full", 1, times), "freckleton2011", "precision", 60, 120))
+        for times in (11, 1)
+    )
+    assert list(many["replicates"]) == list(11 * usual["replicates"])
+    many, usual = many.dropna(subset="cv"), usual.dropna(subset="cv")
+    gaps = (many["ratio"] - usual["ratio"]) / usual["spread"] * usual["kept"] ** 0.5
+    assert 0.01 < gaps.abs().max() < 4  # new surveys, of the same population
 
 
 def test_a_seed_depends_on_root_paper_experiment_and_labels_alone():
@@ -34,7 +69,7 @@ def test_splitting_an_experiment_changes_no_number(key, name, tmp_path):
     for chunks in (1, 7):
         paths = [tmp_path / f"{chunks}.{chunk}.parquet" for chunk in range(chunks)]
         for chunk, path in enumerate(paths):
-            experiment.store(Run(QUICK, key, name, chunk, chunks), path)
+            experiment.store(experiment.compute(Run(QUICK, key, name, chunk, chunks)), path)
         tables.append(experiment.load(paths))
     pd.testing.assert_frame_equal(*tables, check_exact=True)
 
@@ -59,7 +94,7 @@ def test_a_failed_job_leaves_no_stamp_old_or_new(tmp_path):
 
 def test_a_cache_file_damaged_in_the_middle_is_refused(tmp_path):
     path = tmp_path / "cohorts.parquet"
-    experiment.store(Run(QUICK, "pfister2003", "trajectories"), path)
+    experiment.store(experiment.compute(Run(QUICK, "pfister2003", "trajectories")), path)
     content = bytearray(path.read_bytes())
     content[1500] ^= 1
     path.write_bytes(content)

@@ -28,6 +28,17 @@ def test_a_failing_cell_is_reported_and_leaves_no_result(copy):
     assert not (copy / "results/quick/peacor2007/claims.csv").exists()
 
 
+def test_a_file_edited_while_its_job_runs_leaves_no_result(copy):
+    """Otherwise, undoing the edit would serve the edited code's results."""
+    claims = "src/varipop/papers/peacor2007/claims.py"
+    add_cell(copy / "notebooks/papers/peacor2007.ipynb", f"open({claims!r}, 'a').write('# x')")
+    done = snakemake(copy, "peacor2007", check=False)
+
+    assert done.returncode != 0
+    assert "The files of peacor2007 changed after this run began" in done.stdout
+    assert not list((copy / "results/quick/.stamps/peacor2007").iterdir())
+
+
 def test_a_run_beside_a_live_one_is_refused(built):
     with filelock.FileLock(built / "results" / "quick" / ".lock"):
         done = snakemake(built, check=False)

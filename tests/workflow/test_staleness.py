@@ -22,6 +22,16 @@ def test_editing_a_model_reruns_the_papers_that_use_it(copy):
     assert simulated == drawn(rules) == {"pfister2003"}
 
 
+def test_a_paper_that_only_shares_a_kernels_helpers_is_not_rerun_with_it(copy):
+    edit(copy / "src/varipop/models/_stage_kernels.py", "_BLOCK = 512", "_BLOCK = 256")
+    assert pending(copy)[0] == {"vindenes2008", "vindenes2011"}
+
+
+def test_editing_a_studys_data_reruns_that_study_alone(copy):
+    edit(copy / "data/examples/matrix_loggerhead.csv", "127", "128")
+    assert pending(copy) == (set(), {"study_example_matrix"})
+
+
 def test_editing_a_notebook_or_a_printed_value_reruns_no_simulation(copy):
     add_cell(copy / "notebooks/papers/peacor2007.ipynb", "1 + 1")
     edit(copy / "data/published/pfister2003/claims.csv", ",497,", ",498,")

@@ -2,27 +2,23 @@ import sys
 from pathlib import Path
 
 from varipop._commands import _entries
-from varipop.compendium import launch
-from varipop.compendium.configuration import ConfigurationError
+from varipop.compendium import configuration, launch
 from varipop.compendium.headline import closing_words
-from varipop.compendium.plan import PaperPlan, ledger_stamp
 from varipop.compendium.report import captions
 from varipop.compendium.report.plan import ReportPlan
 
-SETTINGS = launch.settings_or_exit(config)
-OUT = SETTINGS.folder
-PLANS = {key: PaperPlan(SETTINGS.about(key), key) for key in SETTINGS.papers}
-REPORT = ReportPlan(SETTINGS, list(PLANS.values()))
-try:
+with launch.refusing_bad_configuration():
+    SETTINGS = configuration.check(config)
     STUDIES = _entries.plans(config, SETTINGS)
-except ConfigurationError as error:
-    print(error, file=sys.stderr)
-    raise SystemExit(2) from None
+
+OUT = SETTINGS.folder
+REPORT = ReportPlan.of(SETTINGS)
+PLANS = {plan.key: plan for plan in REPORT.papers}
 PYTHON = sys.executable
 ENVIRONMENT = Path(workflow.basedir, "environment.yml")
 
 if workflow.is_main_process and not workflow.output_settings.dryrun:
-    launch.take_over(SETTINGS, list(PLANS.values()))
+    launch.take_over(SETTINGS, REPORT.papers)
 launch.give_jobs_one_thread()
 
 

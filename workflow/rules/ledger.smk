@@ -5,7 +5,7 @@ rule write_ledger:
     output:
         claims=OUT / "claims.csv",
         provenance=OUT / "provenance.json",
-        stamp=ledger_stamp(SETTINGS, list(PLANS.values())),
+        stamp=REPORT.ledger_stamp,
     log:
         OUT / "logs" / "ledger.log",
     priority: 1

@@ -19,8 +19,8 @@ if REPORT.overview:
         message:
             "overview: running the notebook"
         shell:
-            "{params.python:q} workflow/scripts/run_overview.py"
-            " {params.settings:q} {output.stamp:q} > {log:q} 2>&1"
+            "{params.python:q} workflow/scripts/run_notebook.py"
+            " {params.settings:q} overview {output.stamp:q} > {log:q} 2>&1"
 
 
 rule write_site:

@@ -3,17 +3,18 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import experiment
+from varipop.compendium import experiment, jobs
 from varipop.compendium.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
 settings, key, path = Settings.from_json(sys.argv[1]), sys.argv[2], Path(sys.argv[3])
 name, version, chunk, _ = path.name.split(".")
-chunks = PaperPlan(settings, key).chunks[name]
-if path.name != chunks[int(chunk)].name:
-    sys.exit(f"The code of {key} changed after this run began. Run again.")
 
-experiment.store(experiment.Run(settings, key, name, int(chunk), len(chunks)), path)
+jobs.confirm(path, lambda: PaperPlan(settings, key).cache, key)
+chunks = len(PaperPlan(settings, key).chunks[name])
+table = experiment.compute(experiment.Run(settings, key, name, int(chunk), chunks))
+jobs.confirm(path, lambda: PaperPlan(settings, key).cache, key)
+experiment.store(table, path)
 
 # Drop what earlier versions of this experiment left.
 for folder in (path.parent, settings.folder / "logs" / key, settings.folder / "timings" / key):

@@ -1,20 +1,15 @@
-"""Run one paper's notebook. Arguments: settings (JSON), paper, stamp."""
+"""Run the notebook of a paper, or the overview's. Arguments: settings (JSON), key, stamp."""
 
 import sys
 from pathlib import Path
 
-from varipop.compendium import notebooks
-from varipop.compendium.files import stamped
-from varipop.compendium.plan import PaperPlan
+from varipop.compendium import jobs, notebooks
+from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
-settings, key, stamp = sys.argv[1], sys.argv[2], Path(sys.argv[3])
-plan = PaperPlan(Settings.from_json(settings), key)
-if stamp.name != plan.stamp.name:
-    sys.exit(f"The files of {key} changed after this run began. Run again.")
+text, key, stamp = sys.argv[1], sys.argv[2], Path(sys.argv[3])
+settings = Settings.from_json(text)
 
-try:
-    with stamped(stamp):
-        notebooks.execute(plan.notebook, plan.folder / "notebook.ipynb", {"workflow": settings})
-except notebooks.NotebookError as error:
-    sys.exit(str(error))
+with jobs.stamping(stamp, lambda: [ReportPlan.of(settings).chapter(key).stamp], key):
+    plan = ReportPlan.of(settings).chapter(key)
+    notebooks.execute(plan.notebook, plan.folder / "notebook.ipynb", {"workflow": text})

@@ -4,16 +4,11 @@ import sys
 from pathlib import Path
 
 from varipop._commands._plan import StudyPlan
-from varipop.compendium import notebooks
-from varipop.compendium.files import stamped
+from varipop.compendium import jobs, notebooks
 
-study, stamp = StudyPlan.from_json(sys.argv[1]), Path(sys.argv[2])
-if stamp.name != study.stamp.name:
-    sys.exit(f"The files of the study {study.name} changed after this run began. Run again.")
+text, stamp = sys.argv[1], Path(sys.argv[2])
+study = StudyPlan.from_json(text)
 
-parameters = {"file": study.file, "options": study.options, "output": str(study.folder)}
-try:
-    with stamped(stamp):
-        notebooks.execute(study.notebook, study.folder / "notebook.ipynb", parameters)
-except notebooks.NotebookError as error:
-    sys.exit(str(error))
+with jobs.stamping(stamp, lambda: [StudyPlan.from_json(text).stamp], f"the study {study.name}"):
+    parameters = {"file": study.file, "options": study.options, "output": str(study.folder)}
+    notebooks.execute(study.notebook, study.folder / "notebook.ipynb", parameters)

@@ -3,12 +3,13 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import ledger, provenance
-from varipop.compendium.files import stamped
+from varipop.compendium import jobs, ledger, provenance
+from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
 settings, stamp = Settings.from_json(sys.argv[1]), Path(sys.argv[2])
 folder = settings.folder
-with stamped(stamp):
+
+with jobs.stamping(stamp, lambda: [ReportPlan.of(settings).ledger_stamp], "the ledger"):
     ledger.merge([folder / key / "claims.csv" for key in settings.papers], folder / "claims.csv")
     provenance.write(settings, folder / "provenance.json")

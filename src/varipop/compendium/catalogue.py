@@ -16,7 +16,12 @@ class Experiment:
 
     name: str
     module: str
-    chunks: int = 1  # jobs at full scale
+    cases: int = 1  # that it passes to `Run.share` at full scale
+    chunks: int = 1  # the jobs that share those at full scale
+
+    def jobs(self, scale: str, replicates: int) -> int:
+        """Meet more replicates with more jobs, until each case has its own."""
+        return min((self.chunks if scale == "full" else 1) * replicates, self.cases)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,10 @@ from varipop.compendium.settings import Settings
 T = TypeVar("T")
 
 
+class _NoWorkError(Exception):
+    """A chunk has no cases, as happens when quick scale has fewer than there are jobs."""
+
+
 @dataclass(frozen=True)
 class Run:
     """All that an experiment may know. An experiment is a function from a `Run` to a table."""
@@ -39,24 +43,33 @@ class Run:
         """Choose a number of replicates by scale, and apply the configured multiplier."""
         return self.scaled(full, quick) * self.settings.replicates
 
+    @property
+    def batches(self) -> list[tuple[str, ...]]:
+        """Labels for the seeds of the multiplier's repeats, where all would not fit in memory."""
+        return [(), *((f"batch {i}",) for i in range(1, self.settings.replicates))]
+
     def seed(self, *labels: object) -> int:
         """Return a seed that depends on the root seed, this experiment and `labels` alone."""
         name = "/".join(map(str, (self.settings.seed, self.key, self.experiment, *labels)))
         return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]) >> 1
 
     def share(self, work: Sequence[T]) -> Sequence[T]:
-        """Return this chunk's consecutive part of `work`, which may be empty."""
+        """Return this chunk's consecutive part of `work`. If that is empty, so is its table."""
         start, stop = (len(work) * edge // self.chunks for edge in (self.chunk, self.chunk + 1))
+        if start == stop:
+            raise _NoWorkError
         return work[start:stop]
 
 
 def compute(run: Run) -> pd.DataFrame:
     module = importlib.import_module(catalogue.paper(run.key).experiments[run.experiment].module)
-    return getattr(module, run.experiment)(run)
+    try:
+        return getattr(module, run.experiment)(run)
+    except _NoWorkError:
+        return pd.DataFrame()
 
 
-def store(run: Run, path: Path) -> None:
-    table = compute(run)
+def store(table: pd.DataFrame, path: Path) -> None:
     with atomic(path) as scratch:
         table.to_parquet(scratch, index=False, write_page_checksum=True)
 

@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import filelock
 
@@ -15,9 +15,11 @@ from varipop.compendium.settings import Settings
 _held: list[filelock.BaseFileLock] = []
 
 
-def settings_or_exit(config: Mapping[str, Any]) -> Settings:
+@contextmanager
+def refusing_bad_configuration() -> Iterator[None]:
+    """Stop with the error's own message, which Snakemake would bury in a traceback."""
     try:
-        return configuration.check(config)
+        yield
     except configuration.ConfigurationError as error:
         print(error, file=sys.stderr)
         raise SystemExit(2) from None

@@ -63,8 +63,7 @@ class PaperPlan:
         )
         files = {}
         for name, experiment in self.paper.experiments.items():
-            split = settings.scale == "full" and experiment.chunks > 1
-            count = experiment.chunks * settings.replicates if split else 1
+            count = experiment.jobs(settings.scale, settings.replicates)
             code = sources.fingerprint([experiment.module, "varipop.compendium.experiment"])
             stem = f"{name}.{sources.digest(code, count, *shared)}"
             files[name] = [self.folder / "cache" / f"{stem}.{i}.parquet" for i in range(count)]

@@ -27,6 +27,7 @@ def write(settings: Settings, path: Path) -> None:
         "replicates": settings.replicates,
         "papers": settings.papers,
         "changed_parameters": {k: d for k in settings.papers if (d := settings.departures(k))},
+        "inputs": settings.inputs,
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": cpu(),

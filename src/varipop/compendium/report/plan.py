@@ -65,6 +65,9 @@ class ReportPlan:
     def chapters(self) -> list[OverviewPlan | plan.PaperPlan]:
         return [self.overview, *self.papers] if self.overview else [*self.papers]
 
+    def chapter(self, key: str) -> OverviewPlan | plan.PaperPlan:
+        return {chapter.key: chapter for chapter in self.chapters}[key]
+
     @property
     def citation(self) -> Path:
         return Path(self.settings.root, "CITATION.cff")

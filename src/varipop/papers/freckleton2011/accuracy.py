@@ -1,6 +1,7 @@
 """Bias (Tables 1 and A1-A4) and precision (Tables 2 and A5-A7) of the fitted SD of ln N."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -18,31 +19,28 @@ TRANSITIONS = (200, 500, 1_000)
 
 
 def bias(run: Run) -> pd.DataFrame:
-    if not (cases := _share(run)):
-        return pd.DataFrame()
-    fits = fit_all(design for case in cases for design in _long_series(run, case))
-    return summarise(fits, [*CASE, "factor", "states"])
+    return summarise(_fits(run, _long_series), [*CASE, "factor", "states"])
 
 
 def precision(run: Run) -> pd.DataFrame:
-    if not (cases := _share(run)):
-        return pd.DataFrame()
-    designs = [design for case in cases for design in _short_surveys(run, case)]
-    return summarise(fit_all(designs), [*CASE, "transitions", "states", "periodic"])
+    fits = _fits(run, _short_surveys)
+    fits["periodic"] = fits.groupby([*CASE, "transitions", "states"])["periodic"].transform("mean")
+    return summarise(fits, [*CASE, "transitions", "states", "periodic"])
 
 
-def _share(run: Run) -> list[Case]:
-    """Sort the cases as `summarise` sorts its rows, so that chunks always join in one order."""
-    return list(run.share(sorted(CASES)))
+def _fits(run: Run, surveys: Callable[[Run, Case, int], Iterator[Surveys]]) -> pd.DataFrame:
+    # Cases are sorted as `summarise` sorts its rows, so that chunks always join in one order.
+    work = product(run.share(sorted(CASES)), run.batches)
+    return fit_all(s for case, batch in work for s in surveys(run, case, run.seed(*case, *batch)))
 
 
-def _long_series(run: Run, case: Case) -> Iterator[Surveys]:
+def _long_series(run: Run, case: Case, seed: int) -> Iterator[Surveys]:
     """Bin long series directly: eq. 9's stable vector is exactly the binned distribution."""
     series = simulate(
         case.model(run.parameters),
-        sites=run.replicates(full=100, quick=3),
+        sites=run.scaled(full=100, quick=3),
         years=run.parameters["generations"] - 1,
-        seed=run.seed(*case),
+        seed=seed,
         burn_in=BURN_IN,
     )
     x = np.sort(np.log(series))
@@ -57,11 +55,11 @@ def _long_series(run: Run, case: Case) -> Iterator[Surveys]:
             yield Surveys(labels, shares, edges + shift, mean + shift, sd)
 
 
-def _short_surveys(run: Run, case: Case) -> Iterator[Surveys]:
+def _short_surveys(run: Run, case: Case, seed: int) -> Iterator[Surveys]:
     """Count independent transitions. Each smaller survey is the first part of the largest."""
     exact = Stationary(case.model(run.parameters))
-    surveys = run.replicates(full=200, quick=5)
-    pairs = exact.simulate(sites=surveys * max(TRANSITIONS), years=1, seed=run.seed(*case))
+    surveys = run.scaled(full=200, quick=5)
+    pairs = exact.simulate(sites=surveys * max(TRANSITIONS), years=1, seed=seed)
     logs = np.log(pairs.T).reshape(2, surveys, -1)
     for transitions in TRANSITIONS:
         x = logs[:, :, :transitions]

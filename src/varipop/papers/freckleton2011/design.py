@@ -25,7 +25,7 @@ def design(run: Run) -> pd.DataFrame:
     be fitted has an infinite error.
     """
     surveys, designs, share_errors = run.replicates(full=100, quick=4), [], []
-    for case in map(Case._make, product(LAMBDAS, SIGMAS, SCENARIOS)):
+    for case in map(Case._make, product(LAMBDAS, SIGMAS, run.share(sorted(SCENARIOS)))):
         exact = Stationary(case.model(run.parameters))
         bounds = span(exact, PILOT_TAIL)
         for states in STATES:

@@ -16,7 +16,7 @@ BREAKS = (35.0, 70.0, 140.0, 280.0)
 
 def growth(run: Run) -> pd.DataFrame:
     rows = []
-    for lam in LAMBDAS:
+    for lam in run.share(LAMBDAS):
         for survey in range(run.replicates(full=30, quick=2)):
             generator = np.random.default_rng(run.seed(lam, survey))
             first = generator.normal(np.log(START[0]), START[1], SITES)

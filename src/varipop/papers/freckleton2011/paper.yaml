@@ -20,13 +20,13 @@ parameters:
   generations: 10000 # of each replicate of Table 1; the range of these sets the states
 
 experiments:
-  precision: {module: accuracy, chunks: 2}
-  bias: {module: accuracy, chunks: 2}
-  fit_test: {module: fit_test, chunks: 2}
+  precision: {module: accuracy, cases: 120, chunks: 2}
+  bias: {module: accuracy, cases: 120, chunks: 2}
+  fit_test: {module: fit_test, cases: 120, chunks: 2}
   exact: {module: exact}
-  robustness: {module: robustness}
-  growth: {module: growth}
-  design: {module: design}
+  robustness: {module: robustness, cases: 40}
+  growth: {module: growth, cases: 4}
+  design: {module: design, cases: 4}
 
 figures: [fig1, fig2, fig3, ext1, ext2, ext3, ext4, ext5, ext6, ext7]
 tables: [table1, table2, table3, tableA1, tableA2, tableA3, tableA4, tableA5, tableA6, tableA7,

@@ -31,7 +31,7 @@ def robustness(run: Run) -> pd.DataFrame:
     edges = even_edges(span(exact, 0.01), STATES)
     width, edges = np.log(edges[1] / edges[0]), open_ends(edges)
     rows = []
-    for survey in range(run.replicates(full=40, quick=2)):
+    for survey in run.share(range(run.replicates(full=40, quick=2))):
         true = exact.simulate(sites=SITES, years=1, seed=run.seed(survey))
         generator = np.random.default_rng(run.seed(survey, "error"))
         z, u = generator.normal(size=true.shape), generator.random(true.shape)

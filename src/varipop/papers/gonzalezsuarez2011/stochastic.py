@@ -30,7 +30,7 @@ def _runs(
 def variants(run: Run) -> pd.DataFrame:
     """One row per variant, run and year, from twice the paper's number of runs."""
     runs = run.replicates(2 * PAPERS_RUNS, 4)
-    tables = [t.assign(variant=variant) for variant in VARIANTS for t in _runs(run, variant, runs)]
+    tables = [t.assign(variant=v) for v in run.share(VARIANTS) for t in _runs(run, v, runs)]
     return pd.concat(tables, ignore_index=True)
 
 

@@ -37,7 +37,7 @@ def accuracy(run: Run) -> pd.DataFrame:
     for design, variant in run.share(cases):
         runs = run.replicates(10, 2) if design == "horizon" else run.replicates(RUNS, 4)
         tables.append(_compare(variant, run.seed(design, variant), runs).assign(design=design))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return pd.concat(tables, ignore_index=True)
 
 
 def _compare(variant: Variant, seed: int, runs: int) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def _compare(variant: Variant, seed: int, runs: int) -> pd.DataFrame:
 def classes(run: Run) -> pd.DataFrame:
     """Fig. 6: matrices of 3 to 15 classes, with every transition allowed."""
     runs, rows = run.replicates(RUNS, 4), []
-    for pair in (EXTREME, (0.005, 0.0)):
+    for pair in run.share((EXTREME, (0.005, 0.0))):
         variant = Variant.of(run.parameters, pair)
         for index in range(runs):
             sizes = variant.follow(run.seed(variant), index)

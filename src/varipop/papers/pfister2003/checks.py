@@ -12,8 +12,8 @@ FOUNDERS = (200, 1_000, 5_000, 10_000, 20_000, 45_000)
 
 def refit(run: Run) -> pd.DataFrame:
     """The individual-based model against itself, refitted to its own sampled records."""
-    runs, rows = run.replicates(RUNS, 4), []
-    for pair in PAIRS:
+    runs, rows = run.scaled(RUNS, 4), []
+    for pair in run.share(PAIRS):
         variant = Variant.of(run.parameters, pair, noise=0.5)
         for index in range(run.replicates(20, 3)):
             records = sample(variant.follow(run.seed(variant, "sample"), index))

@@ -26,7 +26,7 @@ def density(run: Run) -> pd.DataFrame:
                 samples[level] = sample(sizes).survivors()
             breaks = _size_matrix.equal_breaks(samples[10_000].size, 3)
             matrix = variant.project(_records.pool(list(samples.values())), breaks)[-1]
-            ibm = variant.simulate(run.seed(variant), run.replicates(RUNS, 4), breaks)
+            ibm = variant.simulate(run.seed(variant), run.scaled(RUNS, 4), breaks)
             mean = ibm.counts.mean(axis=0)
             rows.append(
                 variant.columns

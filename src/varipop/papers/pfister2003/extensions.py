@@ -21,7 +21,7 @@ def remedies(run: Run) -> pd.DataFrame:
     cohort, design = variant.cohort, (variant.sizes, variant.steps)
     truth = survivorship(cohort, *design)[-1]
     rows = []
-    for index in range(run.replicates(20, 2)):
+    for index in run.share(range(run.replicates(20, 2))):
         lived = sample(variant.follow(run.seed(), index)).survivors()
         given = (cohort, lived, *design)
         shares = {
@@ -53,7 +53,7 @@ def fairness(run: Run) -> pd.DataFrame:
         cases.append((test, sd, replace(extreme, beta=beta, quality_sd=sd), 2_500, 0.0))
 
     rows = []
-    for test, level, variant, measured, error_sd in cases:
+    for test, level, variant, measured, error_sd in run.share(cases):
         cohort, runs = variant.cohort, run.scaled(15, 2)
         truth = variant.simulate(run.seed(variant), 40 * runs).survivors.mean()
         for index in range(run.replicates(40, 3)):
@@ -79,7 +79,7 @@ def error_map(run: Run) -> pd.DataFrame:
     alphas = np.linspace(-0.02, 0.03, run.scaled(11, 3))
     betas = np.linspace(0, 0.8, run.scaled(9, 3))
     rows = []
-    for alpha, beta, steps in product(alphas, betas, (12, 24, 32)):
+    for alpha, beta, steps in run.share(list(product(alphas, betas, (12, 24, 32)))):
         paper = Variant.of(run.parameters, (round(alpha, 6), round(beta, 6)), steps=steps)
         for variant in (paper.sloped(1), replace(paper, delta=paper.delta / 2.5), paper):
             sizes = variant.follow(run.seed(variant, "sample"), 0, 2 * variant.founders)

@@ -15,15 +15,15 @@ parameters:
   delta: -0.0005
 
 experiments:
-  accuracy: {module: accuracy, chunks: 2}
-  classes: {module: accuracy}
+  accuracy: {module: accuracy, cases: 125, chunks: 2}
+  classes: {module: accuracy, cases: 2}
   trajectories: {module: accuracy}
-  density: {module: density, chunks: 2}
-  refit: {module: checks}
+  density: {module: density, cases: 66, chunks: 2}
+  refit: {module: checks, cases: 11}
   cohorts: {module: checks}
-  remedies: {module: extensions}
-  fairness: {module: extensions}
-  error_map: {module: extensions}
+  remedies: {module: extensions, cases: 20}
+  fairness: {module: extensions, cases: 18}
+  error_map: {module: extensions, cases: 297}
 
 figures: [fig1, fig2, fig3, fig4, fig5, fig6, fig7, fig8, ext1, ext2, ext3]
 tables: [table1, tableext1]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from varipop.compendium.results import Results
+from varipop.papers.pfister2003.variants import RUNS
 
 PAIR = ["alpha", "beta"]
 VARIANT = ["start", "noise", "steps", *PAIR]
@@ -12,12 +13,16 @@ VARIANT = ["start", "noise", "steps", *PAIR]
 def matrices(results: Results, design: str) -> pd.DataFrame:
     """Return one row per estimated matrix, with its errors against the mean of the IBM runs."""
     rows = results["accuracy"].query("design == @design")
-    runs = rows.groupby(VARIANT)
+
+    def extreme(column: str, end: str) -> pd.Series:
+        """A range grows with the number of runs, so it is that of the paper's number."""
+        among = rows.assign(value=rows[column].where(rows["run"] < RUNS))
+        return among.groupby(VARIANT)["value"].transform(end)
 
     def spread(column: str) -> pd.Series:
-        return runs[column].transform("max") - runs[column].transform("min")
+        return extreme(column, "max") - extreme(column, "min")
 
-    ibm = runs["ibm"].transform("mean")
+    ibm = rows.groupby(VARIANT)["ibm"].transform("mean")
     return rows.assign(
         ibm_mean=ibm,
         error=100 * (rows["matrix"] / ibm - 1),
@@ -26,7 +31,7 @@ def matrices(results: Results, design: str) -> pd.DataFrame:
         # The other reading: class 3 has the IBM's own final mean size.
         offspring_error_final=100 * (rows["matrix3"] / rows["ibm3"] - 1),
         offspring_range=100 * spread("offspring_of_run") / rows["offspring_ibm"],
-        ss_among_runs=runs["ss_of_run"].transform("max"),
+        ss_among_runs=extreme("ss_of_run", "max"),
     )
 
 

@@ -35,7 +35,8 @@ RUNS_PER_DRAW = 64
 def risk_map(run: Run) -> pd.DataFrame:
     model, runs, step = Model.of(run.parameters), run.replicates(1_024, 64), run.scaled(0.25, 0.5)
     rows = []
-    for mean, sd in product(np.arange(2, 8.6, step), np.arange(0.5, 3.1, step)):
+    climates = list(product(np.arange(2, 8.6, step), np.arange(0.5, 3.1, step)))
+    for mean, sd in run.share(climates):
         times = extinction_times(
             replace(model, mean_w=mean, sd_w=sd), runs, HORIZONS[-1], run.seed()
         )
@@ -48,7 +49,7 @@ def risk_map(run: Run) -> pd.DataFrame:
 def uncertainty(run: Run) -> pd.DataFrame:
     """One row per population. Draw 0 keeps the estimates; each other draws them anew."""
     draws, tables = run.replicates(600, 20), []
-    for draw in range(draws + 1):
+    for draw in run.share(range(draws + 1)):
         model, runs = Model.of(run.parameters), RUNS_PER_DRAW * draws // 4
         warming = sd_change = 0.0
         if draw:

@@ -43,15 +43,15 @@ inputs:
   temperature: Monthly mean temperatures at Eelde, for Figure 2 (docs/temperature-record.md)
 
 experiments:
-  extinction: {module: projections}
-  percentiles: {module: projections}
+  extinction: {module: projections, cases: 4}
+  percentiles: {module: projections, cases: 9}
   examples: {module: projections}
   growth: {module: projections}
-  sensitivities: {module: sensitivities, chunks: 3}
-  rivals: {module: readings, chunks: 2}
-  search: {module: readings, chunks: 2}
-  risk_map: {module: extensions}
-  uncertainty: {module: extensions}
+  sensitivities: {module: sensitivities, cases: 19, chunks: 3}
+  rivals: {module: readings, cases: 11, chunks: 2}
+  search: {module: readings, cases: 256, chunks: 2}
+  risk_map: {module: extensions, cases: 297}
+  uncertainty: {module: extensions, cases: 601}
 
 figures: [fig1, fig2, fig3, fig4, ext1, ext2, ext3]
 tables: [table1, tableext1, tableext2, tableext3, tableext4, tableext5]

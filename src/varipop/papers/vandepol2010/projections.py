@@ -29,7 +29,7 @@ def extinction(run: Run) -> pd.DataFrame:
         "High-quality habitat full": (*young, model.start[4], model.high_territories),
         "Both habitats full": (*young, model.low_territories, model.high_territories),
     }
-    for name, start in starts.items():
+    for name, start in run.share(list(starts.items())):
         runs = run.replicates(RUNS, 4_000) if name == "As assumed" else run.replicates(20_000, 500)
         times = extinction_times(replace(model, start=start), runs, YEARS, run.seed())
         rows.append(
@@ -43,11 +43,8 @@ def extinction(run: Run) -> pd.DataFrame:
 def percentiles(run: Run) -> pd.DataFrame:
     """Fig. 4B-D: the distribution of population size every ten years, by climate."""
     model, tables = Model.of(run.parameters), []
-    for warming, sd_change in [
-        (0.0, 0.0),
-        *((c, 0.0) for c in CHANGES),
-        *((0.0, c) for c in CHANGES),
-    ]:
+    climates = [(0.0, 0.0), *((c, 0.0) for c in CHANGES), *((0.0, c) for c in CHANGES)]
+    for warming, sd_change in run.share(climates):
         runs = run.replicates(10_000, 256) if warming or sd_change else run.replicates(RUNS, 2_000)
         table = _percentiles(model.in_climate(warming, sd_change), runs, run.seed())
         tables.append(table.assign(warming=warming, sd_change=sd_change))

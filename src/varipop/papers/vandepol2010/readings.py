@@ -48,7 +48,7 @@ def rivals(run: Run) -> pd.DataFrame:
         runs = run.replicates(200_000, 2_000) if name == CANDIDATE else run.replicates(30_000, 500)
         found = by_scores(model, runs if risk[0] > 0.4 else few, seed)  # else there is no median
         tables.append(pd.concat([found, pd.DataFrame(risks)]).assign(reading=name))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return pd.concat(tables, ignore_index=True)
 
 
 def search(run: Run) -> pd.DataFrame:

@@ -60,7 +60,7 @@ def random_cycles(run: Run) -> pd.DataFrame:
     groups = _checks.whole("groups", run.parameters["groups"], 2, 50)
     founders = _checks.whole("founders", run.parameters["founders"], 1)
     rows, cycles = [], []
-    for kind in KINDS:
+    for kind in run.share(KINDS):
         for draw in range(run.replicates(full=500, quick=15)):
             drawn = random_cycle(np.random.default_rng(run.seed(kind, draw)), kind, groups)
             for growth_rate in GROWTH_RATES:

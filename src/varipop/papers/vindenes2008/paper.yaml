@@ -20,7 +20,7 @@ parameters: # the paper's text states none of these
 experiments:
   sweeps: {module: two_groups}
   simulations: {module: simulations}
-  random_cycles: {module: extension}
+  random_cycles: {module: extension, cases: 4}
 
 figures: [fig1, fig2, fig3, fig4, figB1, figB2, ext1]
 tables: [table1, tableext1, tableext2]

@@ -19,7 +19,7 @@ parameters: # ours: the synopsis gives no values
   two_sex_population: 1000
 
 experiments:
-  fixation: {chunks: 3}
+  fixation: {cases: 70, chunks: 3}
 
 figures: [ext1, ext2, ext3, ext4]
 tables: [tableext1, tableext2, tableext3]

@@ -7,6 +7,7 @@ The estimate is the variance of yearly growth less its demographic part: the mea
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,22 +28,30 @@ FEWEST = 5  # a year that starts with fewer individuals is left out
 
 def fluctuations(run: Run) -> pd.DataFrame:
     """Estimates by example, what varies, founders, what is counted and the σd² subtracted."""
-    cases, rows = simulated_examples(run), []
+    cases = simulated_examples(run)
+    rows: list[dict[str, object]] = []
     options = {"years": int(CENSUSES[-1]), "record": CENSUSES, "threshold": 0}
     sizes = run.scaled(full=(10, 20, 50, USUAL_SIZE, 200, 500), quick=(20, USUAL_SIZE))
-    for number, founders in [(1, USUAL_SIZE), *((3, size) for size in sizes)]:
-        example, seed = cases[number], run.seed(number, founders)
+    for number, founders in run.share([(1, USUAL_SIZE), *((3, n) for n in sizes), (2, None)]):
+        example = cases[number]
+        if founders is None:
+            rows += _infinite(run, example.environment, options)
+            continue
         runs = run.replicates(full=max(1_000, 200_000 // founders), quick=100)
+        seed = run.seed(number, founders)
         follow = partial(simulate_individuals, example.ipms, founders, runs=runs, seed=seed)
         case = {"example": number, "varying": "both" if number == 3 else "neither"}
         for row in _estimates(example.environment, partial(follow, **options)):
             rows.append(case | {"founders": founders} | row)
-    for varying, environment in one_rate_at_a_time(cases[2].environment).items():
-        runs, seed = run.replicates(full=2_000, quick=100), run.seed(2)
+    return pd.DataFrame(rows)
+
+
+def _infinite(run: Run, years: Environment, options: dict[str, Any]) -> Iterator[dict[str, object]]:
+    runs, seed = run.replicates(full=2_000, quick=100), run.seed(2)
+    for varying, environment in one_rate_at_a_time(years).items():
         follow = partial(simulate, environment, 1e6, runs=runs, seed=seed, demographic_noise=False)
         for row in _estimates(environment, partial(follow, **options), finite=False):
-            rows.append({"example": 2, "varying": varying, "founders": math.inf} | row)
-    return pd.DataFrame(rows)
+            yield {"example": 2, "varying": varying, "founders": math.inf} | row
 
 
 def one_rate_at_a_time(years: Environment) -> dict[str, Environment]:

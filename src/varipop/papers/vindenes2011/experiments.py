@@ -41,7 +41,7 @@ def dynamics(run: Run) -> pd.DataFrame:
         follow = _from_usual_start if start == "usual" else _from_small_starts
         cases = follow(run, number, simulated_examples(run)[number])
         tables += [table.assign(start=start, example=number) for table in cases]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return pd.concat(tables, ignore_index=True)
 
 
 def _from_usual_start(run: Run, number: int, example: Example) -> Iterator[pd.DataFrame]:
@@ -49,28 +49,32 @@ def _from_usual_start(run: Run, number: int, example: Example) -> Iterator[pd.Da
     if founders < 2:
         raise ValueError(f"founders must be at least 2, not {founders}: V would start below 1")
     years, recorded = np.arange(followed + 1), np.arange(drawn + 1)
-    runs = full_model(
-        example,
-        founders,
-        years=followed,
-        runs=run.replicates(full=10_000, quick=150),
-        seed=run.seed(number),
-        count="reproductive_value",
-        ceiling=CEILING * founders if example.demographic_noise else None,
-        record=recorded,
-    )
-    start, diffusion, levels = runs.sizes[0, 0], example.diffusion, list(LEVELS.values())
+    levels, batches = list(LEVELS.values()), []
+    for labels in run.batches:
+        runs = full_model(
+            example,
+            founders,
+            years=followed,
+            runs=run.scaled(full=10_000, quick=150),
+            seed=run.seed(number, *labels),
+            count="reproductive_value",
+            ceiling=CEILING * founders if example.demographic_noise else None,
+            record=recorded,
+        )
+        variance = runs.sizes[:, 1].var(ddof=1)  # equation 2 concerns one step from a known start
+        batches.append((runs.quantiles(levels), runs.extinction_curve, variance))
+    start, diffusion = runs.sizes[0, 0], example.diffusion
     outcomes = {
-        "full": (runs.quantiles(levels), runs.extinction_curve),
+        "full": tuple(np.mean(found, axis=0) for found in zip(*batches, strict=True)),
         "diffusion": (
             diffusion.quantiles(start, recorded, levels),
             diffusion.extinction_probability(start, years),
+            np.nan,
         ),
     }
-    for model, (quantiles, extinct) in outcomes.items():
-        table = _curve(founders, model, extinct).assign(variance=np.nan)
-        if model == "full":  # equation 2 concerns one step from a known start
-            table.loc[1, "variance"] = runs.sizes[:, 1].var(ddof=1)
+    for model, (quantiles, extinct, variance) in outcomes.items():
+        table = _curve(founders, model, extinct)
+        table["variance"] = np.where(years == 1, variance, np.nan)
         yield table.join(pd.DataFrame(quantiles, columns=list(LEVELS)))
 
 

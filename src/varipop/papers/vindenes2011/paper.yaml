@@ -18,8 +18,8 @@ parameters:
   environment_strength: 0.56
 
 experiments:
-  dynamics: {chunks: 3}
-  fluctuations: {module: estimation}
+  dynamics: {cases: 5, chunks: 3}
+  fluctuations: {module: estimation, cases: 8}
 
 figures: [fig1, fig2, fig3, fig4, fig5, fig6, ext1, ext2]
 tables: [table1, tableext1, tableext2]
