@@ -4,8 +4,8 @@ executor: slurm
 jobs: 200
 latency-wait: 60 # seconds for a file to appear on a shared disk
 
-# Minutes and megabytes. The replicates of a chunked experiment become more jobs, not longer
-# ones; the others grow with `replicates`, so a retry gets more of both.
+# Minutes and megabytes. Once each case of an experiment has its own job, `replicates` makes
+# that job longer, so a retry gets more of both.
 retries: 2
 default-resources:
   runtime: 15 * attempt
