@@ -38,6 +38,7 @@ def main() -> None:
     snakemake = [sys.executable, "-m", "snakemake", f"--cores={options.cores}"]
     config = [f"scale={options.scale}", f"output={options.output}"]
     run = [*snakemake, *options.papers, "--config", *config]
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # some containers set it
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["NUMBA_CACHE_DIR"] = scratch
         if options.profile:

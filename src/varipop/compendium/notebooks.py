@@ -11,6 +11,8 @@ from typing import Any
 
 from varipop.compendium.files import atomic
 
+_START = "from varipop.compendium import garbage; garbage.collect_rarely(); del garbage"
+
 
 class NotebookError(RuntimeError):
     pass
@@ -33,6 +35,7 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
                 parameters=dict(parameters),
                 kernel_name="python3",
                 kernel_manager_class=_kernel(Path(private)),
+                extra_arguments=[f"--IPKernelApp.code_to_run={_START}"],
                 shutdown_kernel="immediate",
                 progress_bar=False,
                 request_save_on_cell_execute=False,

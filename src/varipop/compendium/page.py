@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 from IPython.display import display
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from varipop.compendium import style
@@ -39,13 +40,13 @@ class Page:
         label = f"{_EXTENSION} {label}".strip() if name.startswith("ext") else label
         if label:
             style.label(figure, textwrap.fill(label, int(18 * figure.get_figwidth())))
+        _lay_out(figure)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=_DPI)
         if self._folder:
             stem = self._folder / "figures" / name
             with atomic(stem.with_suffix(".png")) as scratch:
                 scratch.write_bytes(png.getvalue())
-            figure.set_layout_engine("none")  # already laid out
             with atomic(stem.with_suffix(".pdf")) as scratch:
                 figure.savefig(scratch, dpi=_DPI, metadata={"CreationDate": None})
             write_text(stem.with_suffix(".csv"), _csv(numbers))
@@ -87,6 +88,15 @@ def title(name: str) -> str:
 
 def tag(role: str, name: str = "", caption: str = "") -> dict[str, dict[str, str]]:
     return {"varipop": {"role": role, "name": name, "caption": " ".join(caption.split())}}
+
+
+def _lay_out(figure: Figure) -> None:
+    """Fix the layout once. While a figure has a layout engine, every save draws it twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(_DPI)
+        engine.execute(figure)
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
 
 
 def _csv(table: pd.DataFrame) -> str:
