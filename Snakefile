@@ -24,6 +24,7 @@ rule all:
         [results_of(plan) for plan in PLANS.values()],
         rules.write_ledger.output,
         REPORT.material,
+        REPORT.drawn,
         rules.write_site.output,
         rules.write_supplement.output,
         rules.studies.input,

@@ -1,13 +1,17 @@
 import sys
 from pathlib import Path
 
+from varipop.compendium import overhead
+
+overhead.collect_rarely()
+overhead.import_bare_jsonschema()
+
 from varipop._commands import _entries
-from varipop.compendium import configuration, garbage, launch
+from varipop.compendium import configuration, launch
 from varipop.compendium.headline import closing_words
 from varipop.compendium.report import captions
 from varipop.compendium.report.plan import ReportPlan
 
-garbage.collect_rarely()
 with launch.refusing_bad_configuration():
     SETTINGS = configuration.check(config)
     STUDIES = _entries.plans(config, SETTINGS)

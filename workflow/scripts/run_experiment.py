@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import experiment, garbage, jobs
+from varipop.compendium import experiment, jobs, overhead
 from varipop.compendium.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
-garbage.collect_rarely()
+overhead.collect_rarely()
 settings, key, path = Settings.from_json(sys.argv[1]), sys.argv[2], Path(sys.argv[3])
 name, version, chunk, _ = path.name.split(".")
 

@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import garbage, jobs, notebooks
+from varipop.compendium import jobs, notebooks, overhead
 from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
-garbage.collect_rarely()
+overhead.collect_rarely()
 text, key, stamp = sys.argv[1], sys.argv[2], Path(sys.argv[3])
 settings = Settings.from_json(text)
 

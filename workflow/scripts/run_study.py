@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 from varipop._commands._plan import StudyPlan
-from varipop.compendium import garbage, jobs, notebooks
+from varipop.compendium import jobs, notebooks, overhead
 
-garbage.collect_rarely()
+overhead.collect_rarely()
 text, stamp = sys.argv[1], Path(sys.argv[2])
 study = StudyPlan.from_json(text)
 

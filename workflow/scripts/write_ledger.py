@@ -3,11 +3,11 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import garbage, jobs, ledger, provenance
+from varipop.compendium import jobs, ledger, overhead, provenance
 from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
-garbage.collect_rarely()
+overhead.collect_rarely()
 settings, stamp = Settings.from_json(sys.argv[1]), Path(sys.argv[2])
 folder = settings.folder
 

@@ -4,11 +4,11 @@ import importlib
 import sys
 from pathlib import Path
 
-from varipop.compendium import garbage, jobs
+from varipop.compendium import jobs, overhead
 from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
-garbage.collect_rarely()
+overhead.collect_rarely()
 settings, job, stamp = Settings.from_json(sys.argv[1]), sys.argv[2], Path(sys.argv[3])
 
 with jobs.stamping(stamp, lambda: [getattr(ReportPlan.of(settings), f"{job}_stamp")], f"the {job}"):

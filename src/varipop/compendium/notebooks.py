@@ -3,15 +3,15 @@
 import ast
 import json
 import os
-import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from varipop.compendium import overhead
 from varipop.compendium.files import atomic
 
-_START = "from varipop.compendium import garbage; garbage.collect_rarely(); del garbage"
+_START = "from varipop.compendium import overhead; overhead.collect_rarely(); del overhead"
 
 
 class NotebookError(RuntimeError):
@@ -21,8 +21,7 @@ class NotebookError(RuntimeError):
 def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     """Run `source` and save it as `target`, or as `<target>.failed.ipynb` if a cell fails."""
     _check_parameters(source, parameters)
-    # Where JupyterLab installed this parser, importing it costs every job two seconds.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    overhead.import_bare_jsonschema()
     import papermill
 
     failed = target.with_suffix(".failed.ipynb")

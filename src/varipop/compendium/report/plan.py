@@ -87,9 +87,13 @@ class ReportPlan:
 
     @property
     def material(self) -> list[Path]:
-        """Return the results that the site and the supplement are made from."""
+        """Return an output of each job that the site and the supplement are made from.
+
+        Stamps stand for the figures and tables. Snakemake records every input beside every
+        output, and would read hundreds of such lists at each start.
+        """
         notebooks = [chapter.folder / "notebook.ipynb" for chapter in self.chapters]
-        return [*notebooks, *self.drawn, *self.ledger, *self._upstream]
+        return [*notebooks, *self.ledger, *self._upstream]
 
     @property
     def site(self) -> Path:

@@ -1,0 +1,30 @@
+"""Cut what each of the workflow's own processes spends outside its work."""
+
+import atexit
+import gc
+import importlib
+import sys
+
+# jsonschema imports these if they are installed, which takes up to two seconds. No schema here,
+# nor a notebook's, is checked with them.
+_FORMAT_PARSERS = ("isoduration", "rfc3986_validator", "rfc3987_syntax")
+
+
+def collect_rarely() -> None:
+    """Stop searching, time after time, the objects that imports, numba and matplotlib keep.
+
+    Arrays and tables are freed by their reference counts, so memory hardly grows.
+    """
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
+def import_bare_jsonschema() -> None:
+    hidden = [name for name in _FORMAT_PARSERS if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        importlib.import_module("jsonschema")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
