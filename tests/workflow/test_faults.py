@@ -36,7 +36,7 @@ def test_a_file_edited_while_its_job_runs_leaves_no_result(copy):
 
     assert done.returncode != 0
     assert "The files of peacor2007 changed after this run began" in done.stdout
-    assert not list((copy / "results/quick/.stamps/peacor2007").iterdir())
+    assert not list(copy.glob("results/quick/.stamps/peacor2007/*"))
 
 
 def test_a_run_beside_a_live_one_is_refused(built):
