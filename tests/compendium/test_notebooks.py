@@ -27,6 +27,13 @@ def test_a_notebook_runs_in_this_interpreter_whatever_kernels_are_installed(tmp_
     assert shown.strip() == f'it\'s "quick" $HOME {sys.prefix}'
 
 
+def test_a_kernel_starts_with_its_collector_tuned_and_no_name_of_ours(tmp_path):
+    code = "import gc; print(gc.get_freeze_count() > 0, 'overhead' in dir())"
+    notebooks.execute(notebook(tmp_path / "a.ipynb", code), tmp_path / "out.ipynb", {})
+    shown = nbformat.read(tmp_path / "out.ipynb", 4).cells[-1].outputs[0].text
+    assert shown.split() == ["True", "False"]
+
+
 @pytest.mark.parametrize(
     "tagged, message", [(True, "has no parameter sclae"), (False, "needs one cell tagged")]
 )

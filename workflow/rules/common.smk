@@ -3,8 +3,7 @@ from pathlib import Path
 
 from varipop.compendium import overhead
 
-overhead.collect_rarely()
-overhead.import_bare_jsonschema()
+overhead.collect_rarely()  # before the imports, which would set off a collection
 
 from varipop._commands import _entries
 from varipop.compendium import configuration, launch

@@ -6,9 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import jsonschema
-
-from varipop.compendium import catalogue
+from varipop.compendium import catalogue, overhead
 from varipop.compendium.settings import Settings
 
 
@@ -51,6 +49,7 @@ def check(config: Mapping[str, Any], root: Path = Path()) -> Settings:
 
 
 def _check_schema(config: Mapping[str, Any], schema: Mapping[str, Any]) -> None:
+    jsonschema = overhead.bare_jsonschema()
     error = jsonschema.exceptions.best_match(
         jsonschema.Draft202012Validator(schema).iter_errors(config)
     )

@@ -21,7 +21,7 @@ class NotebookError(RuntimeError):
 def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     """Run `source` and save it as `target`, or as `<target>.failed.ipynb` if a cell fails."""
     _check_parameters(source, parameters)
-    overhead.import_bare_jsonschema()
+    overhead.bare_jsonschema()  # before papermill imports it whole
     import papermill
 
     failed = target.with_suffix(".failed.ipynb")

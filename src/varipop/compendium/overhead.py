@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import sys
+from types import ModuleType
 
 # jsonschema imports these if they are installed, which takes up to two seconds. No schema here,
 # nor a notebook's, is checked with them.
@@ -20,11 +21,12 @@ def collect_rarely() -> None:
     atexit.register(gc.freeze)
 
 
-def import_bare_jsonschema() -> None:
+def bare_jsonschema() -> ModuleType:
+    """Import jsonschema without its optional parsers."""
     hidden = [name for name in _FORMAT_PARSERS if name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
     try:
-        importlib.import_module("jsonschema")
+        return importlib.import_module("jsonschema")
     finally:
         for name in hidden:
             del sys.modules[name]
