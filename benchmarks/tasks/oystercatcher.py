@@ -1,12 +1,12 @@
 from collections.abc import Iterator
 
+import numba
 import numpy as np
 
 from benchmarks.peers import oystercatcher as peer
 from benchmarks.race import Race
 from varipop.compendium import catalogue
 from varipop.models._draws import bits, normal_pair, substream, u32, u64, uniform
-from varipop.models._jit import inline
 from varipop.papers.vandepol2010.kernel import DRAWS, FLOOD
 from varipop.papers.vandepol2010.model import Model
 from varipop.papers.vandepol2010.simulation import extinction_times
@@ -14,7 +14,7 @@ from varipop.papers.vandepol2010.simulation import extinction_times
 RUNS, YEARS = 4_000, 500
 
 
-@inline
+@numba.njit(error_model="numpy", fastmath={"contract"})
 def _draws_alone(populations, years):
     """Make a year's eight normals and eight uniforms per population, and only add them up."""
     total = np.zeros(populations, np.float32)
