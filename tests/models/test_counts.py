@@ -12,8 +12,8 @@ SHIFT = 2e-5  # the most that single precision may move a cumulative probability
 
 
 @inline
-def _counts(walks, uniform, trials, rate):
-    walk, counts = walks[0], np.empty_like(uniform)
+def _fill(counts, walks, uniform, trials, rate):
+    walk = walks[0]
     for first in range(0, uniform.size, LANES):
         for lane in range(LANES):
             i = first + lane
@@ -24,13 +24,14 @@ def _counts(walks, uniform, trials, rate):
         invert(walk)
         for lane in range(LANES):
             counts[first + lane] = walk.count[lane]
-    return counts
 
 
 def counts(uniform, trials, rate):
     """Binomial counts at odds `rate`, or Poisson counts of mean `rate` where `trials` is -1."""
     arrays = [np.array(a, np.float32) for a in np.broadcast_arrays(uniform, trials, rate)]
-    return _counts(np.zeros(1, WALK), *arrays)
+    found = np.empty_like(arrays[0])
+    _fill(found, np.zeros(1, WALK), *arrays)
+    return found
 
 
 def uniforms(rng):
