@@ -32,5 +32,9 @@ rule all:
         "Everything is built"
 
 
+onstart:
+    launch.handle_sigterm_aside()
+
+
 onsuccess:
     print(closing_words(REPORT.papers, SETTINGS))

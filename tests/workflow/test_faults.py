@@ -46,6 +46,37 @@ def test_a_run_beside_a_live_one_is_refused(built):
     assert "Another run is writing to results/quick" in done.stdout
 
 
+_SIGTERM_UNDER_THE_LOCK = """
+import signal
+from snakemake.scheduling.job_scheduler import JobScheduler
+
+finish_jobs = JobScheduler._finish_jobs
+
+def interrupted(scheduler):
+    JobScheduler._finish_jobs = finish_jobs
+    signal.raise_signal(signal.SIGTERM)
+    finish_jobs(scheduler)
+
+JobScheduler._finish_jobs = interrupted
+"""
+
+
+def test_sigterm_ends_a_run_even_while_its_scheduler_holds_its_lock(root, tmp_path):
+    folder = copy_compendium(root, tmp_path / "stopped")
+    with (folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(_SIGTERM_UNDER_THE_LOCK)
+    done = subprocess.run(
+        command("peacor2007"),
+        cwd=folder,
+        env=environment(folder),
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert "Will exit after finishing currently running jobs" in done.stderr
+    assert not (folder / "results/quick/peacor2007/claims.csv").exists()
+
+
 @pytest.mark.slow
 def test_ten_kills_end_with_the_numbers_of_an_unbroken_run(built, root, tmp_path):
     folder, rng = copy_compendium(root, tmp_path / "killed"), random.Random(1)
@@ -59,6 +90,8 @@ def test_ten_kills_end_with_the_numbers_of_an_unbroken_run(built, root, tmp_path
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
+            # A shell's background jobs ignore SIGINT, and pass that on.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         groups.append(run.pid)
         time.sleep(rng.uniform(3, 16))

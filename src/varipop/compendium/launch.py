@@ -1,7 +1,9 @@
-"""What the Snakefile does before it builds the DAG."""
+"""What the Snakefile does before any job starts."""
 
 import os
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -28,6 +30,19 @@ def refusing_bad_configuration() -> Iterator[None]:
 def give_jobs_one_thread() -> None:
     """Every rule asks for one thread. Snakemake passes that on to BLAS, but not to numba."""
     os.environ["NUMBA_NUM_THREADS"] = "1"
+
+
+def handle_sigterm_aside() -> None:
+    """Run Snakemake's handler of SIGTERM in a thread of its own.
+
+    It takes the scheduler's lock, and would wait for ever if the thread it interrupts held that.
+    """
+    handler = signal.getsignal(signal.SIGTERM)
+    if callable(handler) and threading.current_thread() is threading.main_thread():
+        signal.signal(
+            signal.SIGTERM,
+            lambda *event: threading.Thread(target=handler, args=event, daemon=True).start(),
+        )
 
 
 def take_over(settings: Settings, plans: list[PaperPlan]) -> None:
