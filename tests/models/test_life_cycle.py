@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -12,8 +12,6 @@ from varipop.models import branching, variance
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycle, LifeCycleWarning
-
-seeded = settings(derandomize=True, max_examples=25, deadline=None, database=None)
 
 
 @st.composite
@@ -46,7 +44,6 @@ def summary(cycle):
     ]
 
 
-@seeded
 @given(rates())
 def test_eigenvectors_and_elasticities(rates):
     cycle = LifeCycle.from_rates(**rates)
@@ -57,7 +54,6 @@ def test_eigenvectors_and_elasticities(rates):
     assert (cycle.net_reproductive_rate > 1) == (growth > 1)
 
 
-@seeded
 @given(rates(), st.data())
 def test_relabelling_and_splitting_stages_change_nothing(rates, data):
     size = rates["survival"].size
@@ -72,7 +68,6 @@ def test_relabelling_and_splitting_stages_change_nothing(rates, data):
     assert summary(LifeCycle.from_rates(**changed)) == approx(expected)
 
 
-@seeded
 @given(rates(), st.sampled_from(["stated", "poisson", "bernoulli"]))
 def test_sensitivity_of_demographic_variance_matches_finite_differences(rates, births):
     fixed = {}
@@ -94,7 +89,6 @@ def test_sensitivity_of_demographic_variance_matches_finite_differences(rates, b
         assert np.vdot(getattr(slopes, name), direction) == approx(expected, abs=1e-6), name
 
 
-@seeded
 @given(rates())
 def test_homogeneous_variance_is_equation_6(rates):
     cycle = LifeCycle.from_rates(**rates)

@@ -6,7 +6,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from varipop.studies import _options
@@ -84,7 +84,7 @@ def read(source, draft=None, **reading):
         zip(
             [found.name(i).strip("“”") for i in range(len(table))],
             map(found.times.label, found.times.values),
-            [stage.names[code] for code in stage.codes],
+            map(stage.name, range(len(table))),
             table.flags(table.need("alive", None)),
             [None if np.isnan(x) else x for x in table.numbers(table.need("size", None))],
             strict=True,
@@ -172,13 +172,18 @@ def test_no_row_is_dropped_in_silence(save):
     }
 
 
+def test_a_missing_label_is_not_taken_for_the_last_one(save):
+    assert [row[2] for row in read(save(CLEAN.replace("large", "")))] == ["små", "", "små", "små"]
+    assert {row[2] for row in read(save(CLEAN.replace("large", "").replace("små", "NA")))} == {""}
+
+
 def test_limits_are_refused(save, monkeypatch):
     monkeypatch.setattr(_options, "MOST_ROWS", 4)
     with pytest.raises(InputError, match="limit of 4 rows"):
         read(save(CLEAN))
 
 
-@settings(max_examples=150, deadline=None, suppress_health_check=list(HealthCheck), database=None)
+@example([(13, 13, b""), (37, 30, b""), (46, 30, b"")])  # leaves no label among the stages
 @given(st.lists(st.tuples(st.integers(0, 130), st.integers(0, 30), st.binary(max_size=2))))
 def test_damage_never_gives_a_traceback(save, edits):
     content = bytearray(CLEAN.encode())

@@ -35,6 +35,13 @@ def warned(found, words):
     return any(words in warning for warning in found["warnings"])
 
 
+@pytest.mark.parametrize(
+    "text", ["site,year,state\nA,1,\nA,2,NA\n", "site,state,next_state\nA,,\n"]
+)
+def test_a_column_without_any_state_is_named(run, text):
+    assert "column “state”: no row has a state" in run(text, refused=True)
+
+
 def test_a_state_never_left_is_not_estimable(run):
     found = run(HISTORY, "--states", "0,1,2,3")
     assert found["transition_matrix"] == [

@@ -39,7 +39,7 @@ class Panel:
 
     def name(self, position: int) -> str:
         """Return the quoted id of the individual in a row."""
-        return quoted(", ".join(part.names[part.codes[position]] for part in self.ids))
+        return quoted(", ".join(part.name(position) for part in self.ids))
 
     def without(self, mask: Mask, why: str) -> "Panel":
         """Leave rows out, and say so in the report."""

@@ -29,6 +29,10 @@ class Labels:
     codes: IntArray  # for each row, its place in `names`; -1 for missing
     names: list[str]  # in natural order, each in its commonest spelling
 
+    def name(self, position: int) -> str:
+        """Return the label in a row, or "" if it is missing."""
+        return self.names[code] if (code := self.codes[position]) >= 0 else ""
+
     def find(self, name: object) -> int | None:
         """Return the code of a label, in whatever case it is given."""
         keys = [values.key(known) for known in self.names]

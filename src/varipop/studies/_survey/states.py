@@ -82,13 +82,15 @@ def from_scores(table: Table, columns: list[str], scale: Scale) -> States:
     if unknown := [keys[key] for key in keys if key in _UNKNOWN and key not in declared]:
         table.draft.warn(f"The state {listed(map(quoted, unknown))} was taken to mean missing.")
     seen = [name for name in keys.values() if name not in unknown]
+    if not seen:
+        raise table.error("no row has a state", "Check the column", column=columns[0])
     names = scale.names or _ordered(table, columns[0], seen)
     place = {values.key(name): i for i, name in enumerate(names)}
     recode = np.array([*(place.get(k, -1 if k in _UNKNOWN else -2) for k in keys), -1])
     codes = [recode[column.codes] for column in labels]
     for column, read, code in zip(columns, labels, codes, strict=True):
         if (strange := code == -2).any():
-            cause = f"{quoted(read.names[read.codes[strange][0]])} is not one of the states"
+            cause = f"{quoted(read.name(strange.argmax()))} is not one of the states"
             raise table.error(cause, "Correct it, or add it to --states", strange, column)
     if scale.breaks and len(names) != len(scale.breaks) + 1:
         raise table.error(
