@@ -5,7 +5,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.15
   - charset-normalizer>=3.4
   - filelock>=3.16
   - ipykernel>=6.29

@@ -3,6 +3,7 @@
 
     python run.py                  reproduce everything, on all cores
     python run.py [ARGUMENTS]      pass them to Snakemake: pfister2003, --config scale=quick, ...
+    python run.py varipop ...      run a study of your own data: varipop --help lists them
     python run.py test [--slow]    run the tests; other arguments go to pytest
     python run.py lint             run ruff, mypy, snakefmt and Snakemake's lint
     python run.py lab              open the notebooks in JupyterLab
@@ -19,20 +20,24 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(BIN / "python")
+PYTHON = str(BIN / ("python.exe" if os.name == "nt" else "python"))
 LOCK = ROOT / "requirements.lock"
 
+PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+CONDA = "conda env create -f environment.yml, then conda activate varipop and snakemake --cores 2"
+
 TASKS = {
+    "varipop": [["-P", "-m", "varipop.cli"]],  # -P: import nothing from the user's folder
     "test": [["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup"]],
     "lint": [
         ["-m", "ruff", "check", "."],
@@ -53,16 +58,26 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
-        sys.exit(f"varipop needs Python 3.11, 3.12 or 3.13, and this is {sys.version.split()[0]}.")
-    os.chdir(ROOT)
+    python = ".".join(map(str, sys.version_info[:3]))
+    if minor(python) not in PYTHONS:
+        sys.exit(
+            f"varipop needs Python {PYTHONS[0]} to {PYTHONS[-1]}, and this is {python}. "
+            f"Run this file with one of those, or use conda: {CONDA}"
+        )
     with one_at_a_time():
-        build_environment()
+        build_environment(python)
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
+    if arguments[:1] == ["test"]:
+        os.environ["PYTHONUTF8"] = "1"  # the tests read the project's files, which are UTF-8
+    if arguments[:1] != ["varipop"]:
+        arguments = anchored(arguments)
+        os.chdir(ROOT)
 
     todo = commands(arguments)
     if len(todo) == 1 and os.name == "posix":  # become the task, so that signals reach it
         os.execv(PYTHON, [PYTHON, *todo[0]])
+    if os.name == "nt":  # the task hears Ctrl-C too, and must be left to tidy up
+        signal.signal(signal.SIGINT, lambda *_: None)
     return max((subprocess.call([PYTHON, *command]) for command in todo), key=abs, default=0)
 
 
@@ -73,44 +88,113 @@ def commands(arguments: list[str]) -> list[list[str]]:
     return [["-m", "snakemake", *([] if limited else ["--cores=all"]), *arguments]]
 
 
-def build_environment() -> None:
+def anchored(arguments: list[str]) -> list[str]:
+    """Make paths to the caller's own files absolute, since tasks run in the compendium's folder."""
+    if Path.cwd().resolve() == ROOT:
+        return arguments
+    reading = ("--configfile", "--configfiles", "--profile", "--workflow-profile", "--reference")
+    reading += ("verify", "archive")
+    option, done = "", []
+    for argument in arguments:
+        start, value = "", argument
+        if argument.startswith("-") or (not done and argument in TASKS):
+            option, equals, value = argument.partition("=")
+            start = option + equals
+        if value and option in ("--directory", "-d"):
+            value, option = str(Path(value).absolute()), ""
+        elif value and option in reading and Path(value).exists():
+            value = str(Path(value).absolute())
+        done.append(start + value)
+    return done
+
+
+def build_environment(python: str) -> None:
     """Install what the lock names, unless a finished install of this very lock is there."""
     recipe = LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     wanted, stamp = hashlib.sha256(recipe).hexdigest(), VENV / "varipop.stamp"
-    finished = stamp.exists() and shutil.which(PYTHON) is not None
-    if finished and stamp.read_text() == wanted:
+    if stamp.exists() and Path(PYTHON).exists() and stamp.read_text() == wanted:
         return
+    if os.name == "nt" and Path(sys.prefix).resolve() == VENV:
+        sys.exit(".venv must be built again, and is in use. Type `deactivate`, then try again.")
 
-    print("Building the environment in .venv; this takes a minute or two.", flush=True)
-    pin = re.findall(r"^uv==\S+", LOCK.read_text(), re.MULTILINE)[0]
-    # Without bytecode, and with PYTHONDONTWRITEBYTECODE set, every job starts four times slower.
-    install = ["--quiet", "--python", PYTHON, "--compile-bytecode"]
+    print("Building the environment in .venv; this takes a minute or two.", file=sys.stderr)
     # An interrupted or moved environment cannot be trusted, so each build starts afresh.
     stamp.unlink(missing_ok=True)
     base = getattr(sys, "_base_executable", sys.executable)  # we may be running inside .venv
-    step(base, "-m", "venv", "--clear", str(VENV))
-    step(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", pin)
-    step(str(BIN / "uv"), "pip", "install", *install, "--no-deps", "--requirement", str(LOCK))
-    step(
-        str(BIN / "uv"), "pip", "install", *install, "--no-deps", "--no-build-isolation", "-e", "."
-    )
+    needs_venv = "It needs Python's venv module (python3-venv on Debian and Ubuntu)."
+    step(needs_venv, base, "-m", "venv", "--clear", str(VENV))
+    uv = re.findall(r"^uv==\S+", LOCK.read_text(), re.MULTILINE)[0]
+    pip = ("install", "--quiet", "--disable-pip-version-check", "--only-binary=:all:")
+    step("It needs the network.", PYTHON, "-m", "pip", *pip, uv)
+    # Without bytecode, and with PYTHONDONTWRITEBYTECODE set, every job starts four times slower.
+    if complaint := install_lock(python, "--compile-bytecode"):
+        sys.exit(f"{complaint}\n\nBuilding the environment failed. {advice(complaint)}")
+    step("", *installer(), "--no-build-isolation", "--editable", str(ROOT))
     stamp.write_text(wanted)
 
 
-def step(*command: str) -> None:
-    if subprocess.call(command):
-        sys.exit(
-            f"Building the environment failed at: {' '.join(command)}\n"
-            "It needs the network, and Python's venv module (python3-venv on Debian and Ubuntu). "
-            "Run the same command again once the error above is mended."
+def step(needs: str, *command: str) -> None:
+    if subprocess.call(command, stdout=sys.stderr):
+        sys.exit(f"Building the environment failed at: {' '.join(command)}\n{needs}".strip())
+
+
+def installer() -> list[str]:
+    return [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--no-deps", "--python", PYTHON]
+
+
+def install_lock(python: str, *options: str) -> str:
+    """Install the lock's wheels for a version of Python. Return uv's complaint, if it has one."""
+    batches: dict[str, list[str]] = {}
+    for pin in LOCK.read_text().splitlines():
+        # immutables has no wheel for 3.14. Its last one works there, in its plain Python form.
+        borrowed = pin.startswith("immutables==") and minor(python) == "3.14"
+        batches.setdefault("3.13" if borrowed else python, []).append(pin)
+    # Few laptops have a compiler. connection-pool has no wheel, but is plain Python.
+    wheels = ("--only-binary=:all:", "--no-binary=connection-pool", "--requirement=-")
+    for version, pins in batches.items():
+        done = subprocess.run(
+            [*installer(), *wheels, f"--python-version={version}", *options],
+            input="\n".join(pins),
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
         )
+        if done.returncode:
+            return done.stderr.strip() or f"uv ended with status {done.returncode}"
+    return ""
+
+
+def advice(complaint: str, *options: str) -> str:
+    """Name the package that has no wheel for this machine, and ask which Pythons would serve."""
+    lacking = re.search(r"Wheels are required for `([^`]+)`", complaint)
+    if not lacking:
+        return "The cause is above. Once it is mended, run the same command again."
+    others = [version for version in PYTHONS if not install_lock(version, "--dry-run", *options)]
+    if others:
+        route = f"Run this file with Python {' or '.join(others)}, which has all it needs here."
+    elif "(ARM64)" in sys.version:
+        route = "Run this file with the x64 build of Python, which Windows on Arm emulates."
+    else:
+        route = f"No other Python has all it needs here, so use conda: {CONDA}"
+    return f"{lacking[1]} has no ready-made build for this Python on this system.\n{route}"
+
+
+def minor(python: str) -> str:
+    return ".".join(python.split(".")[:2])
 
 
 @contextmanager
 def one_at_a_time() -> Iterator[None]:
-    """Make a second call wait while the first builds the environment (not on Windows)."""
-    with (ROOT / ".venv.lock").open("w") as lock:
-        if sys.platform != "win32":
+    """Make a second call wait while the first builds the environment."""
+    with (ROOT / ".venv.lock").open("a") as lock:
+        if sys.platform == "win32":
+            import msvcrt
+
+            for _ in range(90):  # each try lasts ten seconds
+                with suppress(OSError):
+                    msvcrt.locking(lock.fileno(), msvcrt.LK_LOCK, 1)
+                    break
+        else:
             import fcntl
 
             fcntl.flock(lock, fcntl.LOCK_EX)
