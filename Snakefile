@@ -1,11 +1,13 @@
 # Reproduce the papers: snakemake --cores N [paper] [--config scale=quick]
 
+from pathlib import Path
+
 from snakemake.utils import min_version
 
 min_version("9.0")
 
 
-configfile: "workflow/config.yaml"
+configfile: Path(workflow.basedir, "workflow", "config.yaml")
 
 
 report: "workflow/report.rst"
@@ -37,4 +39,9 @@ onstart:
 
 
 onsuccess:
-    print(closing_words(REPORT.papers, SETTINGS))
+    record_times()
+    print(closing_words(REPORT))
+
+
+onerror:
+    record_times()

@@ -18,6 +18,7 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.1
+  - packaging>=24
   - pandas>=2.2
   - papermill>=2.6
   - platformdirs>=4.3

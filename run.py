@@ -52,6 +52,10 @@ TASKS = {
     "archive": [["-m", "varipop.compendium.archive"]],
     "setup": [],
 }
+READS_A_PATH = (
+    *("--configfile", "--configfiles", "--profile", "--workflow-profile"),
+    *("verify", "--reference", "archive"),
+)
 
 
 def main(arguments: list[str]) -> int:
@@ -92,9 +96,8 @@ def anchored(arguments: list[str]) -> list[str]:
     """Make paths to the caller's own files absolute, since tasks run in the compendium's folder."""
     if Path.cwd().resolve() == ROOT:
         return arguments
-    reading = ("--configfile", "--configfiles", "--profile", "--workflow-profile", "--reference")
-    reading += ("verify", "archive")
-    option, done = "", []
+    option = ""
+    done: list[str] = []
     for argument in arguments:
         start, value = "", argument
         if argument.startswith("-") or (not done and argument in TASKS):
@@ -102,7 +105,7 @@ def anchored(arguments: list[str]) -> list[str]:
             start = option + equals
         if value and option in ("--directory", "-d"):
             value, option = str(Path(value).absolute()), ""
-        elif value and option in reading and Path(value).exists():
+        elif value and option in READS_A_PATH and Path(value).exists():
             value = str(Path(value).absolute())
         done.append(start + value)
     return done

@@ -1,29 +1,47 @@
 import sys
 from pathlib import Path
 
+# Relative paths are kept wherever they can be, so that results are known by short names.
+ROOT = Path() if Path().samefile(workflow.basedir) else Path(workflow.basedir)
+if (
+    ROOT / "src" / "varipop"
+).is_dir():  # a checkout runs its own code, whichever is installed
+    sys.path.insert(0, str(ROOT.absolute() / "src"))
+
 from varipop.compendium import overhead
 
 overhead.collect_rarely()  # before the imports, which would set off a collection
 
 from varipop._commands import _entries
-from varipop.compendium import configuration, launch
+from varipop.compendium import configuration, launch, provenance, software, start
 from varipop.compendium.headline import closing_words
+from varipop.compendium.plan import script
 from varipop.compendium.report import captions
 from varipop.compendium.report.plan import ReportPlan
 
+GIVEN = workflow.config_settings.configfiles
+FOLDERS = [Path(), *(Path(file).parent for file in reversed(GIVEN)), ROOT]
 with launch.refusing_bad_configuration():
-    SETTINGS = configuration.check(config)
-    STUDIES = _entries.plans(config, SETTINGS)
+    SETTINGS = configuration.check(config, ROOT, FOLDERS)
+    STUDIES = _entries.plans(config, SETTINGS, FOLDERS)
+
+PYTHON, ENVIRONMENT = sys.executable, ROOT.absolute() / "environment.yml"
+if any(
+    method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+):
+    PYTHON, ENVIRONMENT = "python", Path(".snakemake", "varipop.yaml").absolute()
+    software.describe_for_conda(SETTINGS.root, ENVIRONMENT)
 
 OUT = SETTINGS.folder
 REPORT = ReportPlan.of(SETTINGS)
 PLANS = {plan.key: plan for plan in REPORT.papers}
-PYTHON = sys.executable
-ENVIRONMENT = Path(workflow.basedir, "environment.yml")
-
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    launch.take_over(SETTINGS, REPORT.papers)
+GATE = launch.Gate(workflow, SETTINGS)
 launch.give_jobs_one_thread()
+
+
+def job(name, *arguments):
+    """The command that runs a script of workflow/scripts."""
+    return start.command(PYTHON, script(SETTINGS, name), *arguments)
 
 
 def results_of(plan):
@@ -32,7 +50,7 @@ def results_of(plan):
     return [*plan.cache, *plan.figures, *plan.tables, *made]
 
 
-def for_report(figures, category):
+def for_report(chapter, category):
     """Mark the PNG of each figure for `snakemake --report`, with its notebook's caption."""
 
     def marked(png):
@@ -40,7 +58,11 @@ def for_report(figures, category):
             png,
             caption=str(captions.file_of(png).resolve()),
             category=category,
-            labels=lambda wildcards: captions.prepare(png),
+            labels=lambda wildcards: captions.prepare(png, chapter.stamp),
         )
 
-    return [marked(file) if file.suffix == ".png" else file for file in figures]
+    return [marked(file) if file.suffix == ".png" else file for file in chapter.figures]
+
+
+def record_times():
+    provenance.complete(REPORT, {name: study.stamp for name, study in STUDIES.items()})

@@ -2,21 +2,22 @@ rule write_ledger:
     input:
         [plan.folder / "claims.csv" for plan in PLANS.values()],
         [plan.stamp for plan in PLANS.values()],
+        GATE.stamp(REPORT.ledger_stamp),
     output:
         claims=OUT / "claims.csv",
         provenance=OUT / "provenance.json",
         stamp=REPORT.ledger_stamp,
     log:
         OUT / "logs" / "ledger.log",
+    benchmark:
+        OUT / "timings" / "ledger.tsv"
     priority: 1
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        settings=lambda wildcards: SETTINGS.to_json(),
+        command=job("write_ledger", SETTINGS.to_json(), REPORT.ledger_stamp),
     message:
         "Writing the ledger"
     shell:
-        "{params.python:q} workflow/scripts/write_ledger.py"
-        " {params.settings:q} {output.stamp:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

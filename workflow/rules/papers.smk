@@ -1,4 +1,6 @@
 rule run_experiment:
+    input:
+        GATE.cache(PLANS),
     output:
         OUT / "{paper}" / "cache" / "{experiment}.{hash}.{chunk}.parquet",
     log:
@@ -12,13 +14,16 @@ rule run_experiment:
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        settings=lambda wildcards: PLANS[wildcards.paper].settings.to_json(),
+        command=lambda wildcards, output: job(
+            "run_experiment",
+            PLANS[wildcards.paper].settings.to_json(),
+            wildcards.paper,
+            output[0],
+        ),
     message:
         "{wildcards.paper}: computing {wildcards.experiment}, part {wildcards.chunk}"
     shell:
-        "{params.python:q} workflow/scripts/run_experiment.py"
-        " {params.settings:q} {wildcards.paper} {output:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 for key, plan in PLANS.items():
@@ -28,8 +33,9 @@ for key, plan in PLANS.items():
             f"draw_{key}"
         input:
             plan.cache,
+            GATE.stamp(plan.stamp),
         output:
-            figures=for_report(plan.figures, plan.paper.short),
+            figures=for_report(plan, plan.paper.short),
             tables=plan.tables,
             notebook=plan.folder / "notebook.ipynb",
             claims=plan.folder / "claims.csv",
@@ -42,14 +48,12 @@ for key, plan in PLANS.items():
         conda:
             ENVIRONMENT
         params:
-            python=PYTHON,
             paper=key,
-            settings=lambda wildcards, plan=plan: plan.settings.to_json(),
+            command=job("run_notebook", plan.settings.to_json(), key, plan.stamp),
         message:
             "{params.paper}: running the notebook"
         shell:
-            "{params.python:q} workflow/scripts/run_notebook.py"
-            " {params.settings:q} {params.paper} {output.stamp:q} > {log:q} 2>&1"
+            "{params.command:q} > {log:q} 2>&1"
 
     rule:
         name:

@@ -4,62 +4,69 @@ if REPORT.overview:
         input:
             [results_of(plan) for plan in PLANS.values()],
             rules.write_ledger.output,
+            GATE.stamp(REPORT.overview.stamp),
         output:
-            figures=for_report(REPORT.overview.figures, "Overview"),
+            figures=for_report(REPORT.overview, "Overview"),
             notebook=REPORT.overview.folder / "notebook.ipynb",
             stamp=REPORT.overview.stamp,
         log:
             OUT / "logs" / "overview.log",
+        benchmark:
+            OUT / "timings" / "overview.tsv"
         priority: 1
         conda:
             ENVIRONMENT
         params:
-            python=PYTHON,
-            settings=lambda wildcards: SETTINGS.to_json(),
+            command=job(
+                "run_notebook", SETTINGS.to_json(), "overview", REPORT.overview.stamp
+            ),
         message:
             "overview: running the notebook"
         shell:
-            "{params.python:q} workflow/scripts/run_notebook.py"
-            " {params.settings:q} overview {output.stamp:q} > {log:q} 2>&1"
+            "{params.command:q} > {log:q} 2>&1"
 
 
 rule write_site:
     input:
         REPORT.material,
+        GATE.stamp(REPORT.site_stamp),
     output:
         REPORT.site_files,
         stamp=REPORT.site_stamp,
     log:
         OUT / "logs" / "site.log",
+    benchmark:
+        OUT / "timings" / "site.tsv"
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        settings=lambda wildcards: SETTINGS.to_json(),
+        command=job("write_report", SETTINGS.to_json(), "site", REPORT.site_stamp),
     message:
         "Writing the site"
     shell:
-        "{params.python:q} workflow/scripts/write_report.py"
-        " {params.settings:q} site {output.stamp:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"
 
 
 rule write_supplement:
     input:
         REPORT.material,
+        GATE.stamp(REPORT.supplement_stamp),
     output:
         REPORT.supplements,
         stamp=REPORT.supplement_stamp,
     log:
         OUT / "logs" / "supplement.log",
+    benchmark:
+        OUT / "timings" / "supplement.tsv"
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        settings=lambda wildcards: SETTINGS.to_json(),
+        command=job(
+            "write_report", SETTINGS.to_json(), "supplement", REPORT.supplement_stamp
+        ),
     message:
         "Typesetting the supplement"
     shell:
-        "{params.python:q} workflow/scripts/write_report.py"
-        " {params.settings:q} supplement {output.stamp:q} > {log:q} 2>&1"
+        "{params.command:q} > {log:q} 2>&1"

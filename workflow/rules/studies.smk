@@ -3,6 +3,8 @@ for name, study in STUDIES.items():
     rule:
         name:
             f"study_{name}"
+        input:
+            GATE.stamp(study.stamp),
         output:
             report=study.folder / "report.html",
             summary=study.folder / "summary.json",
@@ -15,14 +17,12 @@ for name, study in STUDIES.items():
         conda:
             ENVIRONMENT
         params:
-            python=PYTHON,
             study=name,
-            plan=lambda wildcards, study=study: study.to_json(),
+            command=job("run_study", study.to_json(), study.stamp),
         message:
             "{params.study}: running the study"
         shell:
-            "{params.python:q} workflow/scripts/run_study.py"
-            " {params.plan:q} {output.stamp:q} > {log:q} 2>&1"
+            "{params.command:q} > {log:q} 2>&1"
 
 
 rule studies:

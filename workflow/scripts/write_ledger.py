@@ -13,4 +13,4 @@ folder = settings.folder
 
 with jobs.stamping(stamp, lambda: [ReportPlan.of(settings).ledger_stamp], "the ledger"):
     ledger.merge([folder / key / "claims.csv" for key in settings.papers], folder / "claims.csv")
-    provenance.write(settings, folder / "provenance.json")
+    provenance.write(ReportPlan.of(settings))

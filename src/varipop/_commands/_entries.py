@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from types import NoneType, UnionType
@@ -10,15 +10,20 @@ from typing import Any, Union, get_args, get_origin
 
 from varipop._commands import _registry
 from varipop._commands._plan import StudyPlan
-from varipop.compendium.configuration import ConfigurationError, check_names, like
+from varipop.compendium.configuration import ConfigurationError, check_names, like, locate
 from varipop.compendium.settings import Settings
 
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
 _EXAMPLE = "example_"
 
 
-def plans(config: Mapping[str, Any], settings: Settings) -> dict[str, StudyPlan]:
-    """Return the plan of each study that is switched on, or raise `ConfigurationError`."""
+def plans(
+    config: Mapping[str, Any], settings: Settings, folders: Sequence[Path]
+) -> dict[str, StudyPlan]:
+    """Return the plan of each study that is switched on, or raise `ConfigurationError`.
+
+    A study's files are sought in each of `folders`.
+    """
     found: dict[str, StudyPlan] = {}
     for key, entry in (config.get("studies") or {}).items():
         name = str(key)
@@ -28,11 +33,11 @@ def plans(config: Mapping[str, Any], settings: Settings) -> dict[str, StudyPlan]
             )
         unwanted = name.startswith(_EXAMPLE) and config.get("examples") is False
         if not unwanted and str(entry).lower() not in ("none", "null", "false"):
-            found[name] = _plan(settings, name, entry)
+            found[name] = _plan(settings, name, entry, folders)
     return found
 
 
-def _plan(settings: Settings, name: str, entry: object) -> StudyPlan:
+def _plan(settings: Settings, name: str, entry: object, folders: Sequence[Path]) -> StudyPlan:
     where = f"studies.{name}"
     if not isinstance(entry, Mapping) or not {"kind", "file"} <= entry.keys():
         raise ConfigurationError(where, "give its `kind` and `file`, or false to switch it off.")
@@ -52,18 +57,20 @@ def _plan(settings: Settings, name: str, entry: object) -> StudyPlan:
         key: _value(f"{where}.{key}", known[key], value) for key, value in given.items()
     }
 
-    inputs = [("file", path) for path in files]
+    inputs: list[str] = []
+
+    def located(path: str, key: str) -> str:
+        inputs.append(locate(path, folders, f"{where}.{key}"))
+        return inputs[-1]
+
+    files = [located(path, "file") for path in files]
     for key, words in getattr(_registry.declared(kind), "FILE_OPTIONS", {}).items():
-        value = options.get(key, [])
-        inputs += [
-            (key, v) for v in (value if isinstance(value, list) else [value]) if v not in words
-        ]
-    for key, path in inputs:
-        if not Path(settings.root, path).is_file():
-            raise ConfigurationError(f"{where}.{key}", f"there is no file {path}")
+        if (value := options.get(key)) is not None:
+            listed = value if isinstance(value, list) else [value]
+            values = [v if v in words else located(v, key) for v in listed]
+            options[key] = values if isinstance(value, list) else values[0]
     file = files if several_files else files[0]
-    options = {"seed": settings.seed} | options
-    return StudyPlan(settings, name, kind, file, options, [path for _, path in inputs])
+    return StudyPlan(settings, name, kind, file, {"seed": settings.seed} | options, inputs)
 
 
 def _takes(annotation: Any) -> tuple[Any, bool]:

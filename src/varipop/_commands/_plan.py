@@ -35,9 +35,10 @@ class StudyPlan:
         return plan.stamp(
             self.settings,
             f"studies/{self.name}",
+            "run_study",
             plan.notebook_fingerprint(self.notebook),
             [self.file, sorted(self.options.items())],
-            [_hash(Path(self.settings.root, file)) for file in self.inputs],
+            [_hash(Path(file)) for file in self.inputs],
             [_hash(file) for file in page],
         )
 

@@ -3,6 +3,7 @@
 import argparse
 import hashlib
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -10,14 +11,14 @@ from datetime import datetime
 from pathlib import Path
 
 from varipop import __version__
-from varipop.compendium import configuration, finished, scaffold
+from varipop.compendium import configuration, finished, provenance, scaffold
 from varipop.compendium.files import atomic
 from varipop.compendium.report.plan import ReportPlan
 from varipop.sources import PACKAGE
 
 FORMAT = 1
 _PACKAGING = ("pyproject.toml", "README.md", "run.py")
-_DEVELOPMENT = ("tests", "benchmarks", ".ci")
+_DEVELOPMENT = ("tests", "benchmarks", ".ci", ".github", ".binder")
 # Any other folder of data/ is the reader's, and may not be ours to redistribute.
 _DATA = ("data/published", "data/reference", "data/examples", "data/README.md")
 
@@ -50,7 +51,8 @@ def write(plan: ReportPlan, path: Path) -> None:
 
         add("archive.json", f"{json.dumps(manifest, indent=2)}\n".encode())
         for name, file in files.items():
-            add(name.as_posix(), file.read_bytes())
+            content = provenance.published(file).encode() if file == plan.ledger[1] else None
+            add(name.as_posix(), content or file.read_bytes())
         add("SHA256SUMS", "".join(sums).encode())
 
 
@@ -87,10 +89,11 @@ def _ignored(root: Path) -> set[Path]:
     if not (root / ".git").exists():
         return set()
     command = ["git", "ls-files", "-z", "--others", "--ignored", "--exclude-standard"]
-    listed = subprocess.run([*command, *scaffold.PARTS], cwd=root, capture_output=True, text=True)
+    command += scaffold.PARTS
+    listed = subprocess.run(command, cwd=root, capture_output=True)
     if listed.returncode:
-        raise OSError(f"git cannot list the files to leave out: {listed.stderr.strip()}")
-    return set(map(Path, listed.stdout.split("\0")))
+        raise OSError(f"git cannot list the files to leave out: {os.fsdecode(listed.stderr)}")
+    return set(map(Path, os.fsdecode(listed.stdout).split("\0")))
 
 
 def main(arguments: list[str] | None = None) -> int:

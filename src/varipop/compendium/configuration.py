@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,13 @@ def find_root() -> Path:
     raise FileNotFoundError(f"{Path.cwd()} is not inside the compendium: no workflow/ above it")
 
 
-def check(config: Mapping[str, Any], root: Path = Path()) -> Settings:
-    """Return the settings that `config` asks for, or raise `ConfigurationError`."""
+def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -> Settings:
+    """Return the settings that `config` asks for, or raise `ConfigurationError`.
+
+    Relative paths start at `root`. If `folders` are given, inputs are sought in each of them
+    instead, and the output goes under the first.
+    """
+    folders = folders or [root]
     schema = catalogue.read_yaml(root / "workflow" / "config.schema.yaml")
     # A heading with nothing under it reads as None, and means the default.
     given = {k: v for k, v in config.items() if v is not None or k not in schema["properties"]}
@@ -37,15 +42,27 @@ def check(config: Mapping[str, Any], root: Path = Path()) -> Settings:
     given["parameters"] = {
         key: _parameters(key, values) for key, values in given.get("parameters", {}).items()
     }
-    for key, files in given.get("inputs", {}).items():
+    named, given["inputs"] = given.get("inputs", {}), {}
+    for key, files in named.items():
         check_names(f"inputs.{key}", files, catalogue.paper(key).inputs)
-        for name, path in files.items():
-            if not (root / path).is_file():
-                raise ConfigurationError(f"inputs.{key}.{name}", f"there is no file {path}")
+        given["inputs"][key] = {
+            name: locate(path, folders, f"inputs.{key}.{name}") for name, path in files.items()
+        }
+    given["output"] = str(folders[0] / given.get("output", Settings.output))
     for name in ("seed", "replicates"):  # JSON Schema counts 2.0 as an integer
         if name in given:
             given[name] = int(given[name])
     return Settings(**given, root=str(root))
+
+
+def locate(path: str, folders: Sequence[Path], where: str) -> str:
+    """Return the first file of this name in `folders`."""
+    for folder in folders:
+        if (folder / path).is_file():
+            return path if folder == Path() else str(folder / path)
+    sought = " or ".join(dict.fromkeys(str(folder.absolute()) for folder in folders))
+    there = "" if Path(path).is_absolute() else f" in {sought}"
+    raise ConfigurationError(where, f"there is no file {path}{there}")
 
 
 def _check_schema(config: Mapping[str, Any], schema: Mapping[str, Any]) -> None:

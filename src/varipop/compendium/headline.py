@@ -4,8 +4,7 @@ import csv
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from varipop.compendium.plan import PaperPlan, ledger_stamp
-from varipop.compendium.settings import Settings
+from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.verdict import VERDICTS
 
 
@@ -18,9 +17,9 @@ def counts(rows: Iterable[Mapping[str, str]]) -> dict[tuple[str, str], Counter[s
     return found
 
 
-def closing_words(plans: list[PaperPlan], settings: Settings) -> str:
+def closing_words(report: ReportPlan) -> str:
     """Return the counts of the papers that are up to date, and where to look."""
-    folder = settings.folder
+    plans, folder = report.papers, report.settings.folder
     rows: list[dict[str, str]] = []
     for plan in plans:
         claims = plan.folder / "claims.csv"
@@ -42,8 +41,8 @@ def closing_words(plans: list[PaperPlan], settings: Settings) -> str:
         if (changed := plan.settings.departures(plan.key))
     ]
     lines += ["", f"Figures, tables and notebooks: {folder / '<paper>'}"]
-    if ledger_stamp(settings, plans).exists():
+    if report.ledger_stamp.exists():
         lines.append(f"The ledger: {folder / 'claims.csv'}")
-        if (site := folder / "site" / "index.html").exists():
-            lines.append(f"Start reading at {site}")
+    if report.site_stamp.exists():
+        lines.append(f"Start reading at {(report.site / 'index.html').absolute()}")
     return "\n".join(["", *lines, ""])

@@ -10,9 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from varipop import sources
-from varipop.compendium import catalogue, plan
+from varipop.compendium import catalogue, software
 from varipop.compendium.files import stamped
-from varipop.compendium.notebooks import NotebookError
 
 Planned = Callable[[], Iterable[Path]]
 
@@ -21,7 +20,7 @@ def confirm(output: Path, planned: Planned, what: str) -> None:
     """Exit unless `output` is among those `planned` from the files as they are now."""
     sources.forget()
     catalogue.paper.cache_clear()
-    plan.environment.cache_clear()
+    software.fingerprint.cache_clear()
     if output.name not in (path.name for path in planned()):
         sys.exit(f"The files of {what} changed after this run began. Run again.")
 
@@ -34,5 +33,5 @@ def stamping(stamp: Path, planned: Planned, what: str) -> Iterator[None]:
         with stamped(stamp):
             yield
             confirm(stamp, planned, what)
-    except (NotebookError, ValueError) as error:
+    except ValueError as error:
         sys.exit(str(error))

@@ -8,13 +8,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from varipop.compendium import overhead
+from varipop.compendium import overhead, start
 from varipop.compendium.files import atomic
 
-_START = "from varipop.compendium import overhead; overhead.collect_rarely(); del overhead"
+_START = (
+    f"import runpy; runpy.run_path({start.__file__!a}); from varipop.compendium import overhead; "
+    "overhead.collect_rarely(); del overhead, runpy"
+)
 
 
-class NotebookError(RuntimeError):
+class NotebookError(ValueError):
     pass
 
 

@@ -1,22 +1,20 @@
 """The files that a run makes, named after hashes of all that they depend on.
 
 A cached experiment carries its hash in its name. Other results have fixed names, so their job also
-writes an empty stamp that does. Snakemake then only has to see whether a file exists: dates play
-no part, and a result can never outlive the code or the settings that made it.
+writes an empty stamp that does. A job runs whenever that name is missing, so a result can never
+outlive the code or the settings that made it.
 """
 
 import json
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib import metadata
+from functools import cached_property
 from pathlib import Path
 
 from varipop import sources
-from varipop.compendium import catalogue
+from varipop.compendium import catalogue, software
 from varipop.compendium.settings import Settings
 
 FIGURE_FORMATS = ("png", "pdf", "csv")
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib")
 
 
 @dataclass(frozen=True)
@@ -57,14 +55,14 @@ class PaperPlan:
         """Return the cache files of each experiment, in order."""
         settings = self.settings
         shared = (
-            environment(settings.root),
+            _job_fingerprint(settings, "run_experiment"),
             (settings.scale, settings.seed, settings.replicates),
             sorted(settings.parameters_of(self.key).items()),
         )
         files = {}
         for name, experiment in self.paper.experiments.items():
             count = experiment.jobs(settings.scale, settings.replicates)
-            code = sources.fingerprint([experiment.module, "varipop.compendium.experiment"])
+            code = sources.fingerprint([experiment.module])
             stem = f"{name}.{sources.digest(code, count, *shared)}"
             files[name] = [self.folder / "cache" / f"{stem}.{i}.parquet" for i in range(count)]
         return files
@@ -79,6 +77,7 @@ class PaperPlan:
         return stamp(
             self.settings,
             self.key,
+            "run_notebook",
             notebook_fingerprint(self.notebook),
             sources.fingerprint([f"{self.paper.package}.claims"]),
             self.paper,
@@ -87,27 +86,26 @@ class PaperPlan:
         )
 
 
-def stamp(settings: Settings, job: str, *ingredients: object) -> Path:
-    """Return the stamp that `job` writes when it is made from `ingredients`."""
-    name = sources.digest(environment(settings.root), *ingredients)
+def script(settings: Settings, name: str) -> Path:
+    return Path(settings.root, "workflow", "scripts", f"{name}.py")
+
+
+def stamp(settings: Settings, job: str, script_name: str, *ingredients: object) -> Path:
+    """Return the stamp that `job` writes when its script makes it from `ingredients`."""
+    name = sources.digest(_job_fingerprint(settings, script_name), *ingredients)
     return settings.folder / ".stamps" / job / name
 
 
-def ledger_stamp(settings: Settings, plans: list[PaperPlan]) -> Path:
-    code = sources.fingerprint(["varipop.compendium.ledger", "varipop.compendium.provenance"])
-    return stamp(settings, "ledger", code, [plan.stamp.name for plan in plans])
-
-
 def notebook_fingerprint(notebook: Path) -> str:
-    """Hash a notebook's cells, not its outputs, and the package code that runs with it."""
-    cells = ["".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]]
-    modules = sources.imported_by("\n".join(cells)) | {"varipop.compendium.notebooks"}
-    return sources.digest(cells, sources.fingerprint(modules))
+    """Hash a notebook's cells, not its outputs, and the package code that they import."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    texts = ["".join(cell["source"]) for cell in cells]
+    roles = [(cell["cell_type"], cell["metadata"].get("tags", [])) for cell in cells]
+    return sources.digest(texts, roles, sources.fingerprint(sources.imported_by("\n".join(texts))))
 
 
-@cache
-def environment(root: str) -> str:
-    """Hash the lock, and the installed versions too: a conda environment ignores the lock."""
-    lock = Path(root, "requirements.lock")
-    versions = [metadata.version(name) for name in _LIBRARIES]
-    return sources.digest(lock.read_bytes() if lock.is_file() else b"", versions)
+def _job_fingerprint(settings: Settings, script_name: str) -> str:
+    """Hash a job's script, the package code that starts it or that it imports, and the software."""
+    code = script(settings, script_name).read_text(encoding="utf-8")
+    modules = sources.imported_by(code) | {"varipop.compendium.start"}
+    return sources.digest(code, sources.fingerprint(modules), software.fingerprint(settings.root))

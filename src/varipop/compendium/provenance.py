@@ -5,17 +5,27 @@ import json
 import os
 import platform
 import subprocess
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from varipop.compendium.files import write_text
+from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
 FORMAT = 1
 
 
-def write(settings: Settings, path: Path) -> None:
+def write(plan: ReportPlan) -> None:
+    """Write the record, with the times of the papers' jobs. `complete` adds the others."""
+    settings = plan.settings
+    jobs = [
+        f"{paper.key}/{name}"
+        for paper in plan.papers
+        for name in (*(file.stem for file in paper.cache), "notebook")
+    ]
     changes = _git(settings.root, "status", "--porcelain")
     record = {
         "format": FORMAT,
@@ -27,15 +37,38 @@ def write(settings: Settings, path: Path) -> None:
         "replicates": settings.replicates,
         "papers": settings.papers,
         "changed_parameters": {k: d for k in settings.papers if (d := settings.departures(k))},
-        "inputs": settings.inputs,
+        "inputs": {key: _inputs(settings, key) for key in settings.inputs},
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": cpu(),
         "cores": os.cpu_count(),
         "packages": dict(sorted((d.name, d.version) for d in metadata.distributions())),
-        "jobs": _jobs(settings.folder / "timings", settings.papers),
+        "jobs": _times(settings, sorted(jobs)),
     }
-    write_text(path, json.dumps(record, indent=2) + "\n")
+    write_text(plan.ledger[1], _text(record))
+
+
+def complete(plan: ReportPlan, studies: Mapping[str, Path]) -> None:
+    """Add the times of jobs that end after the record is written, given each study's stamp."""
+    path = plan.ledger[1]
+    if not (plan.ledger_stamp.exists() and path.exists()):
+        return
+    stamps = {"ledger": plan.ledger_stamp}
+    stamps |= {"overview": plan.overview.stamp} if plan.overview else {}
+    stamps |= {"site": plan.site_stamp, "supplement": plan.supplement_stamp}
+    stamps |= {f"studies/{name}": stamp for name, stamp in studies.items()}
+    record, before = json.loads(path.read_bytes()), path.stat()
+    record["jobs"] |= _times(plan.settings, [job for job in stamps if stamps[job].exists()])
+    write_text(path, _text(record))
+    # With a new date, it would have the site and the supplement built again.
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def published(path: Path) -> str:
+    """Return the record for the site and the archive, which do not so much as name a study."""
+    record = json.loads(path.read_bytes())
+    record["jobs"] = {job: t for job, t in record["jobs"].items() if not job.startswith("studies/")}
+    return _text(record)
 
 
 def cpu() -> str:
@@ -45,22 +78,36 @@ def cpu() -> str:
     return next(names, platform.processor() or platform.machine())
 
 
+def _text(record: Mapping[str, Any]) -> str:
+    return json.dumps(record, indent=2) + "\n"
+
+
+def _inputs(settings: Settings, key: str) -> dict[str, str]:
+    """Name a paper's optional files so that they can be found from the compendium's folder."""
+    if Path(settings.root) == Path():
+        return settings.inputs[key]
+    return {name: str(path.absolute()) for name, path in settings.inputs_of(key).items()}
+
+
 def _git(root: str, *arguments: str) -> str | None:
     """Return git's answer, or None where the compendium is not a git checkout."""
     if not Path(root, ".git").exists():
         return None
     try:
-        return subprocess.check_output(["git", *arguments], cwd=root, text=True).strip()
+        return (
+            subprocess.check_output(["git", *arguments], cwd=root).decode(errors="replace").strip()
+        )
     except (OSError, subprocess.CalledProcessError):
         return None
 
 
-def _jobs(timings: Path, papers: list[str]) -> dict[str, dict[str, float | None]]:
+def _times(settings: Settings, jobs: Iterable[str]) -> dict[str, dict[str, float | None]]:
     """Read Snakemake's benchmark files. A job too short to be sampled has no memory figure."""
-    jobs = {}
-    for path in sorted(path for key in papers for path in (timings / key).glob("*.tsv")):
-        for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
+    times = {}
+    for job in jobs:
+        path = settings.folder / "timings" / f"{job}.tsv"
+        lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+        for row in csv.DictReader(lines, delimiter="\t"):
             memory = None if row["max_rss"] in ("NA", "-") else float(row["max_rss"])
-            name = path.relative_to(timings).with_suffix("").as_posix()
-            jobs[name] = {"seconds": float(row["s"]), "peak_mb": memory}
-    return jobs
+            times[job] = {"seconds": float(row["s"]), "peak_mb": memory}
+    return times

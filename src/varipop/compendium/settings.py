@@ -10,7 +10,7 @@ from varipop.compendium import catalogue
 
 @dataclass(frozen=True)
 class Settings:
-    """The keys of workflow/config.yaml. Relative paths start at `root`."""
+    """The keys of workflow/config.yaml, with paths ready to open, and the compendium's `root`."""
 
     scale: str
     seed: int
@@ -24,13 +24,13 @@ class Settings:
     @property
     def folder(self) -> Path:
         """Where this run's results go."""
-        return Path(self.root, self.output, self.scale)
+        return Path(self.output, self.scale)
 
     def parameters_of(self, key: str) -> dict[str, Any]:
         return catalogue.paper(key).parameters | self.parameters.get(key, {})
 
     def inputs_of(self, key: str) -> dict[str, Path]:
-        return {name: Path(self.root, path) for name, path in self.inputs.get(key, {}).items()}
+        return {name: Path(path) for name, path in self.inputs.get(key, {}).items()}
 
     def departures(self, key: str) -> dict[str, Any]:
         """Return the parameters that no longer have the paper's values."""

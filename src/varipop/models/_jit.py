@@ -28,14 +28,21 @@ def kernel(function: F) -> F:
     numba's own cache misses edits to helpers in other files, so each module's kernels go in a
     folder named after the hash of all the source that the module imports.
     """
+    uncached = cast(F, numba.njit(function, nogil=True, **_OPTIONS))
     if sources.edited([function.__module__]):  # in a live session: the hash is of other code
-        return cast(F, numba.njit(function, nogil=True, **_OPTIONS))
+        return uncached
     configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_folder(configured, function.__module__))
     try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, **_OPTIONS))
+        folder = _folder(configured, function.__module__)
+        numba.config.CACHE_DIR = str(folder)
+        cached = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+    except (OSError, RuntimeError):  # numba's error when it can write nowhere
+        return uncached
     finally:
         numba.config.CACHE_DIR = configured
+    # If it cannot write to that folder, numba silently takes one that has no hash in its name.
+    hashed = not numba.config.DISABLE_JIT and Path(cached.stats.cache_path).is_relative_to(folder)
+    return cast(F, cached) if hashed else uncached
 
 
 def _folder(configured: str, module: str) -> Path:

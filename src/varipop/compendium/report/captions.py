@@ -12,12 +12,17 @@ def file_of(figure: Path) -> Path:
     return figure.parents[1] / ".captions" / f"{figure.stem}.rst"
 
 
-def prepare(figure: Path) -> dict[str, str]:
+def prepare(figure: Path, stamp: Path) -> dict[str, str]:
     """Write a figure's caption file from the executed notebook, and return its labels.
 
     Snakemake asks for the labels only when it makes a report, just before it reads the caption.
     So captions cost an ordinary run nothing, and cannot be older than their figure.
     """
+    if not stamp.exists():
+        raise SystemExit(
+            f"{figure} is missing, or older than its code or settings. Run the workflow first, "
+            "and give --report the same --config."
+        )
     title, caption = _captions(figure.parents[1])[figure.stem]
     raw = f"<p><strong>{html.escape(title)}.</strong> {caption}</p>"
     # Snakemake reads the file as a Jinja template of reStructuredText.

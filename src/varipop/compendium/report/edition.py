@@ -9,7 +9,7 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from varipop.compendium import bibliography, catalogue, headline
+from varipop.compendium import bibliography, catalogue, headline, provenance
 from varipop.compendium.report.plan import ReportPlan
 from varipop.compendium.verdict import VERDICTS
 
@@ -40,10 +40,10 @@ _WORDS = {
 
 
 def describe(plan: ReportPlan) -> dict[str, Any]:
-    claims, provenance = plan.ledger
+    claims, recorded = plan.ledger
     with claims.open(encoding="utf-8", newline="") as file:
         rows = [row | {"ours": ours(row)} for row in csv.DictReader(file)]
-    record = json.loads(provenance.read_bytes())
+    record = json.loads(provenance.published(recorded))
     software = catalogue.read_yaml(plan.citation)
     authors = bibliography.authors(software).rstrip(".")
     return {

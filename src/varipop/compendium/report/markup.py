@@ -6,8 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Literal
 
-import pypandoc
-
+from varipop.compendium import software
 from varipop.compendium.report.chapter import Block, Chapter
 from varipop.compendium.report.plan import TEMPLATES
 
@@ -59,12 +58,15 @@ def _pandoc(markdown: str, language: Language, key: str, chapters: Collection[st
         *("--mathml", "--wrap=none", "--eol=lf"),
         "--fail-if-warnings",  # an equation that pandoc cannot read would be shown as its source
     ]
-    done = subprocess.run(
-        [pypandoc.get_pandoc_path(), *options],
-        input=markdown,
-        capture_output=True,
-        encoding="utf-8",
-    )
+    command = [software.pandoc(), *options]
+    try:
+        done = subprocess.run(command, input=markdown, capture_output=True, encoding="utf-8")
+    except OSError as error:
+        raise ValueError(
+            f"{command[0]} cannot be run: {error.strerror}. Install pandoc, and give its path in "
+            "the variable PYPANDOC_PANDOC. On Apple silicon it is enough to install pandoc, or "
+            "Rosetta (softwareupdate --install-rosetta). Then run again: finished jobs are kept."
+        ) from None
     if done.returncode:
         raise ValueError(f"The notebook of {key} cannot be typeset:\n{done.stderr}")
     return done.stdout

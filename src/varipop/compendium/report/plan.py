@@ -42,7 +42,8 @@ class OverviewPlan:
     @cached_property
     def stamp(self) -> Path:
         papers = sorted(paper.stamp.name for paper in self.papers)
-        return plan.stamp(self.settings, self.key, plan.notebook_fingerprint(self.notebook), papers)
+        notebook = plan.notebook_fingerprint(self.notebook)
+        return plan.stamp(self.settings, self.key, "run_notebook", notebook, papers)
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,10 @@ class ReportPlan:
     def ledger(self) -> list[Path]:
         return [self.settings.folder / name for name in ("claims.csv", "provenance.json")]
 
-    @property
+    @cached_property
     def ledger_stamp(self) -> Path:
-        return plan.ledger_stamp(self.settings, self.papers)
+        papers = [paper.stamp.name for paper in self.papers]
+        return plan.stamp(self.settings, "ledger", "write_ledger", papers)
 
     @property
     def drawn(self) -> list[Path]:
@@ -102,7 +104,7 @@ class ReportPlan:
     @property
     def copies(self) -> dict[Path, Path]:
         """Map what the site holds a copy of to that copy. The site can then be moved alone."""
-        results = (*self.drawn, *self.ledger)
+        results = (*self.drawn, self.ledger[0])
         copies = {file: self.site / file.relative_to(self.settings.folder) for file in results}
         assets = files_under(TEMPLATES / "site", ["assets"])
         copies |= {TEMPLATES / "site" / asset: self.site / asset for asset in assets}
@@ -111,7 +113,8 @@ class ReportPlan:
     @property
     def site_files(self) -> list[Path]:
         pages = [f"{name}.html" for name in (*PAGES, *(chapter.key for chapter in self.chapters))]
-        return [*(self.site / name for name in (*pages, "references.bib")), *self.copies.values()]
+        written = (*pages, "references.bib", "provenance.json")
+        return [*(self.site / name for name in written), *self.copies.values()]
 
     @property
     def supplements(self) -> list[Path]:
@@ -135,6 +138,7 @@ class ReportPlan:
         return plan.stamp(
             self.settings,
             job,
+            "write_report",
             sources.fingerprint([f"varipop.compendium.report.{job}"]),
             [stamp.name for stamp in self._upstream],
             [name.as_posix() for name in templates],

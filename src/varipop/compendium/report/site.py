@@ -5,7 +5,7 @@ import shutil
 
 import jinja2
 
-from varipop.compendium import bibliography, catalogue
+from varipop.compendium import bibliography, catalogue, provenance
 from varipop.compendium.files import atomic, write_text
 from varipop.compendium.report import chapter, edition, markup
 from varipop.compendium.report.plan import OVERVIEW, PAGES, TEMPLATES, ReportPlan
@@ -32,6 +32,7 @@ def write(plan: ReportPlan) -> None:
     for original, copy in plan.copies.items():
         with atomic(copy) as scratch:
             shutil.copyfile(original, scratch)
+    write_text(plan.site / "provenance.json", provenance.published(plan.ledger[1]))
     references = {paper.key: paper.paper.reference for paper in plan.papers}
     write_text(plan.site / "references.bib", bibliography.bibtex(references))
 
