@@ -1,6 +1,5 @@
 """The `varipop` command. Each study's options are declared in `varipop._commands`."""
 
-import codecs
 import io
 import sys
 from pathlib import Path
@@ -10,11 +9,9 @@ import typer
 
 from varipop import __version__
 from varipop._commands import _registry
+from varipop.studies._words import SPELL_OUT
 
 __all__ = ["main"]
-
-_PLAIN = {"α": "alpha", "β": "beta", "λ": "lambda", "σ": "sigma", "±": "+/-", "…": "..."}
-_PLAIN |= dict(zip("−–“”’×²", """--""'x2""", strict=True))
 
 _app = typer.Typer(
     help="Does individual variation matter for your population? Ask it of your own data.",
@@ -58,19 +55,11 @@ def _top(
     pass
 
 
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """Stand in for what an output's encoding lacks. Above all, a minus sign must not be lost."""
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    return _PLAIN.get(error.object[error.start], "?"), error.start + 1
-
-
 def main() -> None:
     """Run the command line."""
-    codecs.register_error("varipop", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="varipop")
+            stream.reconfigure(errors=SPELL_OUT)
     _app(prog_name="varipop")
 
 

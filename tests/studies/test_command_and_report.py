@@ -98,6 +98,16 @@ def test_an_ascii_terminal_keeps_the_minus_sign():
     )
 
 
+def test_columns_stay_aligned_where_greek_is_spelt_out(example):
+    """Windows gives a pipe such a code page."""
+    command = [sys.executable, "-m", "varipop.cli", "cohort", example]
+    env = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    lines = subprocess.check_output(command, env=env, encoding="cp1252").splitlines()
+    rows = [line for line in lines if "  95% interval" in line]
+    assert {"beta" in row for row in rows} == {True, False}
+    assert len({row.index("95% interval") for row in rows}) == 1
+
+
 def test_null_always_has_a_reason():
     draft = Draft("test", "")
     draft.value("R0", np.inf, why="Stage 2 never dies.")

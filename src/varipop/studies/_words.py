@@ -1,10 +1,14 @@
 """Numbers and lists as they are written in sentences."""
 
+import codecs
 import math
 import re
 from collections.abc import Iterable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_PLAIN = {"α": "alpha", "β": "beta", "λ": "lambda", "σ": "sigma", "±": "+/-", "…": "..."}
+_PLAIN |= dict(zip("−–“”’×²", """--""'x2""", strict=True))
+SPELL_OUT = "varipop"  # the name of an error handler for `str.encode`
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -49,3 +53,13 @@ def quoted(label: object) -> str:
 def printable(text: str) -> str:
     """Blank the characters that would steer a terminal or break an image."""
     return _CONTROL.sub(" ", text)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Stand in for what an output's encoding lacks. Above all, a minus sign must not be lost."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return _PLAIN.get(error.object[error.start], "?"), error.start + 1
+
+
+codecs.register_error(SPELL_OUT, _spell_out)

@@ -5,7 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from varipop.studies._report.draft import Draft, written_rows
-from varipop.studies._words import count, printable
+from varipop.studies._words import SPELL_OUT, count, printable
 
 
 def show(draft: Draft) -> None:
@@ -13,7 +13,9 @@ def show(draft: Draft) -> None:
     console.width = min(console.width, 100)
 
     def plain(text: str, style: str = "") -> Text:
-        return Text(printable(text), style)
+        # Spelt out here, so that columns are measured as they will be printed.
+        encoded = printable(text).encode(console.encoding, SPELL_OUT)
+        return Text(encoded.decode(console.encoding), style)
 
     for i, paragraph in enumerate(draft.answer):
         console.print(plain(paragraph, "" if i else "bold"), end="\n\n")
