@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -27,6 +28,50 @@ def test_other_arguments_go_to_snakemake(arguments, expected):
     assert run.commands(arguments) == [["-m", "snakemake", *expected]]
 
 
+@pytest.mark.parametrize(
+    "given, expected",
+    [
+        ("--configfile mine.yaml", "--configfile @mine.yaml"),
+        ("--configfile=mine.yaml -n", "--configfile=@mine.yaml -n"),
+        ("--configfiles workflow/x.yaml mine.yaml", "--configfiles workflow/x.yaml @mine.yaml"),
+        ("--directory new studies", "--directory @new studies"),
+        ("verify mine.yaml --reference=mine.yaml", "verify @mine.yaml --reference=@mine.yaml"),
+        ("studies --profile profiles/slurm --config seed=2", None),
+        ("--configfile mine.yaml --cores 1 studies", "--configfile @mine.yaml --cores 1 studies"),
+    ],
+)
+def test_the_callers_own_paths_survive_the_move(tmp_path, monkeypatch, given, expected):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.yaml").touch()
+    (tmp_path / "studies").mkdir()
+    words = (expected or given).split()
+    assert run.anchored(given.split()) == [w.replace("@", f"{tmp_path}{os.sep}") for w in words]
+
+
+@pytest.fixture
+def from_elsewhere(root, tmp_path):
+    """Call run.py from another folder, with this interpreter standing in for its environment."""
+    code = (
+        f"import sys; sys.path[0] = {str(root)!r}; import run; run.PYTHON = sys.executable; "
+        "run.build_environment = lambda python: None; sys.exit(run.main(sys.argv[1:]))"
+    )
+    shutil.copy(root / "data/examples/cohort_simulated.csv", tmp_path / "fish.csv")
+    return lambda *arguments: subprocess.check_output(
+        [sys.executable, "-c", code, *arguments], cwd=tmp_path, text=True
+    )
+
+
+def test_a_study_runs_where_it_is_called(from_elsewhere, tmp_path):
+    (tmp_path / "typer.py").write_text("raise SystemExit('the user`s own script')")
+    printed = from_elsewhere("varipop", "cohort", "fish.csv", "--json", "--report", "fish")
+    assert json.loads(printed) == json.loads((tmp_path / "fish/summary.json").read_text())
+
+
+def test_a_configuration_and_its_data_are_found_from_another_folder(from_elsewhere, tmp_path):
+    (tmp_path / "mine.yaml").write_text("studies: {fish: {kind: cohort, file: fish.csv}}")
+    assert "study_fish" in from_elsewhere("--list-rules", "--configfile", "mine.yaml")
+
+
 def test_only_a_finished_build_of_this_lock_is_trusted(root, tmp_path, monkeypatch):
     for name in ("requirements.lock", "pyproject.toml"):
         shutil.copy(root / name, tmp_path)
@@ -35,16 +80,17 @@ def test_only_a_finished_build_of_this_lock_is_trusted(root, tmp_path, monkeypat
     def step(*command):
         (tmp_path / ".venv").mkdir(exist_ok=True)
         steps.append(command)
-        if failing and "--requirement" in command:
+        if failing and "--compile-bytecode" in command:
             raise KeyboardInterrupt
 
     def builds():
         steps.clear()
-        run.build_environment()
+        run.build_environment("3.12.1")
         return bool(steps)
 
     places = {"ROOT": tmp_path, "VENV": tmp_path / ".venv", "LOCK": tmp_path / "requirements.lock"}
-    for name, value in (places | {"PYTHON": sys.executable, "step": step}).items():
+    stand_ins = {"PYTHON": sys.executable, "step": step, "install_lock": step}
+    for name, value in (places | stand_ins).items():
         monkeypatch.setattr(run, name, value)
     assert builds()
     assert not builds()

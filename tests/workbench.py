@@ -16,13 +16,13 @@ def copy_compendium(source, target, results=False):
 
 
 def environment(folder):
-    """Make jobs import the copy's own source, as they would from an install of that folder."""
+    """Import the copy's own source, as an install of that folder would."""
     return os.environ | {"PYTHONPATH": str(folder / "src")}
 
 
-def command(*arguments, cores=1, **config):
+def command(*arguments, cores=1, python=sys.executable, **config):
     pairs = [f"{key}={value}" for key, value in ({"scale": "quick"} | config).items()]
-    return [sys.executable, "-m", "snakemake", *arguments, f"--cores={cores}", "--config", *pairs]
+    return [python, "-m", "snakemake", *arguments, f"--cores={cores}", "--config", *pairs]
 
 
 def snakemake(folder, *arguments, check=True, env=None, **options):
@@ -30,7 +30,7 @@ def snakemake(folder, *arguments, check=True, env=None, **options):
     done = subprocess.run(
         command(*arguments, **options),
         cwd=folder,
-        env=environment(folder) | (env or {}),
+        env=os.environ | (env or {}),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -39,9 +39,9 @@ def snakemake(folder, *arguments, check=True, env=None, **options):
     return done
 
 
-def pending(folder, **config):
+def pending(folder, *targets, **config):
     """Return the papers that a run would simulate, and the other rules that it would run."""
-    plan = snakemake(folder, "--dry-run", **config).stdout
+    plan = snakemake(folder, *targets, "--dry-run", **config).stdout
     rules = set(re.findall(r"^(\w+) +\d+$", plan, re.MULTILINE))
     simulated = set(re.findall(r"(\w+): computing", plan))
     return simulated, rules - {"all", "total", "run_experiment"}

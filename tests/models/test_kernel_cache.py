@@ -48,3 +48,17 @@ def test_each_source_and_processor_has_a_folder_of_its_own(python, tmp_path):
     edit(tmp_path / "src/varipop/models/_draws.py", "0x31848BAB", "0x31848BAD")
     python(DRAW)
     assert len({path.parent for path in tmp_path.glob("kernels/**/*.nbc")}) == 3
+
+
+def test_a_cache_that_cannot_be_written_never_serves_old_code(python, tmp_path):
+    """numba falls back on __pycache__, where an edit to a helper goes unseen."""
+    cohort = (
+        "from varipop.models import cohort; "
+        "print(cohort.simulate(cohort.Cohort(), [10], founders=999, steps=24, runs=3, seed=1))"
+    )
+    (tmp_path / "a file").touch()  # nobody, not even root, can make a folder in it
+    unwritable = {"NUMBA_CACHE_DIR": str(tmp_path / "a file" / "kernels")}
+    before = python(cohort, **unwritable)
+    edit(tmp_path / "src/varipop/models/_draws.py", "0x31848BAB", "0x31848BAD")
+    assert python(cohort, **unwritable) != before
+    assert not list(tmp_path.glob("**/*.nbc"))

@@ -23,7 +23,7 @@ def plans(root, tmp_path):
 
     def planned(**changes):
         config = yaml.safe_load((root / "workflow/config.yaml").read_text()) | changes
-        return _entries.plans(config, configuration.check(config, tmp_path))
+        return _entries.plans(config, configuration.check(config, tmp_path), [tmp_path])
 
     return planned
 

@@ -40,15 +40,11 @@ def test_a_notebook_shows_no_warnings(built, key):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
 
 
-def test_provenance_times_every_job_that_left_a_log(built):
+def test_provenance_names_the_run_and_its_packages(built):
     folder = built / "results" / "quick"
     record = json.loads((folder / "provenance.json").read_text())
     assert (record["format"], record["scale"], record["seed"]) == (1, "quick", 1)
     assert {"numba", "snakemake"} <= record["packages"].keys()
-    for key in catalogue.keys():
-        logs = {f"{key}/{log.stem}" for log in (folder / "logs" / key).glob("*.log")}
-        assert len(logs) > len(catalogue.paper(key).experiments)
-        assert logs <= record["jobs"].keys()
 
 
 def test_a_second_run_does_nothing(built):

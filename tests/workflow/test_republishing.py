@@ -1,5 +1,7 @@
 """The site and the supplement are made again when they must be, and only then."""
 
+from pathlib import Path
+
 import pytest
 
 from varipop.compendium import catalogue
@@ -44,5 +46,5 @@ def test_the_overview_needs_its_notebook_and_every_paper(tmp_path):
     assert overview(catalogue.keys()) is None
     (tmp_path / "notebooks").mkdir()
     (tmp_path / "notebooks/overview.ipynb").touch()
-    assert overview(catalogue.keys()[::-1]).folder == tmp_path / "results/quick/overview"
+    assert overview(catalogue.keys()[::-1]).folder == Path("results/quick/overview")
     assert overview(catalogue.keys()[1:]) is None

@@ -1,15 +1,18 @@
 """A change reruns all that depends on it and nothing else. Dry runs show what would happen."""
 
 import os
+import sys
 import time
 
 import pytest
 
+from varipop._commands import _registry
 from varipop.compendium import catalogue
 from workbench import add_cell, edit, numbers, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
 PAPERS = set(catalogue.keys())
+PUBLISHING = {"write_site", "write_supplement"}
 
 
 def drawn(rules):
@@ -54,6 +57,42 @@ def test_another_parameter_reruns_its_paper(built):
 def test_another_lock_reruns_everything(copy):
     edit(copy / "requirements.lock", "numba==", "numba==1")
     assert pending(copy)[0] == PAPERS
+
+
+@pytest.mark.parametrize(
+    "script, first",
+    [
+        ("run_experiment", {f"draw_{key}" for key in PAPERS}),
+        ("run_notebook", {f"draw_{key}" for key in PAPERS}),
+        ("run_study", {f"study_example_{kind}" for kind in _registry.kinds()}),
+        ("write_ledger", {"write_ledger"}),
+        ("write_report", {"write_site", "write_supplement"}),
+    ],
+)
+def test_editing_a_script_reruns_its_jobs(copy, script, first):
+    edit(copy / f"workflow/scripts/{script}.py", "import sys", "import sys  # edited")
+    simulated, rules = pending(copy)
+    assert simulated == (PAPERS if script == "run_experiment" else set())
+    assert first <= rules <= first | {"write_ledger", "draw_overview", *PUBLISHING}
+
+
+@pytest.mark.parametrize(
+    "library, rule",
+    [
+        ("statsmodels", "study_example_census"),
+        ("pypandoc_binary", "write_site"),
+        ("typst", "write_supplement"),
+    ],
+)
+def test_another_version_of_a_library_is_seen_without_the_lock(built, tmp_path, library, rule):
+    (record := tmp_path / f"{library}-99.dist-info").mkdir()
+    (record / "METADATA").write_text(f"Name: {library}\nVersion: 99\n")
+    assert rule in pending(built, env={"PYTHONPATH": str(tmp_path)})[1]
+
+
+def test_another_pandoc_is_seen(built):
+    """Any program that gives another answer to --version will do."""
+    assert pending(built, env={"PYPANDOC_PANDOC": sys.executable})[1] >= PUBLISHING
 
 
 def test_an_edit_is_seen_even_if_the_file_looks_older(copy):
