@@ -10,16 +10,18 @@ dependencies:
   - filelock>=3.16
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - immutables # for Snakemake: pip would need a compiler on Python 3.14
   - jinja2>=3.1
   - jsonschema>=4.23
   - jupyterlab>=4.3
-  - markupsafe>=2.1
+  - markupsafe>=2.1.2
   - matplotlib>=3.10
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.1
   - packaging>=24
-  - pandas>=2.2
+  - pandas>=2.2.2
+  - pandoc>=3.6 # for Apple silicon, where the one from pip needs Rosetta
   - papermill>=2.6
   - platformdirs>=4.3
   - pyarrow>=18
@@ -32,6 +34,6 @@ dependencies:
   - pip:
       - pypandoc-binary>=1.15
       - python-calamine>=0.3
-      - snakemake>=9,<10
-      - typst>=0.13
+      - snakemake>=9.13,<10
+      - typst>=0.15
       - -e .

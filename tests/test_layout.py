@@ -1,6 +1,7 @@
 """The environment files agree, and imports run one way."""
 
 import ast
+import re
 import tomllib
 
 import pytest
@@ -41,7 +42,12 @@ def test_the_lock_satisfies_pyproject(root, project):
 def test_the_conda_environment_repeats_pyproject(root, project):
     *conda, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
     expected = {f"python{project['requires-python']}", "pip", "-e .", *project["dependencies"]}
-    assert {*conda, *pip["pip"]} == expected
+    assert {*conda, *pip["pip"]} == expected | {"immutables", "pandoc>=3.6"}
+
+
+def test_the_snakefile_asks_for_the_snakemake_of_pyproject(root, project):
+    (lowest,) = re.findall(r'min_version\("(.+)"\)', (root / "Snakefile").read_text())
+    assert f"snakemake>={lowest},<10" in project["dependencies"]
 
 
 def test_the_version_is_the_same_in_both_places(project):

@@ -59,6 +59,14 @@ def test_a_run_in_another_directory_reads_and_writes_there(built, tmp_path, monk
     assert verify.main([str(ours), "--reference", str(usual / "claims.csv")]) == 0
 
 
+def test_snakemake_without_the_projects_packages_says_what_to_do(root, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['typer'] = None")
+    done = snakemake(root, "--dry-run", check=False, env={"PYTHONPATH": str(tmp_path)})
+    assert done.returncode != 0
+    assert "lacks typer. Use `python run.py`" in done.stdout
+    assert "Traceback" not in done.stdout
+
+
 def test_provenance_times_every_job(built):
     folder = built / "results/quick"
     logs = folder.glob("logs/**/*.log")

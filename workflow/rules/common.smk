@@ -1,12 +1,21 @@
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 # Relative paths are kept wherever they can be, so that results are known by short names.
 ROOT = Path() if Path().samefile(workflow.basedir) else Path(workflow.basedir)
-if (
-    ROOT / "src" / "varipop"
-).is_dir():  # a checkout runs its own code, whichever is installed
+# A checkout runs its own code, whichever is installed.
+if (ROOT / "src" / "varipop").is_dir():
     sys.path.insert(0, str(ROOT.absolute() / "src"))
+
+METHODS = workflow.deployment_settings.deployment_method
+IN_CONDA = any(method.name == "CONDA" for method in METHODS)
+NEEDED = ["filelock", "typer"] if IN_CONDA else ["filelock", "typer", "numba"]
+if lacking := [name for name in NEEDED if not find_spec(name)]:
+    raise SystemExit(
+        f"Snakemake's environment lacks {', '.join(lacking)}. Use `python run.py`, which "
+        "installs all that is needed. Or add filelock and typer, and use --sdm conda."
+    )
 
 from varipop.compendium import overhead
 
@@ -26,9 +35,7 @@ with launch.refusing_bad_configuration():
     STUDIES = _entries.plans(config, SETTINGS, FOLDERS)
 
 PYTHON, ENVIRONMENT = sys.executable, ROOT.absolute() / "environment.yml"
-if any(
-    method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
-):
+if IN_CONDA:
     PYTHON, ENVIRONMENT = "python", Path(".snakemake", "varipop.yaml").absolute()
     software.describe_for_conda(SETTINGS.root, ENVIRONMENT)
 
