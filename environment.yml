@@ -2,8 +2,7 @@
 # requirements.lock has the exact versions; a test keeps the two in step with pyproject.toml.
 name: varipop
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge # no `nodefaults`: conda 26 would look for a channel of that name
 dependencies:
   - python>=3.11,<3.15
   - charset-normalizer>=3.4

@@ -23,11 +23,11 @@ def folder(root, tmp_path, monkeypatch):
     return copy_compendium(root, tmp_path / "compendium")
 
 
-def from_conda(prefix, *what, cwd=None):
+def from_conda(prefix, package):
     if not shutil.which("micromamba"):
         pytest.skip("needs micromamba")
     create = ["micromamba", "create", "--quiet", "--yes", "--channel=conda-forge"]
-    subprocess.run([*create, "--prefix", prefix, *what], cwd=cwd, check=True)
+    subprocess.run([*create, "--prefix", prefix, package], check=True)
     return prefix / "bin"
 
 
@@ -74,7 +74,9 @@ def test_the_versions_that_an_intel_mac_gets(folder, built, tmp_path):
 
 
 def test_the_environment_of_conda(folder, built, tmp_path):
-    programs = from_conda(tmp_path / "env", "--file=environment.yml", cwd=folder)
+    conda, programs = from_conda(tmp_path / "conda", "conda") / "conda", tmp_path / "env/bin"
+    create = [conda, "env", "create", "--quiet", "--file=environment.yml"]
+    subprocess.run([*create, "--prefix", programs.parent], cwd=folder, check=True)
     own_pandoc = {"PYPANDOC_PANDOC": str(programs / "pandoc")}  # as on Apple silicon
     snakemake(folder, cores=2, python=programs / "python", env=own_pandoc)
     assert "ruff" not in versions(agreement.check(folder, built))

@@ -46,7 +46,7 @@ def describe_for_conda(root: str, path: Path) -> None:
     python = f"3.{min(sys.version_info.minor, 13)}"  # the last with a wheel of every package
     pins = Path(root, "requirements.lock").read_text(encoding="utf-8").splitlines()
     environment = {
-        "channels": ["conda-forge", "nodefaults"],
+        "channels": ["conda-forge"],
         "dependencies": [f"python={python}", "pip", {"pip": pins}],
     }
     write_text(path, json.dumps(environment, indent=2))  # JSON is YAML too
