@@ -133,7 +133,14 @@ def build_environment(python: str) -> None:
     if complaint := install_lock(python, "--compile-bytecode"):
         sys.exit(f"{complaint}\n\nBuilding the environment failed. {advice(complaint)}")
     step("", *installer(), "--no-build-isolation", "--editable", str(ROOT))
+    shorten_link()
     stamp.write_text(wanted)
+
+
+def shorten_link() -> None:
+    """Give the source's path from within .venv. Windows' Python 3.11 would misread an é in it."""
+    for link in VENV.rglob("*varipop.pth"):
+        link.write_text(os.path.relpath(ROOT / "src", link.parent))
 
 
 def step(needs: str, *command: str) -> None:

@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 import time
+import venv
+from pathlib import Path
 
 import pytest
 
@@ -103,6 +105,28 @@ def test_only_a_finished_build_of_this_lock_is_trusted(root, tmp_path, monkeypat
     failing.clear()
     run.LOCK.write_text(lock)
     assert builds()
+
+
+def test_the_package_is_found_below_a_folder_with_an_accent(root, tmp_path, monkeypatch):
+    folder = copy_compendium(root, tmp_path / "Muñoz")
+    python = folder / ".venv" / Path(run.PYTHON).relative_to(run.VENV)
+    places = {"ROOT": folder, "VENV": folder / ".venv", "PYTHON": str(python)}
+    for name, value in (places | {"install_lock": lambda *_: ""}).items():
+        monkeypatch.setattr(run, name, value)
+
+    def step(needs, *command):
+        if "venv" in command:
+            venv.create(run.VENV, symlinks=os.name == "posix")
+        elif "--editable" in command:  # what the install leaves, without the network
+            build = [sys.executable, "-c", "import hatchling.build as b; b.build_editable('.')"]
+            subprocess.run(build, cwd=folder, check=True)
+            packages = next(run.VENV.rglob("site-packages"))
+            shutil.unpack_archive(next(folder.glob("*.whl")), packages, "zip")
+
+    monkeypatch.setattr(run, "step", step)
+    run.build_environment("3.11.7")
+    not_utf8 = os.environ | {"LC_ALL": "C"}
+    subprocess.run([python, "-I", "-c", "import varipop.sources"], env=not_utf8, check=True)
 
 
 @pytest.mark.slow

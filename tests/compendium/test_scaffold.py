@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from varipop.compendium import scaffold
@@ -26,6 +29,7 @@ def test_a_second_layout_restores_what_is_missing_and_overwrites_nothing(tmp_pat
     assert (tmp_path / "workflow/config.yaml").read_text() == "mine"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="links need special rights on Windows")
 def test_a_dangling_link_is_not_written_through(tmp_path):
     (tmp_path / "Snakefile").symlink_to(tmp_path / "elsewhere")
 
@@ -38,7 +42,7 @@ def test_a_file_where_a_folder_must_go_is_named_before_anything_is_written(tmp_p
     (tmp_path / obstacle).parent.mkdir(exist_ok=True)
     (tmp_path / obstacle).write_text("mine")
 
-    with pytest.raises(NotADirectoryError, match=f"{obstacle} is in the way"):
+    with pytest.raises(NotADirectoryError, match=f"{Path(obstacle).name} is in the way"):
         scaffold.lay_out(tmp_path / "here")
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / obstacle]
 

@@ -6,6 +6,7 @@ import random
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import filelock
 import pytest
@@ -19,11 +20,11 @@ def test_a_failing_cell_is_reported_and_leaves_no_result(copy):
     add_cell(copy / "notebooks/papers/peacor2007.ipynb", "raise ValueError('no such cohort')")
     done = snakemake(copy, "peacor2007", check=False)
 
-    partial = "results/quick/peacor2007/notebook.failed.ipynb"
+    partial = Path("results/quick/peacor2007/notebook.failed.ipynb")
     assert done.returncode != 0
     assert "The notebook of peacor2007 failed" in done.stdout
     assert "ValueError: no such cohort" in done.stdout
-    assert partial in done.stdout
+    assert str(partial) in done.stdout
     assert (copy / partial).exists()
     assert not (copy / "results/quick/peacor2007/claims.csv").exists()
 
@@ -43,7 +44,7 @@ def test_a_run_beside_a_live_one_is_refused(built):
     with filelock.FileLock(built / "results" / "quick" / ".lock"):
         done = snakemake(built, check=False)
     assert done.returncode != 0
-    assert "Another run is writing to results/quick" in done.stdout
+    assert f"Another run is writing to {Path('results/quick')}" in done.stdout
 
 
 _SIGTERM_UNDER_THE_LOCK = """
