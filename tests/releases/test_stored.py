@@ -103,7 +103,9 @@ def test_a_run_has_its_files_rows_columns_and_keys(release, built):
 
     records = [stored(place, "provenance.json") for place in (release, folder)]
     for record in records:  # their keys and values differ from run to run
-        record |= {"jobs": [*record["jobs"].values()], "packages": [*record["packages"].values()]}
+        # Some systems give no figure for memory.
+        jobs = [job | {"peak_mb": job["peak_mb"] or 0} for job in record["jobs"].values()]
+        record |= {"jobs": jobs, "packages": [*record["packages"].values()]}
         record |= {"commit": str(record["commit"]), "uncommitted_changes": bool(record["commit"])}
     assert shape(records[0]) - shape(records[1]) == set()
 

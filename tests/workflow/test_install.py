@@ -52,9 +52,9 @@ def reproduce(scripts, folder):
 def test_the_wheel_reproduces_a_paper(root, wheel, tmp_path):
     scripts, packages = new_environment(tmp_path / "environment")
     install = ("pip", "install", "--offline", "--no-deps", "--no-cache", "--python")
-    run(sys.executable, "-m", "uv", *install, scripts / "python", wheel, cwd=tmp_path)
+    run(sys.executable, "-m", "uv", *install, scripts.parent, wheel, cwd=tmp_path)
     # Borrow the dependencies. A folder named thus comes last, and its own .pth files are not read.
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"), encoding="locale")
 
     folder = tmp_path / "my compendium"
     reproduce(scripts, folder)
