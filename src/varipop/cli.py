@@ -1,5 +1,6 @@
 """The `varipop` command. Each study's options are declared in `varipop._commands`."""
 
+import glob
 import io
 import sys
 from pathlib import Path
@@ -55,12 +56,25 @@ def _top(
     pass
 
 
+def _expanded(arguments: list[str]) -> list[str]:
+    """Expand ~, * and ?, which Windows' shells leave to the program.
+
+    Typer would also expand brackets and %, and so read plots1.csv when given plots[1].csv.
+    """
+    words: list[str] = []
+    for argument in arguments:
+        path = str(Path(argument).expanduser()) if argument[:2] in ("~/", "~\\") else argument
+        matches = glob.glob(path.replace("[", "[[]"))  # noqa: PTH207  (the path may be absolute)
+        words += sorted(matches) or [path]
+    return words
+
+
 def main() -> None:
     """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELL_OUT)
-    _app(prog_name="varipop")
+    _app(args=_expanded(sys.argv[1:]) if sys.platform == "win32" else None, prog_name="varipop")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -106,6 +107,16 @@ def test_columns_stay_aligned_where_greek_is_spelt_out(example):
     rows = [line for line in lines if "  95% interval" in line]
     assert {"beta" in row for row in rows} == {True, False}
     assert len({row.index("95% interval") for row in rows}) == 1
+
+
+def test_windows_gets_wildcards_but_a_files_own_name_is_left_alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ["plots1.csv", "plots[1].csv", "%PATH%.csv", "~plots.csv"]
+    for name in names:
+        (tmp_path / name).touch()
+    assert cli._expanded(names) == names
+    assert cli._expanded(["plots*.csv", "none*.csv"]) == [*names[:2], "none*.csv"]
+    assert cli._expanded(["~/none.csv"]) == [str(Path.home() / "none.csv")]
 
 
 def test_null_always_has_a_reason():

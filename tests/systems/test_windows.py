@@ -30,7 +30,7 @@ def test_wine_gives_the_numbers_of_linux(request, root, tmp_path):
     assert "0 of " in run("verify", "results/quick", "--reference=results/quick/claims.csv").stdout
     run("archive", "results/quick")
 
-    name, mine = "fish & chips %OS%.csv", folder.parent
+    name, mine = "fish & chips [1] %OS%.csv", folder.parent
     shutil.copy(root / "data/examples/cohort_simulated.csv", mine / name)
     (mine / "mine.yaml").write_text(f"studies: {{fish: {{kind: cohort, file: '{name}'}}}}")
     run("study_fish", "--configfile", "mine.yaml", "--config", "output=a&b", cwd=mine)
