@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -42,7 +43,7 @@ def test_a_file_where_a_folder_must_go_is_named_before_anything_is_written(tmp_p
     (tmp_path / obstacle).parent.mkdir(exist_ok=True)
     (tmp_path / obstacle).write_text("mine")
 
-    with pytest.raises(NotADirectoryError, match=f"{Path(obstacle).name} is in the way"):
+    with pytest.raises(NotADirectoryError, match=re.escape(f"{Path(obstacle)} is in the way")):
         scaffold.lay_out(tmp_path / "here")
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / obstacle]
 

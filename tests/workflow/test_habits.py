@@ -7,7 +7,7 @@ import filelock
 import pytest
 import yaml
 
-from varipop.compendium import verify
+from varipop.compendium import catalogue, verify
 from workbench import numbers, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
@@ -73,6 +73,9 @@ def test_provenance_times_every_job(built):
     jobs = {log.relative_to(folder / "logs").with_suffix("").as_posix() for log in logs}
     times = json.loads((folder / "provenance.json").read_text())["jobs"]
     assert {"ledger", "overview", "site", "supplement", "studies/example_census"} <= jobs
+    for key in catalogue.keys():
+        own = [job for job in jobs if job.startswith(f"{key}/")]
+        assert len(own) > len(catalogue.paper(key).experiments)
     assert times.keys() == jobs
     assert all(job["seconds"] > 0 for job in times.values())
 
