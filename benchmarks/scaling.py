@@ -24,13 +24,13 @@ def simulator(task: str) -> Callable[[int], object]:
         cycle = LifeCycle([[0, 0], [0.5, 0.5]], [[0, 1], [0, 0]])
         return lambda runs: simulate(cycle, 100, years=100, runs=runs, seed=1)
     if task == "oystercatcher":
-        from varipop.papers.vandepol2010.model import Model
-        from varipop.papers.vandepol2010.simulation import extinction_times
+        from varipop.papers.vandepol2010.model.oystercatcher import Model
+        from varipop.papers.vandepol2010.model.simulation import extinction_times
 
         model = Model.of(paper("vandepol2010").parameters)
         return lambda runs: extinction_times(model, runs, years=2_000, seed=1)
-    from varipop.papers.gonzalezsuarez2011.lizard import Lizard
-    from varipop.papers.gonzalezsuarez2011.population import simulate
+    from varipop.papers.gonzalezsuarez2011.model.lizard import Lizard
+    from varipop.papers.gonzalezsuarez2011.model.population import simulate
 
     lizard = Lizard.of(paper("gonzalezsuarez2011").parameters, "F&B")
     return lambda runs: [simulate(lizard, 300, 200, seed).census for seed in range(runs)]

@@ -6,9 +6,9 @@ conclusion of that paper.
 
 from pathlib import Path
 
-from varipop.compendium import conclusions, ledger
-from varipop.compendium.opening import OnDemand
-from varipop.compendium.plan import PaperPlan
+from varipop.compendium.build import conclusions, ledger
+from varipop.compendium.build.plan import PaperPlan
+from varipop.compendium.build.select_run import OnDemand
 from varipop.compendium.settings import Settings
 from varipop.compendium.verdict import judge
 

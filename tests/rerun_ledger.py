@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from varipop.compendium import catalogue, conclusions, configuration, ledger, rivals
-from varipop.compendium.opening import OnDemand
-from varipop.compendium.plan import PaperPlan
+from varipop.compendium import catalogue, rivals
+from varipop.compendium.build import conclusions, configuration, ledger
+from varipop.compendium.build.plan import PaperPlan
+from varipop.compendium.build.select_run import OnDemand
 from varipop.compendium.settings import Settings
 
 if __name__ == "__main__":

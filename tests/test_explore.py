@@ -1,7 +1,7 @@
 import nbformat
 import pytest
 
-from varipop.compendium import notebooks
+from varipop.compendium.build import notebooks
 
 PROBE = """
 import time

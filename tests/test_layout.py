@@ -10,13 +10,13 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import varipop
-from varipop import sources
+from varipop._core import sources
 
 LAYERS = {
-    "models": {"models", "sources"},
-    "compendium": {"compendium", "sources"},
-    "papers": {"papers", "models", "compendium", "sources"},
-    "studies": {"studies", "models", "compendium", "sources"},
+    "models": {"models", "_core", "inference"},
+    "compendium": {"compendium", "_core", "inference"},
+    "papers": {"papers", "models", "compendium", "_core", "inference"},
+    "studies": {"studies", "models", "compendium", "_core", "inference"},
 }
 MODULES = {
     ".".join(path.relative_to(sources.PACKAGE.parent).with_suffix("").parts): path

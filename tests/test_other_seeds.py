@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from varipop.compendium import verify
+from varipop.compendium.publish import verify
 
 pytestmark = pytest.mark.slow
 CASES = [(seed, {}) for seed in range(2, 7)] + [(1, {"NUMBA_CPU_NAME": "generic"})]

@@ -5,7 +5,9 @@ import runpy
 
 import pytest
 
-from varipop.compendium import catalogue, conclusions, headline, ledger
+from varipop.compendium import catalogue
+from varipop.compendium.build import conclusions, ledger
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.standard import RULES
 from varipop.compendium.verdict import CAUSES, counted
 
@@ -74,7 +76,7 @@ def test_every_statement_is_judged_by_the_standard(reference):
 
 @every_paper
 def test_every_suspected_misprint_is_among_the_errata(root, reference, key):
-    errata = headline.read(root / "data" / "published" / key / "errata.csv")
+    errata = verdict_counts.read(root / "data" / "published" / key / "errata.csv")
     named = {id_ for erratum in errata for id_ in erratum["rows"].split()}
     rows = reference[reference["paper"] == key]
     assert set(rows.query("misprint == 'yes'")["id"]) <= named <= set(rows["id"])
@@ -82,17 +84,17 @@ def test_every_suspected_misprint_is_among_the_errata(root, reference, key):
 
 def test_the_readme_gives_the_references_conclusions_and_counts(root, reference, concluded):
     readme, rows = words(root / "README.md").replace("**", ""), reference.to_dict("records")
-    assert headline.concluded(concluded.to_dict("records")) in readme
-    assert headline.agreeing(rows) in readme
-    assert headline.left_out(rows) in readme
-    for (key, kind), found in headline.counts(rows).items():
+    assert verdict_counts.concluded(concluded.to_dict("records")) in readme
+    assert verdict_counts.agreeing(rows) in readme
+    assert verdict_counts.left_out(rows) in readme
+    for (key, kind), found in verdict_counts.counts(rows).items():
         cells = re.search(rf"`{key}` \|([^|]*)\|([^|]*)\|", readme).groups()
         assert cells[kind == "statement"].strip() == f"{found['agrees']} of {found.total()}"
     for key, judged in concluded.groupby("paper"):
         verdicts = re.search(
             rf"\| {re.escape(catalogue.paper(key).short)} \|[^|]*\| ([^|]*) \|", readme
         )
-        assert verdicts[1] == headline.holding(judged.to_dict("records"))
+        assert verdicts[1] == verdict_counts.holding(judged.to_dict("records"))
     for errata in root.glob("data/published/*/errata.csv"):
         assert f"({errata.relative_to(root).as_posix()})" in readme
 

@@ -126,7 +126,7 @@ def test_the_package_is_found_below_a_folder_with_an_accent(root, tmp_path, monk
     monkeypatch.setattr(run, "step", step)
     run.build_environment("3.11.7")
     not_utf8 = os.environ | {"LC_ALL": "C"}
-    subprocess.run([python, "-I", "-c", "import varipop.sources"], env=not_utf8, check=True)
+    subprocess.run([python, "-I", "-c", "import varipop._core.sources"], env=not_utf8, check=True)
 
 
 @pytest.mark.slow

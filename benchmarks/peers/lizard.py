@@ -8,8 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.papers.gonzalezsuarez2011.lizard import SEASON, Lizard
-from varipop.papers.gonzalezsuarez2011.population import FOUNDER_CONDITION, FOUNDER_SIZE, FOUNDERS
+from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
+from varipop.papers.gonzalezsuarez2011.model.population import (
+    FOUNDER_CONDITION,
+    FOUNDER_SIZE,
+    FOUNDERS,
+)
 
 
 @dataclass

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from varipop.papers.vandepol2010.estimates import RESIDUAL_OF, STUDY_MEAN
-from varipop.papers.vandepol2010.model import Model
+from varipop.papers.vandepol2010.model.estimates import RESIDUAL_OF, STUDY_MEAN
+from varipop.papers.vandepol2010.model.oystercatcher import Model
 
 
 def years_of(

@@ -5,9 +5,9 @@ import numpy as np
 
 from benchmarks.peers.cohort import final_sizes
 from benchmarks.race import Race
-from varipop.models._draws import normal_pair, substream, uniform
+from varipop._core.draws import normal_pair, substream, uniform
 from varipop.models.cohort import Cohort, follow, simulate
-from varipop.papers.pfister2003.variants import starting_sizes
+from varipop.papers.pfister2003.model.variants import starting_sizes
 
 FOUNDERS, STEPS, RUNS = 10_000, 24, 100
 

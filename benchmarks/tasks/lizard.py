@@ -5,11 +5,11 @@ import numpy as np
 
 from benchmarks.peers import lizard as peer
 from benchmarks.race import Race
+from varipop._core.draws import normal_pair, substream, uniform64
 from varipop.compendium import catalogue
-from varipop.models._draws import normal_pair, substream, uniform64
-from varipop.papers.gonzalezsuarez2011.day_kernel import draw_food
-from varipop.papers.gonzalezsuarez2011.lizard import SEASON, Lizard
-from varipop.papers.gonzalezsuarez2011.population import simulate
+from varipop.papers.gonzalezsuarez2011.model.day_kernel import draw_food
+from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
+from varipop.papers.gonzalezsuarez2011.model.population import simulate
 
 RUNS, YEARS = 10, 30  # the paper's ten runs, for a tenth of its years
 

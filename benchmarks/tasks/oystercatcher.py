@@ -5,11 +5,11 @@ import numpy as np
 
 from benchmarks.peers import oystercatcher as peer
 from benchmarks.race import Race
+from varipop._core.draws import bits, normal_pair, substream, u32, u64, uniform
 from varipop.compendium import catalogue
-from varipop.models._draws import bits, normal_pair, substream, u32, u64, uniform
-from varipop.papers.vandepol2010.kernel import DRAWS, FLOOD
-from varipop.papers.vandepol2010.model import Model
-from varipop.papers.vandepol2010.simulation import extinction_times
+from varipop.papers.vandepol2010.model.kernel import DRAWS, FLOOD
+from varipop.papers.vandepol2010.model.oystercatcher import Model
+from varipop.papers.vandepol2010.model.simulation import extinction_times
 
 RUNS, YEARS = 4_000, 500
 

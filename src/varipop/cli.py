@@ -29,7 +29,7 @@ for _kind in _registry.kinds():
 @_app.command("init")
 def _init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Lay out the compendium in DIR, to reproduce the papers there."""
-    from varipop.compendium import scaffold
+    from varipop.compendium.publish import scaffold
 
     try:
         layout = scaffold.lay_out(folder)

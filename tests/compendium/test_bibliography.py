@@ -4,7 +4,8 @@ import tomllib
 import pypandoc
 
 from varipop import __version__
-from varipop.compendium import bibliography, catalogue
+from varipop.compendium import catalogue
+from varipop.compendium.publish import bibliography
 
 MADE_UP = {
     "authors": [

@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
-from varipop.compendium import conclusions, headline, rivals
+from varipop.compendium import rivals
+from varipop.compendium.build import conclusions
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.verdict import Number, judge
 
 
@@ -44,7 +46,7 @@ def judged(readings, rows="a b"):
     ],
 )
 def test_a_rival_reading_is_judged_by_the_same_rows(findings, words):
-    assert headline.rival_words(judged({"Other": findings})) == words
+    assert verdict_counts.rival_words(judged({"Other": findings})) == words
 
 
 def test_a_conclusion_says_which_of_its_rows_are_no_evidence():

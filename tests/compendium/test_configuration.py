@@ -1,6 +1,7 @@
 import pytest
 
-from varipop.compendium import catalogue, configuration
+from varipop.compendium import catalogue
+from varipop.compendium.build import configuration
 from varipop.compendium.settings import Settings
 
 

@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
-from varipop.compendium import catalogue, experiment, files
+from varipop._core import files
+from varipop.compendium import catalogue, experiment
+from varipop.compendium.build.plan import PaperPlan
 from varipop.compendium.experiment import Run
-from varipop.compendium.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
 QUICK = Settings("quick", seed=1)

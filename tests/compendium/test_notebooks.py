@@ -4,7 +4,7 @@ import sys
 import nbformat
 import pytest
 
-from varipop.compendium import notebooks
+from varipop.compendium.build import notebooks
 
 
 def notebook(path, *code, tagged=True):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from varipop.compendium import scaffold
+from varipop.compendium.publish import scaffold
 
 
 def test_the_layout_is_a_copy_of_the_checkout(root, tmp_path):

@@ -7,9 +7,9 @@ import pytest
 import yaml
 from packaging.utils import canonicalize_name
 
-from varipop import sources
-from varipop.compendium import software
-from varipop.compendium.report import chapter, markup
+from varipop._core import sources
+from varipop.compendium.build import software
+from varipop.compendium.publish import chapter, markup
 
 # These start jobs, check settings, or serve a terminal or a live notebook.
 AROUND_THE_RESULTS = {

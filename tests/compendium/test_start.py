@@ -8,8 +8,8 @@ import sys
 
 import nbformat
 
-from varipop import sources
-from varipop.compendium import start
+from varipop._core import sources
+from varipop.compendium.build import start
 
 AWKWARD = ['{"file": "R&D/100%PATH%.csv"}', "a|b <c> ^d !e $f `g` é🐟", "", "\\"]
 
@@ -40,7 +40,7 @@ def test_a_job_and_its_kernel_import_the_starters_package_and_not_its_neighbours
         "notebooks.execute(Path('a.ipynb'), Path('b.ipynb'), {})"
     )
     command = start.command(sys.executable, script)
-    command[command.index(start.__file__)] = package / "compendium" / "start.py"
+    command[command.index(start.__file__)] = package / "compendium" / "build" / "start.py"
 
     subprocess.run(command, cwd=tmp_path, check=True)
 

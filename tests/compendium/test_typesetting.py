@@ -5,9 +5,10 @@ import json
 import pandas as pd
 import pytest
 
-from varipop.compendium import page, style
-from varipop.compendium.report import chapter, edition, markup, supplement
-from varipop.compendium.report.chapter import Block, Chapter, Table
+from varipop.compendium import style
+from varipop.compendium.build import page
+from varipop.compendium.publish import chapter, edition, markup, supplement
+from varipop.compendium.publish.chapter import Block, Chapter, Table
 
 
 def html(*prose):

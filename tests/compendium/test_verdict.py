@@ -3,8 +3,10 @@ import math
 import pandas as pd
 import pytest
 
-from varipop.compendium import headline, ledger, standard
+from varipop.compendium import standard
+from varipop.compendium.build import ledger
 from varipop.compendium.estimate import Estimate
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.verdict import Number, Statement, Untestable, judge
 
 
@@ -111,7 +113,7 @@ def test_a_row_says_why_it_is_not_counted():
     findings = [*(Number(id_, 1) for id_ in "abcd"), Untestable("e", note="No data.")]
     rows = ledger.compare(table, findings)
     assert list(rows["counted"]) == ["yes", "used to choose", "derived", "arithmetic", "untestable"]
-    assert headline.counts(rows.to_dict("records")) == {("p", "number"): {"agrees": 1}}
+    assert verdict_counts.counts(rows.to_dict("records")) == {("p", "number"): {"agrees": 1}}
 
 
 def test_the_headline_leaves_out_what_was_used_to_choose():
@@ -119,7 +121,7 @@ def test_the_headline_leaves_out_what_was_used_to_choose():
         ("a", "number", "1", "no"), ("b", "number", "1", "yes"), ("c", "cell", "1", "no")
     )
     rows = ledger.compare(table, [Number("a", 1), Number("b", 1), Number("c", 9)])
-    assert headline.counts(rows.to_dict("records")) == {
+    assert verdict_counts.counts(rows.to_dict("records")) == {
         ("p", "number"): {"agrees": 1},
         ("p", "cell"): {"differs": 1},
     }

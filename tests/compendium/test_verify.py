@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from varipop.compendium import verify
+from varipop.compendium.publish import verify
 
 NUMBER = {
     "paper": "a",

@@ -9,8 +9,9 @@ import pytest
 
 import controls
 from varipop.models.hassell import Stationary
-from varipop.papers.freckleton2011 import claims_accuracy, claims_theory, robustness
-from varipop.papers.freckleton2011.cases import OURS, Case
+from varipop.papers.freckleton2011.claims import accuracy, theory
+from varipop.papers.freckleton2011.experiments import robustness
+from varipop.papers.freckleton2011.model.cases import OURS, Case
 
 pytestmark = pytest.mark.xdist_group("freckleton2011")
 KEY = "freckleton2011"
@@ -45,7 +46,7 @@ def cycling():
 
 def surveys(observe=OBSERVE):
     with mock.patch.multiple(robustness, _observe=observe, ERRORS=ERRORS):
-        return [claims_theory.under_error(controls.results(KEY, replicates=6))]
+        return [theory.under_error(controls.results(KEY, replicates=6))]
 
 
 def also_miscounted(true, error, level, z, *rest):
@@ -56,9 +57,9 @@ def also_miscounted(true, error, level, z, *rest):
 ERRORS = {"counting": (0.2,), "misclassified": (0.2,)}
 # For each conclusion: its findings, then their arguments as read and where it is false.
 CONTROLS = {
-    "F-C1": (claims_theory.exactness, as_read, from_other_years),
-    "F-C2": (lambda results: claims_accuracy.bias(results, OURS), as_read, cycling),
-    "F-C3": (claims_accuracy.recovery, as_read, from_other_years),
+    "F-C1": (theory.exactness, as_read, from_other_years),
+    "F-C2": (lambda results: accuracy.bias(results, OURS), as_read, cycling),
+    "F-C3": (accuracy.recovery, as_read, from_other_years),
     "F-C4": (surveys, lambda: OBSERVE, lambda: also_miscounted),
 }
 

@@ -7,11 +7,13 @@ import pytest
 
 import controls
 from varipop.compendium import catalogue
-from varipop.papers.gonzalezsuarez2011 import claims_det, claims_variants, measures, stochastic
-from varipop.papers.gonzalezsuarez2011.deterministic import CYCLING
-from varipop.papers.gonzalezsuarez2011.lizard import VARIANTS, Lizard
-from varipop.papers.gonzalezsuarez2011.population import simulate
-from varipop.papers.gonzalezsuarez2011.readings import OURS
+from varipop.papers.gonzalezsuarez2011.claims import deterministic, variants
+from varipop.papers.gonzalezsuarez2011.experiments import stochastic
+from varipop.papers.gonzalezsuarez2011.experiments.deterministic import CYCLING
+from varipop.papers.gonzalezsuarez2011.model import measures
+from varipop.papers.gonzalezsuarez2011.model.lizard import VARIANTS, Lizard
+from varipop.papers.gonzalezsuarez2011.model.population import simulate
+from varipop.papers.gonzalezsuarez2011.model.readings import OURS
 
 KEY = "gonzalezsuarez2011"
 PARAMETERS = catalogue.paper(KEY).parameters
@@ -26,11 +28,11 @@ def variation(uneven=(), **changes):
         for seed in range(1 if name == "Det" else 8):
             years = measures.yearly(simulate(lizard, 90, 60, seed))
             rows.append(measures.overall(years) | {"variant": name})
-    return claims_variants.variation(pd.DataFrame(rows).set_index("variant"))
+    return variants.variation(pd.DataFrame(rows).set_index("variant"))
 
 
 def stability(**changes):
-    return claims_det.stability(controls.results(KEY, **changes), OURS)
+    return deterministic.stability(controls.results(KEY, **changes), OURS)
 
 
 def without_a_kink():
@@ -41,7 +43,7 @@ def without_a_kink():
         return lizard.phi * lizard.kappa_p * net, lizard.psi * (1 - lizard.kappa_p) * net
 
     with mock.patch.object(Lizard, "growth", growth):
-        return [claims_det.budget(PARAMETERS)]
+        return [deterministic.budget(PARAMETERS)]
 
 
 # For each conclusion: the model as read, and one in which it is false.
@@ -49,7 +51,7 @@ CONTROLS = {
     "GS-C2": (stability, lambda: stability(kappa_p=CYCLING)),
     "GS-C3": (variation, lambda: variation(kappa_p=CYCLING)),
     "GS-C4": (variation, lambda: variation({"kappa_a": 0.5, "kappa_p": 0.36})),  # they store more
-    "GS-C5": (lambda: [claims_det.budget(PARAMETERS)], without_a_kink),
+    "GS-C5": (lambda: [deterministic.budget(PARAMETERS)], without_a_kink),
     "GS-C6": (variation, lambda: variation({"kappa_a": 0.85})),  # any unevenness sets it off
 }
 

@@ -9,7 +9,9 @@ import pytest
 
 import controls
 from varipop.models.putter import grow
-from varipop.papers.peacor2007 import cases, claims_growth, claims_predictions, distribution
+from varipop.papers.peacor2007.claims import growth as growth_claims
+from varipop.papers.peacor2007.claims import predictions
+from varipop.papers.peacor2007.model import cases, distribution
 
 pytestmark = pytest.mark.xdist_group("peacor2007")
 KEY = "peacor2007"
@@ -61,8 +63,8 @@ CONTROLS = {
 def findings(name):
     with MODELS[name]():
         results = controls.results(KEY, increments=200)
-        parts = (claims_growth.approximation, claims_growth.exponents, claims_predictions.summary)
-        parts += (claims_predictions.resources, claims_predictions.same_mean)
+        parts = (growth_claims.approximation, growth_claims.exponents, predictions.summary)
+        parts += (predictions.resources, predictions.same_mean)
         return [row for part in parts for row in part(results)]
 
 

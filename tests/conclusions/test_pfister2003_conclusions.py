@@ -7,8 +7,8 @@ from unittest import mock
 import pytest
 
 import controls
-from varipop.papers.pfister2003 import claims_density, claims_grid, claims_variations
-from varipop.papers.pfister2003.variants import Reading, Variant
+from varipop.papers.pfister2003.claims import density, grid, variations
+from varipop.papers.pfister2003.model.variants import Reading, Variant
 
 pytestmark = pytest.mark.xdist_group("pfister2003")
 KEY = "pfister2003"
@@ -30,9 +30,9 @@ def findings(name):
     with mock.patch.object(Variant, "cohort", property(MODELS[name])):
         crowded = controls.results(KEY, founders=3_000)["density"]
         results = controls.results(KEY, 3, {"density": crowded}, founders=3_000)
-        parts = (claims_grid.survivors, claims_grid.structure, claims_variations.noise_alone)
+        parts = (grid.survivors, grid.structure, variations.noise_alone)
         reading = Reading.of(results.parameters)
-        return [row for part in (*parts, claims_density.density) for row in part(results, reading)]
+        return [row for part in (*parts, density.density) for row in part(results, reading)]
 
 
 @pytest.mark.parametrize("conclusion", CONTROLS)

@@ -8,8 +8,10 @@ import pytest
 
 import controls
 from varipop.compendium import catalogue
-from varipop.papers.vandepol2010 import claims_sensitivities, estimators, summaries
-from varipop.papers.vandepol2010.model import Model
+from varipop.papers.vandepol2010.claims import sensitivities
+from varipop.papers.vandepol2010.experiments import summaries
+from varipop.papers.vandepol2010.model import estimators
+from varipop.papers.vandepol2010.model.oystercatcher import Model
 
 KEY = "vandepol2010"
 STARTS = {"start_0": 0, "start_1": 0, "start_2": 0, "start_N": 0, "start_L": 0, "start_H": 8}
@@ -41,7 +43,7 @@ CONTROLS = {
 @cache
 def findings(name):
     found = estimators.by_scores(MODELS[name], 150_000, seed=1).set_index("quantity")
-    return list(claims_sensitivities.statements(summaries.decomposed(found, MODELS[name])))
+    return list(sensitivities.statements(summaries.decomposed(found, MODELS[name])))
 
 
 @pytest.mark.parametrize("conclusion", CONTROLS)

@@ -10,8 +10,9 @@ import pytest
 import controls
 from varipop.models import variance
 from varipop.models.life_cycle import LifeCycle
-from varipop.papers.vindenes2008 import claims_examples, claims_figures, claims_general, two_groups
-from varipop.papers.vindenes2008.examples import EXAMPLES
+from varipop.papers.vindenes2008.claims import examples, figures, general
+from varipop.papers.vindenes2008.experiments import two_groups
+from varipop.papers.vindenes2008.model.examples import EXAMPLES
 
 KEY = "vindenes2008"
 
@@ -37,10 +38,10 @@ def hidden_groups_alike():
 
 
 CONTROLS = {
-    "2008-C1": (lambda: [claims_figures.every_direction(controls.results(KEY))], without_memory),
-    "2008-C2": (lambda: claims_figures.transitions(controls.results(KEY)), without_memory),
-    "2008-C3": (claims_general.special_cases_of_the_model, against_poisson_births),
-    "2008-C4": (lambda: [claims_examples.by_age()], hidden_groups_alike),
+    "2008-C1": (lambda: [figures.every_direction(controls.results(KEY))], without_memory),
+    "2008-C2": (lambda: figures.transitions(controls.results(KEY)), without_memory),
+    "2008-C3": (general.special_cases_of_the_model, against_poisson_births),
+    "2008-C4": (lambda: [examples.by_age()], hidden_groups_alike),
 }
 
 

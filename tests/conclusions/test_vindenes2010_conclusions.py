@@ -6,9 +6,10 @@ from unittest import mock
 import pytest
 
 import controls
-from varipop.papers.vindenes2010 import claims, experiments
-from varipop.papers.vindenes2010.histories import HISTORIES
-from varipop.papers.vindenes2010.simulation import simulate
+from varipop.papers.vindenes2010 import claims
+from varipop.papers.vindenes2010.experiments import fixation
+from varipop.papers.vindenes2010.model.histories import HISTORIES
+from varipop.papers.vindenes2010.model.simulation import simulate
 
 pytestmark = pytest.mark.xdist_group("vindenes2010")
 KEY = "vindenes2010"
@@ -24,7 +25,7 @@ CONTROLS = dict.fromkeys(("2010-C1", "2010-C2", "2010-C3"), favouring_the_fast)
 
 @cache
 def findings(model):
-    with mock.patch.object(experiments, "simulate", model):
+    with mock.patch.object(fixation, "simulate", model):
         return list(claims.findings(controls.results(KEY)))
 
 

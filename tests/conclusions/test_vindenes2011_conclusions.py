@@ -7,11 +7,12 @@ from unittest import mock
 import pytest
 
 import controls
-from varipop.papers.vindenes2011 import claims_dynamics, experiments
+from varipop.papers.vindenes2011.claims.dynamics import accuracy
+from varipop.papers.vindenes2011.experiments import dynamics
 
 pytestmark = pytest.mark.xdist_group("vindenes2011")
 KEY = "vindenes2011"
-FULL_MODEL = experiments.full_model
+FULL_MODEL = dynamics.full_model
 
 
 def in_fours(example, founders, **options):
@@ -24,8 +25,8 @@ CONTROLS = dict.fromkeys(("2011-C1", "2011-C2", "2011-C3"), in_fours)
 
 @cache
 def findings(model):
-    with mock.patch.multiple(experiments, full_model=model, CASES=experiments.CASES[:3]):
-        return list(claims_dynamics.accuracy(controls.results(KEY, replicates=2)))
+    with mock.patch.multiple(dynamics, full_model=model, CASES=dynamics.CASES[:3]):
+        return list(accuracy(controls.results(KEY, replicates=2)))
 
 
 @pytest.mark.parametrize("conclusion", CONTROLS)

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from benchmarks.peers.cohort import final_sizes
-from varipop.models._growth_projection import survivorship
 from varipop.models.cohort import Cohort, follow, simulate
+from varipop.models.growth_projection import survivorship
 
 START = np.linspace(20, 80, 601)
 RUNAWAY = Cohort(intercept=0.061, alpha=0.03, beta=0.8, growth_sd=0.5)

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from varipop.models._count_draws import offspring
-from varipop.models._draws import root_key, substream
+from varipop._core.count_draws import offspring
+from varipop._core.draws import root_key, substream
 
 DRAWS = 200_000
 

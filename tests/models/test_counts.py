@@ -4,8 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from varipop.models._counts import LANES, WALK, invert, set_binomial, set_poisson
-from varipop.models._jit import inline
+from varipop._core.jit import inline
+from varipop.papers.vandepol2010.model.count_walk import (
+    LANES,
+    WALK,
+    invert,
+    set_binomial,
+    set_poisson,
+)
 
 DRAWS = 300 * LANES
 SHIFT = 2e-5  # the most that single precision may move a cumulative probability

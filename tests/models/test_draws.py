@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from varipop.models import _draws
-from varipop.models._draws import root_key, substream
+from varipop._core import draws
+from varipop._core.draws import root_key, substream
 
 LEVEL = 1e-4  # of each test: the seeds are fixed, so a failure is a fault, not bad luck twice
 
@@ -13,24 +13,24 @@ LEVEL = 1e-4  # of each test: the seeds are fixed, so a failure is a fault, not 
 def draw(key, count):
     out = np.empty((4, count))
     for i in range(count):
-        out[0, i], out[1, i] = _draws.uniform(key, i), _draws.uniform64(key, i)
-        out[2, i], out[3, i] = _draws.normal_pair(key, 2 * i)
+        out[0, i], out[1, i] = draws.uniform(key, i), draws.uniform64(key, i)
+        out[2, i], out[3, i] = draws.normal_pair(key, 2 * i)
     return out
 
 
 @numba.njit
 def across_streams(key, counter, count):
-    return np.array([_draws.uniform(substream(key, i), counter) for i in range(count)])
+    return np.array([draws.uniform(substream(key, i), counter) for i in range(count)])
 
 
 @numba.njit
 def words(key, counters):
-    return np.array([_draws.bits(key, counter) for counter in counters])
+    return np.array([draws.bits(key, counter) for counter in counters])
 
 
 @numba.njit
 def log_and_exp(xs):
-    return np.array([_draws.log(abs(x)) for x in xs]), np.array([_draws.exp(x) for x in xs])
+    return np.array([draws.log(abs(x)) for x in xs]), np.array([draws.exp(x) for x in xs])
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from varipop import sources
+from varipop._core import sources
 from workbench import edit, environment
 
 DRAW = "from varipop.models._count_draws import _log_poisson as f; print(f(3.0, 1.0))"
@@ -36,8 +36,8 @@ def test_a_truncated_kernel_is_compiled_again(python, tmp_path, suffix):
 
 def test_code_edited_after_it_was_hashed_is_not_cached(python, tmp_path):
     """A live notebook hashes at its start, and may import a kernel long after."""
-    helper = "src/varipop/models/_draws.py"
-    hashed = "from varipop import sources; sources.fingerprint(['varipop.models._count_draws'])"
+    helper = "src/varipop/_core/draws.py"
+    hashed = "from varipop import sources; sources.fingerprint(['varipop._core.count_draws'])"
     python(f"{hashed}; print('# x', file=open({helper!r}, 'a'), flush=True); {DRAW}")
     assert not list(tmp_path.glob("kernels/**/*.nbc"))
 
@@ -45,7 +45,7 @@ def test_code_edited_after_it_was_hashed_is_not_cached(python, tmp_path):
 def test_each_source_and_processor_has_a_folder_of_its_own(python, tmp_path):
     python(DRAW)
     python(DRAW, NUMBA_CPU_NAME="generic")
-    edit(tmp_path / "src/varipop/models/_draws.py", "0x31848BAB", "0x31848BAD")
+    edit(tmp_path / "src/varipop/_core/draws.py", "0x31848BAB", "0x31848BAD")
     python(DRAW)
     assert len({path.parent for path in tmp_path.glob("kernels/**/*.nbc")}) == 3
 
@@ -59,6 +59,6 @@ def test_a_cache_that_cannot_be_written_never_serves_old_code(python, tmp_path):
     (tmp_path / "a file").touch()  # nobody, not even root, can make a folder in it
     unwritable = {"NUMBA_CACHE_DIR": str(tmp_path / "a file" / "kernels")}
     before = python(cohort, **unwritable)
-    edit(tmp_path / "src/varipop/models/_draws.py", "0x31848BAB", "0x31848BAD")
+    edit(tmp_path / "src/varipop/_core/draws.py", "0x31848BAB", "0x31848BAD")
     assert python(cohort, **unwritable) != before
     assert not list(tmp_path.glob("**/*.nbc"))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from varipop.models import _gamma_fit
+from varipop.models import gamma_fit
 from varipop.models.errors import UndeterminedError
 from varipop.models.hassell import Hassell, Stationary
 from varipop.models.log_gamma import LogGamma, fit, goodness_of_fit
@@ -39,7 +39,7 @@ def test_a_heavy_tail_has_no_finite_moments():
 def test_the_batched_solver_matches_scipy(top):
     x = np.log([*EDGES[:-1], top])
     surveys = np.random.default_rng(1).multinomial(60, SHARES, 15) / 60
-    fits = _gamma_fit.fit(surveys, x)
+    fits = gamma_fit.fit(surveys, x)
 
     def residuals(p, shares):
         return np.diff(stats.gamma.cdf(x, (p[0] / p[1]) ** 2, scale=p[1] ** 2 / p[0])) - shares
@@ -50,8 +50,8 @@ def test_the_batched_solver_matches_scipy(top):
 
 
 def test_a_collapsing_fit_is_reported_and_has_no_value():
-    fits = _gamma_fit.fit(np.array([[0, 0.5, 0.5, 0, 0], SHARES]), np.log(EDGES))
-    assert fits.failure.tolist() == [_gamma_fit.FLAT, ""]
+    fits = gamma_fit.fit(np.array([[0, 0.5, 0.5, 0, 0], SHARES]), np.log(EDGES))
+    assert fits.failure.tolist() == [gamma_fit.FLAT, ""]
     assert np.isnan(fits.sd).tolist() == [True, False]
 
 
@@ -95,4 +95,4 @@ def test_a_fit_to_two_humps_converges_despite_its_large_residual():
     edges = np.geomspace(*exact.quantile([1e-4, 1 - 1e-4]), 6)
     shares = exact.shares([0, *edges[1:-1], np.inf])
     start = (np.array([exact.mean_log]), np.array([exact.sd_log]))
-    assert _gamma_fit.fit(shares[None], np.log(edges), start).failure.tolist() == [""]
+    assert gamma_fit.fit(shares[None], np.log(edges), start).failure.tolist() == [""]

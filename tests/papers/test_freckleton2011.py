@@ -5,21 +5,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from varipop.compendium import catalogue, configuration
+from varipop.compendium import catalogue
+from varipop.compendium.build import configuration
 from varipop.compendium.experiment import Run
-from varipop.models import _gamma_fit
+from varipop.models import gamma_fit
 from varipop.models.density_states import classify, count_transitions
 from varipop.models.hassell import Hassell, Stationary
-from varipop.papers.freckleton2011 import (
-    accuracy,
-    examples,
-    nelder_mead,
-    robustness,
-    summaries,
-    tables,
-)
-from varipop.papers.freckleton2011.cases import CASES, Case, even_edges, open_ends, span
-from varipop.papers.freckleton2011.fitting import REDUCIBLE, Surveys, fit_all, summarise
+from varipop.papers.freckleton2011.claims import tables
+from varipop.papers.freckleton2011.experiments import accuracy, robustness, summaries
+from varipop.papers.freckleton2011.model import examples, nelder_mead
+from varipop.papers.freckleton2011.model.cases import CASES, Case, even_edges, open_ends, span
+from varipop.papers.freckleton2011.model.fitting import REDUCIBLE, Surveys, fit_all, summarise
 
 FEW = [Case(100.0, 0.3, "none"), Case(20.0, 0.1, "over")]
 
@@ -37,7 +33,7 @@ def test_simulated_bias_matches_the_bias_from_exact_shares(run):
     for case in FEW:
         exact = Stationary(case.model({**run.parameters, "equilibrium": 100_000}))
         edges = even_edges(span(exact), 10)
-        fit = _gamma_fit.fit(exact.shares(open_ends(edges))[None], np.log(edges))
+        fit = gamma_fit.fit(exact.shares(open_ends(edges))[None], np.log(edges))
         # The range of a series only roughly matches the quantiles: allow a printed digit.
         assert found.at[case.scenario, "bias"] == pytest.approx(
             1 - fit.sd[0] / exact.sd_log, abs=0.01
@@ -117,7 +113,7 @@ def exact_fit(solver, case, states):
 @pytest.mark.parametrize("states", [3, 5, 10])
 def test_both_optimisers_find_the_same_minimum_where_populations_do_not_cycle(states):
     for case in (case for case in CASES[::7] if case.scenario != "over"):
-        simplex, usual = (exact_fit(s.fit, case, states) for s in (nelder_mead, _gamma_fit))
+        simplex, usual = (exact_fit(s.fit, case, states) for s in (nelder_mead, gamma_fit))
         assert simplex.sd == pytest.approx(usual.sd, rel=1e-3), case
 
 
@@ -126,13 +122,13 @@ def test_where_there_are_two_minima_the_simplex_finds_the_one_that_r_finds(state
     """The SDs are from `optim` in R 4.6.1, given the same shares and start."""
     case = Case(100.0, 0.1, "over")
     assert exact_fit(nelder_mead.fit, case, states).sd == pytest.approx(in_r, rel=1e-3)
-    assert exact_fit(_gamma_fit.fit, case, states).sd > 2 * in_r
+    assert exact_fit(gamma_fit.fit, case, states).sd > 2 * in_r
 
 
 def test_the_simplex_says_why_it_has_no_fit():
     shares, edges = np.array([[0.2, 0.6, 0.2]] * 2), np.array([2.0, 3, 4, 5])
     fits = nelder_mead.fit(shares, edges, (np.array([3.5, -1.0]), np.array([0.5, 0.5])))
-    assert list(fits.failure) == ["", _gamma_fit.BELOW_ONE]
+    assert list(fits.failure) == ["", gamma_fit.BELOW_ONE]
     assert np.isnan(fits.sd).tolist() == [False, True]
     two = nelder_mead.fit(shares[:1, :2], edges[:3], (np.array([3.5]), np.array([0.5])))
-    assert list(two.failure) == [_gamma_fit.TWO_STATES]
+    assert list(two.failure) == [gamma_fit.TWO_STATES]

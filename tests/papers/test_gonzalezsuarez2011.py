@@ -5,10 +5,11 @@ from scipy import stats
 
 from benchmarks.peers import lizard as peer
 from varipop.compendium import catalogue
-from varipop.papers.gonzalezsuarez2011 import claims_birth, measures, summaries
-from varipop.papers.gonzalezsuarez2011.lizard import SEASON, Lizard
-from varipop.papers.gonzalezsuarez2011.population import simulate
-from varipop.papers.gonzalezsuarez2011.readings import EQUATIONS
+from varipop.papers.gonzalezsuarez2011.experiments import summaries
+from varipop.papers.gonzalezsuarez2011.model import measures
+from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
+from varipop.papers.gonzalezsuarez2011.model.population import simulate
+from varipop.papers.gonzalezsuarez2011.model.readings import EQUATIONS
 
 STATED = catalogue.paper("gonzalezsuarez2011").parameters
 RIVAL = {name: value for changes in EQUATIONS.values() for name, value in changes.items()}
@@ -225,7 +226,7 @@ def test_tests_from_summaries_of_runs_equal_those_on_their_years():
     assert p.item() == pytest.approx(stats.ttest_ind(early, late).pvalue)
     groups = np.stack([summaries.years_of_studies(runs, v, "maturation") for v in tables], axis=1)
     expected = stats.f_oneway(birth["maturation"].dropna(), both["maturation"].dropna())
-    assert np.ravel(claims_birth._anova(*groups)) == pytest.approx(tuple(expected))
+    assert np.ravel(birth._anova(*groups)) == pytest.approx(tuple(expected))
 
 
 @pytest.mark.parametrize(

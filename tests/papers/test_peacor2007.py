@@ -6,8 +6,9 @@ from scipy.integrate import quad, trapezoid
 from scipy.optimize import brentq
 
 from varipop.models.putter import Growth, grow
-from varipop.papers.peacor2007 import cases, logistic, summaries, taylor
-from varipop.papers.peacor2007.distribution import Start, compete, density_sum, follow, reach
+from varipop.papers.peacor2007.experiments import summaries
+from varipop.papers.peacor2007.model import cases, logistic, taylor
+from varipop.papers.peacor2007.model.distribution import Start, compete, density_sum, follow, reach
 
 SD = np.sqrt(0.1)
 START = Start(SD)

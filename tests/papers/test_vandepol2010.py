@@ -7,12 +7,13 @@ from scipy import stats
 
 from benchmarks.peers import oystercatcher as peer
 from varipop.compendium import catalogue
-from varipop.papers.vandepol2010 import estimators, projections, readings, simulation, temperature
-from varipop.papers.vandepol2010.estimates import ESTIMATES, STANDARD_ERRORS
-from varipop.papers.vandepol2010.extensions import plausible_estimates
-from varipop.papers.vandepol2010.kernel import RULES
-from varipop.papers.vandepol2010.model import LEVERS, SWITCHES, Model
-from varipop.papers.vandepol2010.simulation import extinction_times, trajectories
+from varipop.papers.vandepol2010.experiments import projections, readings
+from varipop.papers.vandepol2010.experiments.extensions import plausible_estimates
+from varipop.papers.vandepol2010.model import estimators, simulation, temperature
+from varipop.papers.vandepol2010.model.estimates import ESTIMATES, STANDARD_ERRORS
+from varipop.papers.vandepol2010.model.kernel import RULES
+from varipop.papers.vandepol2010.model.oystercatcher import LEVERS, SWITCHES, Model
+from varipop.papers.vandepol2010.model.simulation import extinction_times, trajectories
 
 PARAMETERS = catalogue.paper("vandepol2010").parameters
 WAITING = {"recruit_at_three": False}

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from varipop.compendium.verdict import Untestable
-from varipop.papers.vandepol2010 import claims_rates
-from varipop.papers.vandepol2010.temperature import STUDY, winters
+from varipop.papers.vandepol2010.claims import rates
+from varipop.papers.vandepol2010.model.temperature import STUDY, winters
 
 HEADER = "year,month,temperature_c,n_days\n"
 ROWS = "".join(f"{y},{m},{m / 2},31\n" for y in range(1982, 2008) for m in (1, 2, 3, 7, 12))
@@ -84,7 +84,7 @@ def test_the_eelde_record(field):
 
 def test_the_ledger_uses_the_record_only_when_given(field):
     def findings(path):
-        return list(claims_rates.winters(SimpleNamespace(input=lambda name: path)))
+        return list(rates.winters(SimpleNamespace(input=lambda name: path)))
 
     assert [type(finding) for finding in findings(None)] == [Untestable] * 3
     path = field / "eelde_monthly_temperature.csv"

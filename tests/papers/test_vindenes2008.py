@@ -2,14 +2,21 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from varipop.compendium import experiment, ledger
+from varipop.compendium import experiment
+from varipop.compendium.build import ledger
 from varipop.compendium.settings import Settings
 from varipop.models import branching, variance
 from varipop.models.life_cycle import LifeCycle
-from varipop.papers.vindenes2008 import claims_examples, drawing, extension, special_cases
-from varipop.papers.vindenes2008.comparison import compare, demographic_variance, with_growth_rate
-from varipop.papers.vindenes2008.examples import EXAMPLES
-from varipop.papers.vindenes2008.two_groups import FIGURES, Curve
+from varipop.papers.vindenes2008 import drawing
+from varipop.papers.vindenes2008.claims import examples, special_cases
+from varipop.papers.vindenes2008.experiments import extensions
+from varipop.papers.vindenes2008.experiments.two_groups import FIGURES, Curve
+from varipop.papers.vindenes2008.model.comparison import (
+    compare,
+    demographic_variance,
+    with_growth_rate,
+)
+from varipop.papers.vindenes2008.model.examples import EXAMPLES
 
 
 def computed(name, **parameters):
@@ -19,7 +26,7 @@ def computed(name, **parameters):
 
 def test_all_thirty_printed_numbers_agree(root):
     printed = ledger.read(root / "data/published/vindenes2008/claims.csv").query("kind == 'number'")
-    verdicts = ledger.compare(printed, claims_examples.numbers())["verdict"]
+    verdicts = ledger.compare(printed, examples.numbers())["verdict"]
     assert list(verdicts) == ["agrees"] * 30
 
 
@@ -57,8 +64,8 @@ def test_the_end_of_curve_c_in_fig_1b_matches_a_calculation_by_hand():
 @pytest.mark.parametrize("mixed", [False, True])
 def test_medians_found_together_match_the_librarys_extinction_curves(mixed):
     rng = np.random.default_rng(1)
-    cycles = [with_growth_rate(extension.random_cycle(rng, k, 3), 0.95) for k in extension.KINDS]
-    medians = extension.median_extinction_times(cycles, 20, mixed)
+    cycles = [with_growth_rate(extensions.random_cycle(rng, k, 3), 0.95) for k in extensions.KINDS]
+    medians = extensions.median_extinction_times(cycles, 20, mixed)
     for cycle, median in zip(cycles, medians, strict=True):
         assert cycle.growth_rate == pytest.approx(0.95)
         u, model = cycle.stable_structure, cycle
@@ -73,7 +80,7 @@ def test_medians_found_together_match_the_librarys_extinction_curves(mixed):
 def test_at_lambda_one_both_medians_approach_kolmogorovs_limit():
     cycle, founders = with_growth_rate(EXAMPLES["A"].cycle, 1), 2_000
     variances = variance.demographic_variance(cycle), variance.homogeneous_variance(cycle)
-    medians = [extension.median_extinction_times([cycle], founders, m)[0] for m in (False, True)]
+    medians = [extensions.median_extinction_times([cycle], founders, m)[0] for m in (False, True)]
     assert_allclose(medians, 2 * founders / np.log(2) / np.array(variances), rtol=0.01)
 
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from varipop.models import variance
+from varipop.models import branching, fixation, variance
 from varipop.models.life_cycle import LifeCycle
-from varipop.papers.vindenes2010 import cases, theory
-from varipop.papers.vindenes2010.cases import Case
-from varipop.papers.vindenes2010.histories import (
+from varipop.papers.vindenes2010.model import cases
+from varipop.papers.vindenes2010.model.cases import Case
+from varipop.papers.vindenes2010.model.histories import (
     HISTORIES,
     one_sex,
     polygynous,
     polygynous_variance,
 )
-from varipop.papers.vindenes2010.simulation import simulate
+from varipop.papers.vindenes2010.model.simulation import simulate
 
 WRIGHT_FISHER = LifeCycle.from_rates([0.0], [1.0])
 ONE = np.ones(1)
@@ -47,7 +47,9 @@ def test_simulation_matches_the_exact_chain_where_eq_7_is_wrong(ploidy):
     fates = simulate(population, 0.4, 8, ONE, 40_000, seed=1)
     assert_mean(fates.fixed, exact)
     assert_mean(fates.corrected, exact)
-    assert theory.diffusion(population, 0.4, 8, ONE) > exact + 10 * stats.sem(fates.corrected)
+    assert fixation.fixation_probability(
+        population.cycle, 0.4, 8, ONE, ploidy=population.ploidy
+    ) > exact + 10 * stats.sem(fates.corrected)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +63,7 @@ def test_simulation_matches_the_exact_chain_where_eq_7_is_wrong(ploidy):
 )
 def test_luck_averages_zero_and_eq_7_holds_for_a_slight_advantage(case):
     fates = fates_of(case, 3_000)
-    assert_mean(fates.luck, 0)
+    assert_mean(fates.control, 0)
     # The diffusion neglects terms of the order of s per generation, and of 1 / breeders.
     assert_mean(fates.corrected, case.predictions()["diffusion"], bias=0.05)
     assert fates.corrected.std() < fates.fixed.std() / 2
@@ -90,18 +92,22 @@ def test_our_closed_form_is_the_variance_of_the_two_sex_life_cycle(name, sires, 
 def test_without_age_structure_theory_is_that_of_haldane_and_kimura():
     population, s = one_sex(WRIGHT_FISHER, 2), 0.01
     haldane = optimize.brentq(lambda p: 1 - np.exp(-(1 + s) * p) - p, 1e-6, 1)
-    assert theory.branching_process(population, s, ONE) == pytest.approx(haldane)
-    assert theory.large_population(population, s, ONE) == pytest.approx(2 * s)
+    assert branching.establishment_probability(population.carriers(s))[0] == pytest.approx(haldane)
+    assert fixation.large_population_limit(population.cycle, s, ONE) == pytest.approx(2 * s)
     kimura = (1 - np.exp(-2 * s)) / (1 - np.exp(-4 * s * 50))
-    assert theory.diffusion(population, s, 50, ONE) == pytest.approx(kimura)
-    assert theory.diffusion(population, 0, 50, ONE) == pytest.approx(1 / 100)
+    assert fixation.fixation_probability(
+        population.cycle, s, 50, ONE, ploidy=population.ploidy
+    ) == pytest.approx(kimura)
+    assert fixation.fixation_probability(
+        population.cycle, 0, 50, ONE, ploidy=population.ploidy
+    ) == pytest.approx(1 / 100)
 
 
 def test_a_run_does_not_depend_on_threads_or_on_how_many_follow(monkeypatch):
     case = Case("fast", 2, 0.01, 50)
     alone = fates_of(case, 50)
     monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 3)
-    np.testing.assert_array_equal(fates_of(case, 90).luck[:50], alone.luck)
+    np.testing.assert_array_equal(fates_of(case, 90).control[:50], alone.control)
 
 
 def test_impossible_settings_are_named():

@@ -9,8 +9,9 @@ from scipy import stats
 from varipop.compendium import catalogue
 from varipop.models import variance
 from varipop.models.diffusion import Diffusion
-from varipop.papers.vindenes2011 import estimation, experiments, sketches, summaries
-from varipop.papers.vindenes2011.examples import Example, VitalRates, examples
+from varipop.papers.vindenes2011.experiments import dynamics, estimation, summaries
+from varipop.papers.vindenes2011.model import sketches
+from varipop.papers.vindenes2011.model.examples import Example, VitalRates, examples
 
 # Example 2's rates in three environments, on a coarse mesh: the same mathematics, cheaply.
 SMALL = Example(VitalRates(), (-0.5, 0.0, 0.5), points=60)
@@ -89,7 +90,7 @@ def test_the_estimator_recovers_the_variance_of_an_unstructured_population():
 
 def test_the_yearly_diffusion_has_fellers_first_year_and_outlasts_the_continuous_one():
     numbers, start, runs = Diffusion(0.95, 0.8), 2.0, 20_000
-    curve = experiments.yearly_diffusion(numbers, start, runs, np.random.default_rng(3))
+    curve = dynamics.yearly_diffusion(numbers, start, runs, np.random.default_rng(3))
     jump = 0.8 / (2 * 0.95)  # Feller's law is a noncentral chi-square without degrees of freedom
     expected = stats.ncx2.cdf(2 / jump, 1e-9, 2 * 0.95 * start / jump)
     assert abs(curve[1] - expected) < 4 * np.sqrt(expected * (1 - expected) / runs)
@@ -106,14 +107,14 @@ def test_a_time_is_interpolated_between_censuses_or_missing():
 
 def test_quantile_errors_do_not_cancel_or_blow_up_at_zero():
     curves = {"full": [10, 10, 0, np.nan], "diffusion": [12, 7, 1, np.nan]}
-    dynamics = pd.concat(
+    table = pd.concat(
         pd.DataFrame({"start": "usual", "example": 1, "model": model, "year": range(4)}).assign(
             **dict.fromkeys(summaries.LEVELS, curve)
         )
         for model, curve in curves.items()
     )
-    dynamics[[f"{level}_area_se" for level in summaries.LEVELS]] = 0.5
-    errors = summaries.quantile_errors(dynamics, 1)
+    table[[f"{level}_area_se" for level in summaries.LEVELS]] = 0.5
+    errors = summaries.quantile_errors(table, 1)
     assert_allclose(errors.value, 6 / 20)
     assert_allclose(errors.se, 0.5 / 20)
 
@@ -123,9 +124,7 @@ def test_quantile_errors_do_not_cancel_or_blow_up_at_zero():
 def test_a_year_of_the_full_model_has_the_mean_and_variance_of_equation_2(noise):
     example, years, runs = replace(SMALL, demographic_noise=noise), SMALL.environment, 40_000
     options = {"years": 1, "runs": runs, "seed": 4, "record": [0, 1], "threshold": 0}
-    start, after = experiments.full_model(
-        example, 40, count="reproductive_value", **options
-    ).sizes.T
+    start, after = dynamics.full_model(example, 40, count="reproductive_value", **options).sizes.T
     assert abs(after.mean() - years.mean.growth_rate * start[0]) < 4 * stats.sem(after)
     expected = variance.environmental_variance(years) * start[0] ** 2
     expected += noise * variance.demographic_variance(years) * start[0]

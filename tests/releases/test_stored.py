@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 
 from varipop import cli
 from varipop._commands import _entries
-from varipop.compendium import archive, configuration, finished, ledger, verify
-from varipop.compendium.report import edition
+from varipop.compendium.build import completed_run, configuration, ledger
+from varipop.compendium.publish import archive, edition, verify
 from varipop.compendium.settings import Settings
 from workbench import copy_compendium, environment, numbers, pending, snakemake
 
@@ -110,7 +110,7 @@ def test_its_ledger_and_provenance_open(release, root, tmp_path):
     for name in ("claims.csv", "provenance.json"):
         shutil.copy(release / name, folder)
 
-    plan = finished.find(root, folder)
+    plan = completed_run.find(root, folder)
     about = edition.describe(plan)
 
     assert (plan.settings.seed, plan.settings.papers) == (record["seed"], record["papers"])
@@ -140,9 +140,9 @@ def test_a_run_has_its_files_rows_columns_and_keys(release, built):
 def test_an_archive_has_its_parts_and_its_manifest_repeats_the_run(release, built, tmp_path):
     before = stored(release, "archive.json")
     settings = configuration.check({"version": 1} | before["config"], built)
-    assert finished.overrides(settings) == before["config"]
+    assert completed_run.overrides(settings) == before["config"]
 
-    archive.write(finished.find(built, built / "results/quick"), tmp_path / "run.zip")
+    archive.write(completed_run.find(built, built / "results/quick"), tmp_path / "run.zip")
     (top,) = zipfile.Path(tmp_path / "run.zip").iterdir()
     now = json.loads((top / "archive.json").read_bytes())
     assert now.keys() >= before.keys() and now["config"].keys() >= before["config"].keys()

@@ -10,8 +10,9 @@ import pytest
 
 from studies import cohort_coverage
 from studies.cohort_coverage import marked, simulate
-from varipop.models import _records, _size_matrix, putter
 from varipop.models import cohort as model
+from varipop.models import putter
+from varipop.papers.pfister2003.model import matrices, sampling
 from varipop.studies import cohort
 from varipop.studies._cohort import checks, fit, projection
 from varipop.studies._cohort.records import Measurements, steps_of
@@ -136,8 +137,8 @@ def test_the_projection_agrees_with_the_papers_model_and_matrix():
 
     sizes = model.follow(truth, start, founders=50_000, steps=13, seed=3)
     now, previous, growth = sizes[1:-1], np.diff(sizes, axis=0)[:-1], np.diff(sizes, axis=0)[1:]
-    lived = _records.Records(*(x[~np.isnan(growth)] for x in (now, previous, growth, now)))
-    matrix = _size_matrix.project_by_size(truth, lived, sizes[1][~np.isnan(sizes[1])], 12, 4).sum()
+    lived = sampling.Records(*(x[~np.isnan(growth)] for x in (now, previous, growth, now)))
+    matrix = matrices.project_by_size(truth, lived, sizes[1][~np.isnan(sizes[1])], 12, 4).sum()
     assert found["Matrix, 4 sizes"] == pytest.approx(matrix, rel=0.06)
 
 

@@ -6,9 +6,9 @@ import shutil
 import pytest
 import yaml
 
-from varipop import sources
 from varipop._commands import _entries, _registry
-from varipop.compendium import configuration, notebooks
+from varipop._core import sources
+from varipop.compendium.build import configuration, notebooks
 from workbench import copy_compendium, snakemake
 
 MINE = {"kind": "cohort", "file": "a.csv"}

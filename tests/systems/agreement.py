@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from varipop.compendium import verify
+from varipop.compendium.publish import verify
 
 
 def products(folder):

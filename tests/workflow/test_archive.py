@@ -7,7 +7,8 @@ import zipfile
 
 import pytest
 
-from varipop.compendium import archive, ledger, verify
+from varipop.compendium.build import ledger
+from varipop.compendium.publish import archive, verify
 from workbench import add_cell, pending
 
 pytestmark = pytest.mark.xdist_group("dag")

@@ -31,7 +31,7 @@ def test_a_failing_cell_is_reported_and_leaves_no_result(copy):
 
 def test_a_file_edited_while_its_job_runs_leaves_no_result(copy):
     """Otherwise, undoing the edit would serve the edited code's results."""
-    claims = "src/varipop/papers/peacor2007/claims.py"
+    claims = "src/varipop/papers/peacor2007/claims/__init__.py"
     add_cell(copy / "notebooks/papers/peacor2007.ipynb", f"open({claims!r}, 'a').write('# x')")
     done = snakemake(copy, "peacor2007", check=False)
 

@@ -7,7 +7,8 @@ import filelock
 import pytest
 import yaml
 
-from varipop.compendium import catalogue, verify
+from varipop.compendium import catalogue
+from varipop.compendium.publish import verify
 from workbench import numbers, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from varipop.compendium import ledger, scaffold
+from varipop.compendium.build import ledger
+from varipop.compendium.publish import scaffold
 
 PAPER = "vindenes2010"  # the quickest to build
 

@@ -10,7 +10,8 @@ import nbformat
 import pandas as pd
 import pytest
 
-from varipop.compendium import catalogue, ledger
+from varipop.compendium import catalogue
+from varipop.compendium.build import ledger
 from varipop.compendium.verdict import VERDICTS
 from workbench import copy_compendium, environment, numbers, snakemake
 

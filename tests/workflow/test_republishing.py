@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 
 from varipop.compendium import catalogue
-from varipop.compendium.report.plan import ReportPlan
+from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.settings import Settings
 from workbench import edit, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
 
-TEMPLATES = "src/varipop/compendium/report/templates"
+TEMPLATES = "src/varipop/compendium/publish/templates"
 
 
 def test_each_template_rebuilds_only_its_own_product(copy):

@@ -9,7 +9,8 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
-from varipop.compendium import catalogue, ledger
+from varipop.compendium import catalogue
+from varipop.compendium.build import ledger
 
 pytestmark = pytest.mark.xdist_group("dag")
 

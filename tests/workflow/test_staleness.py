@@ -20,13 +20,15 @@ def drawn(rules):
 
 
 def test_editing_a_model_reruns_the_papers_that_use_it(copy):
-    edit(copy / "src/varipop/models/_cohort_kernel.py", "_MOST_DEAD = 0.3", "_MOST_DEAD = 0.2")
+    edit(
+        copy / "src/varipop/models/_kernels/cohort_loop.py", "_MOST_DEAD = 0.3", "_MOST_DEAD = 0.2"
+    )
     simulated, rules = pending(copy)
     assert simulated == drawn(rules) == {"pfister2003"}
 
 
 def test_a_paper_that_only_shares_a_kernels_helpers_is_not_rerun_with_it(copy):
-    edit(copy / "src/varipop/models/_stage_kernels.py", "_BLOCK = 512", "_BLOCK = 256")
+    edit(copy / "src/varipop/models/_kernels/stage_loops.py", "_BLOCK = 512", "_BLOCK = 256")
     assert pending(copy)[0] == {"vindenes2008", "vindenes2010", "vindenes2011"}
 
 
@@ -96,7 +98,7 @@ def test_another_pandoc_is_seen(built):
 
 
 def test_an_edit_is_seen_even_if_the_file_looks_older(copy):
-    path = copy / "src/varipop/papers/pfister2003/variants.py"
+    path = copy / "src/varipop/papers/pfister2003/model/variants.py"
     edit(path, "SMALLEST = 11.3", "SMALLEST = 11.4")
     os.utime(path, (0, 0))
     assert pending(copy)[0] == {"pfister2003"}
@@ -147,7 +149,7 @@ def test_an_edit_to_a_helper_of_a_cached_kernel_is_what_runs(copy):
     cache = copy / "results" / "quick" / "pfister2003" / "cache"
     old = next(cache.glob("cohorts.*"))
     before = old.read_bytes()
-    edit(copy / "src/varipop/models/_draws.py", "0x31848BAB", "0x31848BAD")
+    edit(copy / "src/varipop/_core/draws.py", "0x31848BAB", "0x31848BAD")
 
     plan = snakemake(copy, "pfister2003", "--summary").stdout.splitlines()
     new = next(line.split("\t")[0] for line in plan if "/cohorts." in line)

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from varipop.compendium import catalogue, ledger
-from varipop.compendium.page import title
+from varipop.compendium import catalogue
+from varipop.compendium.build import ledger
+from varipop.compendium.build.page import title
 from workbench import snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")

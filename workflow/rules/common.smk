@@ -17,16 +17,16 @@ if lacking := [name for name in NEEDED if not find_spec(name)]:
         "installs all that is needed. Or add filelock and typer, and use --sdm conda."
     )
 
-from varipop.compendium import overhead
+from varipop.compendium.build import overhead
 
 overhead.collect_rarely()  # before the imports, which would set off a collection
 
 from varipop._commands import _entries
-from varipop.compendium import configuration, launch, provenance, software, start
-from varipop.compendium.headline import closing_words
-from varipop.compendium.plan import script
-from varipop.compendium.report import captions
-from varipop.compendium.report.plan import ReportPlan
+from varipop.compendium.build import configuration, launch, provenance, software, start
+from varipop.compendium.publish.verdict_counts import closing_words
+from varipop.compendium.build.plan import script
+from varipop.compendium.publish import captions
+from varipop.compendium.publish.plan import ReportPlan
 
 GIVEN = workflow.config_settings.configfiles
 FOLDERS = [Path(), *(Path(file).parent for file in reversed(GIVEN)), ROOT]

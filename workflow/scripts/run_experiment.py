@@ -3,8 +3,9 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import experiment, jobs, overhead
-from varipop.compendium.plan import PaperPlan
+from varipop.compendium import experiment
+from varipop.compendium.build import jobs, overhead
+from varipop.compendium.build.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
 overhead.collect_rarely()

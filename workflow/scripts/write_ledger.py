@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from varipop.compendium import jobs, ledger, overhead, provenance
-from varipop.compendium.report.plan import ReportPlan
+from varipop.compendium.build import jobs, ledger, overhead, provenance
+from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
 overhead.collect_rarely()

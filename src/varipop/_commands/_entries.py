@@ -10,7 +10,7 @@ from typing import Any, Union, get_args, get_origin
 
 from varipop._commands import _registry
 from varipop._commands._plan import StudyPlan
-from varipop.compendium.configuration import ConfigurationError, check_names, like, locate
+from varipop.compendium.build.configuration import ConfigurationError, check_names, like, locate
 from varipop.compendium.settings import Settings
 
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")

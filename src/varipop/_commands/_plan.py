@@ -7,8 +7,8 @@ from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
-from varipop import sources
-from varipop.compendium import plan
+from varipop._core import sources
+from varipop.compendium.build import plan
 from varipop.compendium.settings import Settings
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from varipop.sources import PACKAGE
+from varipop._core.sources import PACKAGE
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from varipop._core.files import atomic
 from varipop.compendium import catalogue
-from varipop.compendium.files import atomic
 from varipop.compendium.settings import Settings
 
 T = TypeVar("T")

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from varipop.compendium import catalogue, headline, opening
-from varipop.compendium.page import Page, tag
+from varipop.compendium import catalogue
+from varipop.compendium.build import select_run
+from varipop.compendium.build.page import Page, tag
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.results import Results
 
 
@@ -13,10 +15,10 @@ class Overview(Page):
     def __init__(
         self, scale: str | None = None, seed: int | None = None, workflow: str | None = None
     ) -> None:
-        plans = opening.plans(catalogue.keys(), scale, seed, {}, workflow)
-        self._papers = {plan.key: opening.OnDemand(plan) for plan in plans}
+        plans = select_run.plans(catalogue.keys(), scale, seed, {}, workflow)
+        self._papers = {plan.key: select_run.OnDemand(plan) for plan in plans}
         super().__init__(plans[0].settings.folder / "overview" if workflow else None)
-        self.say(opening.notice(plans))
+        self.say(select_run.notice(plans))
 
     def __getitem__(self, key: str) -> Results:
         return self._papers[key]
@@ -28,8 +30,12 @@ class Overview(Page):
         if not all(plan.stamp.exists() for plan in plans):  # judging needs every experiment
             folders = [Path(plans[0].settings.root, "data", "reference")]
             source = "These are the verdicts of the reference run, at full scale."
-        rows = [row for folder in folders for row in headline.read(folder / "conclusions.csv")]
-        self.say(f"## Do the papers' conclusions hold?\n\n{headline.concluded(rows)} {source}")
+        rows = [
+            row for folder in folders for row in verdict_counts.read(folder / "conclusions.csv")
+        ]
+        self.say(
+            f"## Do the papers' conclusions hold?\n\n{verdict_counts.concluded(rows)} {source}"
+        )
         table = [
             (catalogue.paper(r["paper"]).short, f"{r['conclusion']} {r['caveat']}", r["verdict"])
             for r in rows

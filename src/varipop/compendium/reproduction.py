@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from varipop.compendium import conclusions, headline, ledger, opening, rivals
-from varipop.compendium.page import Page, tag
+from varipop.compendium import rivals
+from varipop.compendium.build import conclusions, ledger, select_run
+from varipop.compendium.build.page import Page, tag
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.verdict import COUNTED
 
 
-class Reproduction(opening.OnDemand, Page):
+class Reproduction(select_run.OnDemand, Page):
     """One paper in one notebook.
 
     The workflow passes its settings as `workflow`, and everything shown is saved. Opened by hand,
@@ -29,10 +31,10 @@ class Reproduction(opening.OnDemand, Page):
         workflow: str | None = None,
     ) -> None:
         changes = {key: parameters} if parameters else {}
-        [plan] = opening.plans([key], scale, seed, changes, workflow)
-        opening.OnDemand.__init__(self, plan)
+        [plan] = select_run.plans([key], scale, seed, changes, workflow)
+        select_run.OnDemand.__init__(self, plan)
         Page.__init__(self, plan.folder if workflow else None)
-        self.say(opening.notice([plan]))
+        self.say(select_run.notice([plan]))
 
     def figure(
         self, name: str, figure: Figure, numbers: pd.DataFrame, caption: str, label: str = ""
@@ -52,15 +54,15 @@ class Reproduction(opening.OnDemand, Page):
             {
                 "Conclusion": f"{row['conclusion']} {row['caveat']}".strip(),
                 "Verdict": row["verdict"],
-                "Rival readings": headline.rival_words(row),
+                "Rival readings": verdict_counts.rival_words(row),
                 "Rows": row["tally"],
             }
             for row in judged
         ]
         self._frame(pd.DataFrame(table), tag("conclusions"))
         rows = self._ledger.to_dict("records")
-        self.say(f"{headline.agreeing(rows)} {headline.left_out(rows)}")
-        errata = headline.read(self.plan.published / "errata.csv")
+        self.say(f"{verdict_counts.agreeing(rows)} {verdict_counts.left_out(rows)}")
+        errata = verdict_counts.read(self.plan.published / "errata.csv")
         items = [f"- *{row['where']}.* {row['erratum']}" for row in errata]
         self.say(
             "\n".join(["**Suspected errata**", "", *items]) if items else "We know of no errata."
@@ -72,7 +74,7 @@ class Reproduction(opening.OnDemand, Page):
         if self._folder:
             ledger.write(rows, self._folder / "claims.csv")
             ledger.write(self._conclusions, self._folder / "conclusions.csv")
-        counts = headline.counts(rows.to_dict("records"))
+        counts = verdict_counts.counts(rows.to_dict("records"))
         table = [{"kind": kind} | {v: n[v] for v in COUNTED} for (_, kind), n in counts.items()]
         self.show(pd.DataFrame(table))
         shown = ["id", "quantity", "printed", "reproduced", "se", "verdict", "counted", "cause"]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from varipop.compendium import experiment
-from varipop.compendium.plan import PaperPlan
+from varipop.compendium.build.plan import PaperPlan
 
 
 class Results:

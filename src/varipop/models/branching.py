@@ -7,9 +7,11 @@ Extinct means that no individual is left in any stage. Births follow the same di
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _founders, _offspring
-from varipop.models._checks import FloatArray
-from varipop.models._spectrum import Spectrum, classes, reached
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
+from varipop.models import founding
+from varipop.models._numerics import offspring_law
+from varipop.models._numerics.spectrum import Spectrum, classes, reached
 from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["establishment_probability", "extinction_curve"]
@@ -21,10 +23,10 @@ def extinction_curve(cycle: LifeCycle, start: ArrayLike, *, years: int) -> Float
     `start` is a number for each stage, or a total to spread over the stable structure.
     """
     births = _births(cycle)
-    founders = _founders.numbers(cycle, start, None, whole=True)
+    founders = founding.numbers(cycle, start, None, whole=True)
     present = founders > 0
     persists = np.ones(founders.size)
-    curve = np.empty(_checks.whole("years", years, 0, _founders.MOST_YEARS) + 1)
+    curve = np.empty(checks.whole("years", years, 0, founding.MOST_YEARS) + 1)
     for year in range(curve.size):
         with np.errstate(divide="ignore"):
             curve[year] = np.exp(founders[present] @ np.log1p(-persists[present]))
@@ -59,21 +61,23 @@ def establishment_probability(cycle: LifeCycle) -> FloatArray:
     return persists
 
 
-def _births(cycle: LifeCycle) -> _offspring.Law:
+def _births(cycle: LifeCycle) -> offspring_law.Law:
     if not isinstance(cycle, LifeCycle):
         raise ValueError(
             f"exact extinction needs one LifeCycle, not {type(cycle).__name__}: "
             "simulate a random environment"
         )
-    return _offspring.law(cycle)
+    return offspring_law.law(cycle)
 
 
-def _step(cycle: LifeCycle, births: _offspring.Law, persists: FloatArray) -> tuple[FloatArray, ...]:
+def _step(
+    cycle: LifeCycle, births: offspring_law.Law, persists: FloatArray
+) -> tuple[FloatArray, ...]:
     """Return each line's chance of lasting a step longer, and its two partial derivatives."""
     p = births.survival
     survivor, offspring = persists @ cycle.rates.moves, persists @ cycle.rates.placement
-    alive, alive_slope = _offspring.any_succeeds(births, births.if_alive, offspring)
-    dead, dead_slope = _offspring.any_succeeds(births, births.if_dead, offspring)
+    alive, alive_slope = offspring_law.any_succeeds(births, births.if_alive, offspring)
+    dead, dead_slope = offspring_law.any_succeeds(births, births.if_dead, offspring)
     return (
         np.minimum(p * (survivor + (1 - survivor) * alive) + (1 - p) * dead, 1),
         p * (1 - alive),

@@ -15,10 +15,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _cohort_kernel
-from varipop.models._checks import FloatArray, IntArray
-from varipop.models._draws import root_key
-from varipop.models._jit import in_threads
+from varipop._core import checks
+from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.draws import root_key
+from varipop._core.jit import in_threads
+from varipop.models._kernels import cohort_loop
 
 __all__ = ["Cohort", "Outcome", "follow", "simulate"]
 
@@ -44,9 +45,9 @@ class Cohort:
     def __post_init__(self) -> None:
         for field in fields(self):
             lowest = 0 if field.name.endswith("_sd") else -np.inf
-            _checks.number(field.name, getattr(self, field.name), lowest)
-        _checks.number("survival", self.survival, 0, 1)
-        _checks.number("beta", self.beta, -1, 1)
+            checks.number(field.name, getattr(self, field.name), lowest)
+        checks.number("survival", self.survival, 0, 1)
+        checks.number("beta", self.beta, -1, 1)
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ def simulate(
     the class below it. Run `i` depends on `seed` and `i` alone, whatever the number of threads.
     """
     arguments = _arguments(cohort, start, founders, steps, seed)
-    runs = _checks.whole("runs", runs, 1)
-    edges = _checks.vector("breaks", breaks)
+    runs = checks.whole("runs", runs, 1)
+    edges = checks.vector("breaks", breaks)
     if (np.diff(edges) < 0).any():
         raise ValueError(f"breaks must be in increasing order, not {edges}")
     counts = np.zeros((runs, edges.size + 1), np.int64)
@@ -87,7 +88,7 @@ def simulate(
 
     def work(first: int, stop: int) -> None:
         block = counts[first:stop], total_size[first:stop]
-        _cohort_kernel.run_cohorts(*arguments, first, edges, *block, unrecorded)
+        cohort_loop.run_cohorts(*arguments, first, edges, *block, unrecorded)
 
     in_threads(work, runs)
     _check_range(cohort, total_size)
@@ -104,23 +105,23 @@ def follow(
     arguments = _arguments(cohort, start, founders, steps, seed)
     sizes = np.full((steps + 1, founders), np.nan)
     counts, total_size = np.zeros((1, 1), np.int64), np.zeros((1, 1))
-    first = _checks.whole("run", run)
-    _cohort_kernel.run_cohorts(*arguments, first, np.empty(0), counts, total_size, sizes)
+    first = checks.whole("run", run)
+    cohort_loop.run_cohorts(*arguments, first, np.empty(0), counts, total_size, sizes)
     _check_range(cohort, total_size)
     return sizes
 
 
 def _arguments(
     cohort: Cohort, start: ArrayLike, founders: int, steps: int, seed: int
-) -> tuple[_cohort_kernel.Rates, np.ndarray, int, int, np.uint64]:
-    sizes = _checks.vector("start", start)
+) -> tuple[cohort_loop.Rates, np.ndarray, int, int, np.uint64]:
+    sizes = checks.vector("start", start)
     if sizes.size == 0:
         raise ValueError("start must hold at least one size")
     return (
-        _cohort_kernel.Rates(**{k: np.float32(v) for k, v in vars(cohort).items()}),
+        cohort_loop.Rates(**{k: np.float32(v) for k, v in vars(cohort).items()}),
         sizes.astype(np.float32),
-        _checks.whole("founders", founders, 1, _MOST_FOUNDERS),
-        _checks.whole("steps", steps),
+        checks.whole("founders", founders, 1, _MOST_FOUNDERS),
+        checks.whole("steps", steps),
         root_key(seed),
     )
 

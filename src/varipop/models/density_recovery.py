@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from varipop.models import _state_edges, log_gamma
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
+from varipop.models import log_gamma
+from varipop.models._numerics import state_edges
 from varipop.models.density_states import Chain
 from varipop.models.errors import UndeterminedError
 from varipop.models.hassell import Hassell
@@ -96,8 +97,8 @@ class _Target:
 
     def __init__(self, chain: Chain, shares: FloatArray, edges: ArrayLike, weighted: bool) -> None:
         self.within = log_gamma.fit(shares, edges)
-        log_edges = _state_edges.logs(edges)
-        first = _state_edges.unoccupied(log_edges)
+        log_edges = state_edges.logs(edges)
+        first = state_edges.unoccupied(log_edges)
         flows = np.nan_to_num(chain.matrix[first:, first:])
         staying = flows.sum(axis=0)
         self.observed = flows / np.where(staying > 0, staying, 1)
@@ -105,14 +106,14 @@ class _Target:
         if np.count_nonzero(weights) < 2:
             raise UndeterminedError("too few sites are occupied in two successive years")
         self.weights = np.sqrt(weights / weights.mean())
-        self.bounds = _state_edges.opened(log_edges[first:])
+        self.bounds = state_edges.opened(log_edges[first:])
 
         shape, rate = self.within.shape, self.within.rate
         reach = special.gammaincinv(shape, [_TAIL, 1 - _TAIL]) / rate
         ends = log_edges[first:].clip(0)
         ends[0] = max(ends[0], min(reach[0], 0.99 * ends[1]))
         ends[-1] = min(ends[-1], max(reach[1], 1.01 * ends[-2]))
-        rules = [_state_edges.quadrature(low, high, _POINTS) for low, high in pairwise(ends)]
+        rules = [state_edges.quadrature(low, high, _POINTS) for low, high in pairwise(ends)]
         self.x, rule = np.swapaxes(rules, 0, 1)
         self.mass = special.softmax((shape - 1) * np.log(self.x) - rate * self.x + np.log(rule), 1)
 

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from varipop.models import _checks
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core import checks
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.models.errors import UndeterminedError
 
 __all__ = ["Chain", "classify", "count_transitions", "stationary_distributions"]
@@ -21,7 +21,7 @@ _MOST_YEARS = 100_000
 
 def classify(densities: ArrayLike, breaks: ArrayLike) -> IntArray:
     """Return the state of each density. A density equal to a break is in the state above it."""
-    cuts = _checks.vector("breaks", breaks)
+    cuts = checks.vector("breaks", breaks)
     if cuts.size == 0 or cuts[0] <= 0 or (np.diff(cuts) <= 0).any():
         raise ValueError(f"breaks must be above 0 and increasing, not {cuts.tolist()}")
     return np.searchsorted(cuts, _amounts("densities", densities), side="right")
@@ -32,7 +32,7 @@ def count_transitions(before: ArrayLike, after: ArrayLike, states: int) -> IntAr
 
     `before` and `after` hold one state per site. Leading axes, if any, are separate surveys.
     """
-    states = _checks.whole("states", states, 1, _MOST_STATES)
+    states = checks.whole("states", states, 1, _MOST_STATES)
     origin, destination = _states("before", before, states), _states("after", after, states)
     if origin.shape != destination.shape:
         raise ValueError(f"before has shape {origin.shape} but after has {destination.shape}")
@@ -148,7 +148,7 @@ class Chain:
     def project(self, start: ArrayLike, years: int) -> FloatArray:
         """Return the share of sites in each state, with one row for each of years 0 to `years`."""
         shares = [self._shares(start)]
-        for year in range(_checks.whole("years", years, 0, _MOST_YEARS)):
+        for year in range(checks.whole("years", years, 0, _MOST_YEARS)):
             if stranded := self._names((shares[-1] > 0) & ~self._known):
                 raise UndeterminedError(
                     f"no forecast beyond year {year}: sites are then in {_listed(stranded)}, "
@@ -205,7 +205,7 @@ def _square(name: str, values: ArrayLike) -> FloatArray:
     result = _amounts(name, values)
     if result.ndim < 2 or result.shape[-1] != result.shape[-2]:
         raise ValueError(f"{name} must be a square matrix, not of shape {result.shape}")
-    _checks.whole("the number of states", result.shape[-1], 1, _MOST_STATES)
+    checks.whole("the number of states", result.shape[-1], 1, _MOST_STATES)
     return result
 
 

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _diffusion_solvers, variance
-from varipop.models._checks import FloatArray
-from varipop.models._diffusion_solvers import Process
+from varipop._core import checks
+from varipop._core.arrays import FloatArray, IntArray
+from varipop.models import variance
+from varipop.models._numerics import diffusion_solvers
+from varipop.models._numerics.diffusion_solvers import Process
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
 
@@ -30,9 +32,9 @@ class Diffusion:
     environmental_variance: float = 0.0
 
     def __post_init__(self) -> None:
-        _checks.positive("growth_rate", self.growth_rate)
-        _checks.number("demographic_variance", self.demographic_variance, 0)
-        _checks.number("environmental_variance", self.environmental_variance, 0)
+        checks.positive("growth_rate", self.growth_rate)
+        checks.number("demographic_variance", self.demographic_variance, 0)
+        checks.number("environmental_variance", self.environmental_variance, 0)
 
     @staticmethod
     def of(model: LifeCycle | Environment, *, demographic_noise: bool = True) -> "Diffusion":
@@ -46,8 +48,8 @@ class Diffusion:
     @staticmethod
     def from_log_scale(drift: float, variance: float) -> "Diffusion":
         """Return the diffusion in which ln V has a constant drift and variance."""
-        _checks.number("variance", variance, 0)
-        growth_rate = math.exp(_checks.number("drift", drift, -100, 100) + variance / 2)
+        checks.number("variance", variance, 0)
+        growth_rate = math.exp(checks.number("drift", drift, -100, 100) + variance / 2)
         return Diffusion(growth_rate, 0.0, variance * growth_rate**2)
 
     @property
@@ -81,10 +83,10 @@ class Diffusion:
         if distance <= 0:
             return np.ones(position.size)
         if d > 0:
-            return _diffusion_solvers.absorbed(process, ordered)[position]
+            return diffusion_solvers.absorbed(process, ordered)[position]
         if e == 0:
             return (distance + drift * ordered[position] <= 0).astype(float)
-        total = _diffusion_solvers.log_first_passage(distance, drift, e, ordered)
+        total = diffusion_solvers.log_first_passage(distance, drift, e, ordered)
         return np.asarray(np.exp(np.minimum(total, 0))[position])
 
     def ultimate_extinction(self, start: float, *, threshold: float = 1.0) -> float:
@@ -132,13 +134,13 @@ class Diffusion:
         ordered, position = _ordered(times)
         if process.distance <= 0:
             return np.zeros((position.size, wanted.size))
-        logs = _diffusion_solvers.log_quantiles(process, ordered, wanted)
+        logs = diffusion_solvers.log_quantiles(process, ordered, wanted)
         with np.errstate(over="ignore"):
             return np.asarray(threshold * np.exp(logs[position]))
 
     def _process(self, start: float, threshold: float) -> Process:
         scale = self.growth_rate**-2
-        ratio = _checks.number("start", start, 0) / _checks.positive("threshold", threshold)
+        ratio = checks.number("start", start, 0) / checks.positive("threshold", threshold)
         return Process(
             r=math.log(self.growth_rate),
             e=self.environmental_variance * scale,
@@ -147,8 +149,8 @@ class Diffusion:
         )
 
 
-def _ordered(times: ArrayLike) -> tuple[FloatArray, _checks.IntArray]:
-    values = _checks.vector("times", times)
+def _ordered(times: ArrayLike) -> tuple[FloatArray, IntArray]:
+    values = checks.vector("times", times)
     if values.size == 0 or values.min() < 0 or values.max() > _LONGEST:
         raise ValueError(f"times must be one or more numbers from 0 to {_LONGEST:,.0f}")
     ordered, position = np.unique(values, return_inverse=True)
@@ -156,7 +158,7 @@ def _ordered(times: ArrayLike) -> tuple[FloatArray, _checks.IntArray]:
 
 
 def _levels(levels: ArrayLike) -> FloatArray:
-    values = _checks.vector("levels", levels)
+    values = checks.vector("levels", levels)
     if ((values <= 0) | (values >= 1)).any():
         raise ValueError(f"levels must lie between 0 and 1, not {values}")
     return values

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _stage_checks
-from varipop.models._checks import FloatArray
+from varipop._core import checks, stage_checks
+from varipop._core.arrays import FloatArray
 from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["Environment", "Estimate"]
@@ -36,7 +36,7 @@ class Environment:
                     f"life cycle {number} has stages {', '.join(cycle.stages)}, "
                     f"but the first has {', '.join(self.stages)}"
                 )
-        self.probabilities = _stage_checks.probabilities(probabilities, len(self.cycles))
+        self.probabilities = stage_checks.probabilities(probabilities, len(self.cycles))
 
     @staticmethod
     def of(model: "LifeCycle | Environment") -> "Environment":
@@ -77,7 +77,7 @@ class Environment:
     def yearly_growth(self) -> FloatArray:
         """The growth in total reproductive value, from the stable structure, in each year."""
         sensitivity = self.mean.sensitivity
-        return _stage_checks.frozen([np.vdot(sensitivity, cycle.matrix) for cycle in self.cycles])
+        return stage_checks.frozen([np.vdot(sensitivity, cycle.matrix) for cycle in self.cycles])
 
     def log_stochastic_growth(self, *, seed: int, years: int = 50_000) -> Estimate:
         """Estimate the long-run growth of log population size, without demographic noise.
@@ -85,8 +85,8 @@ class Environment:
         The mean of log `yearly_growth` is known, so only the departure from it is simulated.
         That makes the estimate exact for one stage, and several times more precise for more.
         """
-        steps = math.ceil(_checks.whole("years", years, 1, 10**9) / _CHAINS)
-        rng = np.random.default_rng(_checks.whole("seed", seed))
+        steps = math.ceil(checks.whole("years", years, 1, 10**9) / _CHAINS)
+        rng = np.random.default_rng(checks.whole("seed", seed))
         if self.mean.growth_rate == 0:
             return Estimate(-math.inf, 0.0)
         value = self.mean.reproductive_value

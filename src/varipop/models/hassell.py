@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import elementwise
 
-from varipop.models import _checks, _state_edges
-from varipop.models._checks import FloatArray
-from varipop.models._hassell_operator import Step
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
+from varipop.models._numerics import state_edges
+from varipop.models._numerics.hassell_operator import Step
 
 __all__ = ["Hassell", "Stationary", "simulate"]
 
@@ -36,12 +37,12 @@ class Hassell:
     gamma_sd: float = 0.2  # SD of ln gamma
 
     def __post_init__(self) -> None:
-        _checks.positive("lam", self.lam)
-        _checks.positive("equilibrium", self.equilibrium)
-        _checks.number("b", self.b, 0.1, 100)
-        _checks.number("sigma", self.sigma, 0, 10)
-        _checks.number("gamma_sd", self.gamma_sd, 0, 10)
-        if _checks.number("gamma", self.gamma, 0) >= 1:
+        checks.positive("lam", self.lam)
+        checks.positive("equilibrium", self.equilibrium)
+        checks.number("b", self.b, 0.1, 100)
+        checks.number("sigma", self.sigma, 0, 10)
+        checks.number("gamma_sd", self.gamma_sd, 0, 10)
+        if checks.number("gamma", self.gamma, 0) >= 1:
             raise ValueError(
                 f"gamma must be below 1, not {self.gamma:g}: the bank alone would grow"
             )
@@ -83,11 +84,11 @@ class Stationary:
 
     def shares(self, edges: ArrayLike) -> FloatArray:
         """Return the share of sites between each pair of `edges`, which may run from 0 to inf."""
-        return np.diff(self._below(_state_edges.logs(edges)))
+        return np.diff(self._below(state_edges.logs(edges)))
 
     def quantile(self, probability: ArrayLike) -> FloatArray:
         """Return the density below which each `probability` of the sites lie."""
-        wanted = _checks.vector("probability", probability)
+        wanted = checks.vector("probability", probability)
         if (abs(wanted - 0.5) > 0.5 - 1e-9).any():
             raise ValueError("probability must be between 1e-9 and 1 - 1e-9")
         # On the probit scale the distribution is nearly straight, so the search is short.
@@ -101,12 +102,12 @@ class Stationary:
 
     def transition_matrix(self, edges: ArrayLike) -> FloatArray:
         """Return the exact matrix `[to, from]` at stationarity (eq. 9), with open end states."""
-        bounds = _state_edges.opened(_state_edges.logs(edges))
+        bounds = state_edges.opened(state_edges.logs(edges))
         spacing, columns = self._grid[1] - self._grid[0], []
         for state, (low, high) in enumerate(pairwise(bounds.clip(*self._grid[[0, -1]]))):
             if low == high:
                 raise ValueError(f"the model all but never reaches state {state}: move the edges")
-            x, weights = _state_edges.quadrature(low, high, 8 + math.ceil((high - low) / spacing))
+            x, weights = state_edges.quadrature(low, high, 8 + math.ceil((high - low) / spacing))
             weights = weights * (self._step.pdf(x, self._grid) @ self._mass)
             columns.append(np.diff(self._step.cdf(bounds, x), axis=0).clip(0) @ weights)
         flows = np.column_stack(columns)
@@ -114,8 +115,8 @@ class Stationary:
 
     def simulate(self, *, sites: int, years: int, seed: int) -> FloatArray:
         """Like the function `simulate`, with year 0 drawn from this distribution."""
-        generator = np.random.default_rng(_checks.whole("seed", seed))
-        sites = _checks.whole("sites", sites, 1, _MOST_SITES)
+        generator = np.random.default_rng(checks.whole("seed", seed))
+        sites = checks.whole("sites", sites, 1, _MOST_SITES)
         # One step from the grid's points gives the continuous distribution.
         start = generator.choice(np.exp(self._grid), sites, p=self._mass)
         return simulate(self.model, sites=sites, years=years, seed=seed, start=start, burn_in=1)
@@ -139,35 +140,36 @@ def simulate(
     comes `burn_in` years later. The arithmetic is in single precision.
     """
     # Imported here so that fitting a survey does not wait for numba.
-    from varipop.models import _draws, _hassell_kernel, _jit
+    from varipop._core import draws, jit
+    from varipop.models._kernels import hassell_loop
 
-    sites = _checks.whole("sites", sites, 1, _MOST_SITES)
-    years = _checks.whole("years", years)
-    burn_in = _checks.whole("burn_in", burn_in, 0, _MOST_VALUES)
-    _checks.whole("sites × (years + 1)", sites * (years + 1), 1, _MOST_VALUES)
+    sites = checks.whole("sites", sites, 1, _MOST_SITES)
+    years = checks.whole("years", years)
+    burn_in = checks.whole("burn_in", burn_in, 0, _MOST_VALUES)
+    checks.whole("sites × (years + 1)", sites * (years + 1), 1, _MOST_VALUES)
     first = _densities("start", model.equilibrium if start is None else start)
     if len(first) not in (1, sites):
         raise ValueError(
             f"start must be one density or one for each of {sites} sites, not {len(first)}"
         )
 
-    key, log_a = _draws.root_key(seed), math.log(model.a)
+    key, log_a = draws.root_key(seed), math.log(model.a)
     log_gamma = math.log(model.gamma) if model.gamma else -math.inf
     rates = np.array([math.log(model.lam), model.sigma, model.b, log_gamma, model.gamma_sd], "f4")
     u = np.broadcast_to(np.log(first) + log_a, sites).astype(np.float32)
     densities = np.empty((sites, years + 1))
 
     def block(low: int, high: int) -> None:
-        kept = _hassell_kernel.advance(u[low:high], rates, burn_in, years, key, low)
+        kept = hassell_loop.advance(u[low:high], rates, burn_in, years, key, low)
         np.subtract(kept.T, log_a, out=densities[low:high], dtype=np.float64)
         np.exp(densities[low:high], out=densities[low:high])
 
-    _jit.in_threads(block, sites)
+    jit.in_threads(block, sites)
     return densities
 
 
 def _densities(name: str, values: ArrayLike) -> FloatArray:
-    result = _checks.vector(name, values)
+    result = checks.vector(name, values)
     if (result <= 0).any():
         raise ValueError(f"{name} must be above 0, not {result.min():g}")
     return result

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from varipop.models import _checks, _offspring, _runs
-from varipop.models._checks import FloatArray
-from varipop.models._individual_kernel import NODES, SCORES, WIDEST_SCORE, run_individuals
-from varipop.models._jit import in_threads
-from varipop.models._runs import Runs
-from varipop.models._stage_checks import moments, offspring_variance
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
+from varipop._core.jit import in_threads
+from varipop._core.stage_checks import moments, offspring_variance
+from varipop.models._kernels import run_plan
+from varipop.models._kernels.individual_loop import NODES, SCORES, WIDEST_SCORE, run_individuals
+from varipop.models._kernels.run_plan import Runs
+from varipop.models._numerics import offspring_law
 from varipop.models.environment import Environment
 from varipop.models.ipm import IPM, NextState
 from varipop.models.life_cycle import LifeCycle
@@ -52,7 +54,7 @@ def simulate_individuals(
         raise ValueError("the models must share their bounds, points, mesh and eviction")
     if count not in (None, "reproductive_value"):
         raise ValueError(f"count must be None or 'reproductive_value', not {count!r}")
-    plan, book, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
+    plan, book, result = run_plan.prepare(years, runs, seed, first_run, threshold, ceiling, record)
     environment = Environment([one.life_cycle for one in models], probabilities)
     ipm, mean = models[0], environment.mean
     grid = np.linspace(*ipm.bounds, NODES)
@@ -63,7 +65,7 @@ def simulate_individuals(
     arguments = (
         plan,
         book,
-        _runs.edges(environment.probabilities),
+        run_plan.edges(environment.probabilities),
         _positions(ipm, _founding_states(ipm, mean, start)),
         np.interp(grid, ipm.states, mean.reproductive_value) if count else np.ones(NODES),
         np.array([np.column_stack(_law(one, grid)) for one in models]),
@@ -77,17 +79,17 @@ def simulate_individuals(
             f"a population grew past {_MOST_INDIVIDUALS:,} individuals: set a lower ceiling, "
             "or pass the model's life_cycle to simulate, which takes any size"
         )
-    return _runs.finish(result)
+    return run_plan.finish(result)
 
 
 def _founding_states(ipm: IPM, mean: LifeCycle, start: ArrayLike) -> FloatArray:
     if np.ndim(start):
-        states = _checks.vector("start", start)
-        _checks.whole("the number of founders", states.size, 1, _MOST_INDIVIDUALS)
+        states = checks.vector("start", start)
+        checks.whole("the number of founders", states.size, 1, _MOST_INDIVIDUALS)
         for state in (states.min(), states.max()):
-            _checks.number("a founder's state", state, *ipm.bounds)
+            checks.number("a founder's state", state, *ipm.bounds)
         return states
-    number = _checks.whole("start", start, 1, _MOST_INDIVIDUALS)
+    number = checks.whole("start", start, 1, _MOST_INDIVIDUALS)
     edges = np.append(ipm.states, ipm.states[-1] + ipm.width) - ipm.width / 2
     below = np.append(0, np.cumsum(mean.stable_structure))
     return np.asarray(np.interp((np.arange(number) + 0.5) / number, below, edges).clip(*ipm.bounds))
@@ -98,13 +100,13 @@ def _positions(ipm: IPM, states: FloatArray) -> FloatArray:
     return (states - low) / (high - low) * (NODES - 1)
 
 
-def _law(ipm: IPM, grid: FloatArray) -> _offspring.Law:
+def _law(ipm: IPM, grid: FloatArray) -> offspring_law.Law:
     rates, labels = ipm._rates_at(grid), tuple(f"state {state:g}" for state in grid)
     p, f = rates["survival"], rates["fecundity"]
     variance = offspring_variance(labels, f, ipm.offspring, rates.get("offspring_variance"))
     covariance = rates.get("covariance", np.zeros(NODES))
     moments(labels, p, f, variance, covariance)
-    return _offspring.from_moments(labels, p, f, variance, covariance)
+    return offspring_law.from_moments(labels, p, f, variance, covariance)
 
 
 def _next_positions(ipm: IPM, function: NextState, grid: FloatArray) -> FloatArray:

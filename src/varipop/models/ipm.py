@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks
-from varipop.models._checks import FloatArray
-from varipop.models._stage_checks import MOST_STAGES
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
+from varipop._core.stage_checks import MOST_STAGES
 from varipop.models.life_cycle import LifeCycle, LifeCycleWarning, Offspring
 from varipop.models.variance import demographic_variance
 
@@ -53,10 +53,10 @@ class IPM:
     covariance: Rate | None = None
 
     def __post_init__(self) -> None:
-        bounds = _checks.vector("bounds", self.bounds)
+        bounds = checks.vector("bounds", self.bounds)
         if bounds.size != 2 or bounds[0] >= bounds[1]:
             raise ValueError(f"bounds must be a lower and a higher state, not {self.bounds}")
-        _checks.whole("points", self.points, 2, MOST_STAGES)
+        checks.whole("points", self.points, 2, MOST_STAGES)
         if self.mesh not in ("midpoints", "ends"):
             raise ValueError(f"mesh must be 'midpoints' or 'ends', not {self.mesh!r}")
         if self.eviction not in ("truncate", "clamp", "ignore"):
@@ -115,7 +115,7 @@ class IPM:
 
     def check_mesh(self) -> MeshCheck:
         """Compare λ and σd² with their values on a mesh of twice as many points."""
-        _checks.whole("points, to check the mesh,", self.points, 2, MOST_STAGES // 2)
+        checks.whole("points, to check the mesh,", self.points, 2, MOST_STAGES // 2)
         cycles = self._discretised[0], replace(self, points=2 * self.points)._discretised[0]
         coarse, finer = (np.array([c.growth_rate, demographic_variance(c)]) for c in cycles)
         growth, variance = np.abs(coarse - finer) / np.maximum(finer, 1e-12)

@@ -15,10 +15,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _lifetime, _stage_checks
-from varipop.models._checks import FloatArray
-from varipop.models._spectrum import Spectrum
-from varipop.models._stage_checks import ROUNDING, frozen, named, per_stage, refuse, square
+from varipop._core import checks, stage_checks
+from varipop._core.arrays import FloatArray
+from varipop._core.stage_checks import ROUNDING, frozen, named, per_stage, refuse, square
+from varipop.models import lifetime
+from varipop.models._numerics.spectrum import Spectrum
 from varipop.models.errors import UndeterminedError
 
 __all__ = ["LifeCycle", "LifeCycleWarning", "Rates"]
@@ -61,13 +62,13 @@ class LifeCycle:
         survivors = square("transitions", transitions)
         newborns = square("fertility", fertility, len(survivors))
         self.matrix = frozen(survivors + newborns)
-        self.stages = names = _stage_checks.labels(stages, len(survivors))
+        self.stages = names = stage_checks.labels(stages, len(survivors))
         total, f = survivors.sum(axis=0), newborns.sum(axis=0)
         refuse(names, total > 1 + ROUNDING, lambda j: f"has survival {total[j]:.12g}, above 1")
         p = np.minimum(total, 1)
-        variance = _stage_checks.offspring_variance(names, f, offspring, offspring_variance)
+        variance = stage_checks.offspring_variance(names, f, offspring, offspring_variance)
         linked = per_stage("covariance", covariance, names, signed=True)
-        _stage_checks.moments(names, p, f, variance, linked)
+        stage_checks.moments(names, p, f, variance, linked)
         # Where a rate is 0 its destinations matter only to sensitivities: survivors would stay,
         # and offspring would be placed like all others.
         stay = np.eye(len(p))
@@ -90,7 +91,7 @@ class LifeCycle:
         whole = square("matrix", matrix)
         if fertility is None:
             cycle = object.__new__(LifeCycle)
-            cycle.matrix, cycle.stages = whole, _stage_checks.labels(stages, len(whole))
+            cycle.matrix, cycle.stages = whole, stage_checks.labels(stages, len(whole))
             cycle._rates = cycle.offspring = None
             return cycle
         if isinstance(fertility, str):
@@ -123,13 +124,13 @@ class LifeCycle:
         stages: Iterable[object] | None = None,
     ) -> "LifeCycle":
         """Take vital rates by stage. By default survivors stay, and offspring enter stage 1."""
-        size = _checks.vector("survival", survival).size
-        names = _stage_checks.labels(stages, _checks.whole("the number of stages", size, 1))
+        size = checks.vector("survival", survival).size
+        names = stage_checks.labels(stages, checks.whole("the number of stages", size, 1))
         p, f = per_stage("survival", survival, names), per_stage("fecundity", fecundity, names)
         stay = np.eye(size)
-        r = _stage_checks.shares("moves", stay if moves is None else moves, p, names)
+        r = stage_checks.shares("moves", stay if moves is None else moves, p, names)
         first = stay[:, [0] * size]
-        q = _stage_checks.shares("placement", first if placement is None else placement, f, names)
+        q = stage_checks.shares("placement", first if placement is None else placement, f, names)
         cycle = LifeCycle(
             r * p,
             q * f,
@@ -214,13 +215,13 @@ class LifeCycle:
     def net_reproductive_rate(self) -> float:
         """R0, the growth per generation, however many kinds of offspring there are."""
         _warn(self._immortality)
-        return _lifetime.net_reproductive_rate(self.transitions, self.fertility)
+        return lifetime.net_reproductive_rate(self.transitions, self.fertility)
 
     @property
     def life_expectancy(self) -> FloatArray:
         """The expected number of censuses alive from each stage, counting the present one."""
         _warn(self._immortality)
-        return _lifetime.life_expectancy(self.transitions)
+        return lifetime.life_expectancy(self.transitions)
 
     def generation_time(self, definition: Literal["R0", "parent_age", "cohort"]) -> float:
         """Return the generation time in steps, by one of three definitions.
@@ -238,7 +239,7 @@ class LifeCycle:
         if renewal == 0:
             raise UndeterminedError("no generation time: offspring add nothing to long-run growth")
         if definition == "cohort":
-            return _lifetime.cohort_age(self.transitions, self.fertility, newborns)
+            return lifetime.cohort_age(self.transitions, self.fertility, newborns)
         # At λ = 1, ln R0 / ln λ is 0/0, and its limit is the mean age of parents.
         if definition == "parent_age" or abs(self.growth_rate - 1) < 1e-8:
             return self.growth_rate / renewal
@@ -283,9 +284,9 @@ class LifeCycle:
 
     @property
     def _immortality(self) -> str:
-        if not self.has_rates or not _lifetime.immortal(self.transitions).any():
+        if not self.has_rates or not lifetime.immortal(self.transitions).any():
             return ""
-        endless = np.flatnonzero(_lifetime.immortal(self.transitions))
+        endless = np.flatnonzero(lifetime.immortal(self.transitions))
         return (
             f"Nothing in {named(self.stages, endless)} ever dies, so life expectancy is infinite, "
             "and so is R0 if it breeds."

@@ -13,8 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks, _gamma_fit, _state_edges
-from varipop.models._checks import FloatArray
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
+from varipop.models import gamma_fit
+from varipop.models._numerics import state_edges
 from varipop.models.errors import UndeterminedError
 
 __all__ = ["FitTest", "LogGamma", "fit", "goodness_of_fit"]
@@ -31,9 +33,9 @@ class LogGamma:
     occupancy: float = 1.0  # share of sites with a density of 1 or more
 
     def __post_init__(self) -> None:
-        _checks.positive("mean_log", self.mean_log)
-        _checks.positive("sd_log", self.sd_log)
-        _checks.number("occupancy", self.occupancy, 0, 1)
+        checks.positive("mean_log", self.mean_log)
+        checks.positive("sd_log", self.sd_log)
+        checks.number("occupancy", self.occupancy, 0, 1)
 
     @property
     def shape(self) -> float:
@@ -57,7 +59,7 @@ class LogGamma:
     def shares(self, edges: ArrayLike) -> FloatArray:
         """Return the expected share of the occupied sites that is in each state."""
         mean, sd = np.array([self.mean_log]), np.array([self.sd_log])
-        return np.asarray(np.diff(_gamma_fit.cdf(_state_edges.logs(edges), mean, sd)[0]))
+        return np.asarray(np.diff(gamma_fit.cdf(state_edges.logs(edges), mean, sd)[0]))
 
     def _moment(self, power: int) -> float:
         if self.rate <= power:
@@ -96,8 +98,8 @@ def goodness_of_fit(
     The two end states are taken as open. Least squares does not leave the statistic chi-squared
     distributed, so surveys are simulated from the fit and each is fitted in turn.
     """
-    replicates = _checks.whole("replicates", replicates, 19, _MOST_REPLICATES)
-    generator = np.random.default_rng(_checks.whole("seed", seed))
+    replicates = checks.whole("replicates", replicates, 19, _MOST_REPLICATES)
+    generator = np.random.default_rng(checks.whole("seed", seed))
     observed, log_edges, _ = _occupied("counts", counts, edges)
     if (observed != observed.round()).any():
         raise ValueError("counts must be whole numbers of sites, not shares")
@@ -106,18 +108,18 @@ def goodness_of_fit(
             f"the test of fit needs four occupied states, not {len(observed)}: "
             "two parameters can match the proportions of three exactly"
         )
-    log_edges, sites = _state_edges.opened(log_edges), int(observed.sum())
-    expected = np.diff(_gamma_fit.cdf(log_edges, *_fit_one(observed, log_edges)))[0].clip(0)
+    log_edges, sites = state_edges.opened(log_edges), int(observed.sum())
+    expected = np.diff(gamma_fit.cdf(log_edges, *_fit_one(observed, log_edges)))[0].clip(0)
 
     simulated = generator.multinomial(sites, expected, replicates)
-    refits = _gamma_fit.fit(simulated / sites, log_edges)
+    refits = gamma_fit.fit(simulated / sites, log_edges)
     kept = refits.failure == ""
     if kept.mean() < 0.5:
         raise UndeterminedError(
             f"{sites} occupied sites are too few for the test of fit: "
             "most surveys simulated from the fit could not be fitted"
         )
-    refitted = np.diff(_gamma_fit.cdf(log_edges, refits.mean[kept], refits.sd[kept]))
+    refitted = np.diff(gamma_fit.cdf(log_edges, refits.mean[kept], refits.sd[kept]))
     null = _pearson(simulated[kept], sites * refitted)
     statistic = float(_pearson(observed, sites * expected))
     p_value = (1 + int((null >= statistic * (1 - 1e-9)).sum())) / (1 + len(null))
@@ -128,11 +130,11 @@ def _occupied(
     name: str, amounts: ArrayLike, edges: ArrayLike
 ) -> tuple[FloatArray, FloatArray, float]:
     """Return the amounts and the log edges of the occupied states, and their share of the whole."""
-    values = _checks.vector(name, amounts)
+    values = checks.vector(name, amounts)
     if (values < 0).any() or not values.any():
         raise ValueError(f"{name} must be at least 0 and not all 0, not {values.tolist()}")
-    log_edges = _state_edges.logs(edges, len(values))
-    first = _state_edges.unoccupied(log_edges)
+    log_edges = state_edges.logs(edges, len(values))
+    first = state_edges.unoccupied(log_edges)
     if not values[first:].any():
         raise UndeterminedError(
             "no site has a density of 1 or more, which the log-gamma needs; "
@@ -145,9 +147,9 @@ def _fit_one(amounts: FloatArray, log_edges: FloatArray) -> tuple[FloatArray, Fl
     if (seen := np.count_nonzero(amounts)) < 3:
         raise UndeterminedError(
             f"the log-gamma fit needs sites in three occupied states, not {seen}: "
-            + _gamma_fit.TWO_STATES
+            + gamma_fit.TWO_STATES
         )
-    fits = _gamma_fit.fit(amounts[None] / amounts.sum(), log_edges)
+    fits = gamma_fit.fit(amounts[None] / amounts.sum(), log_edges)
     if fits.failure[0]:
         raise UndeterminedError(f"no log-gamma fit: {fits.failure[0]}")
     return fits.mean, fits.sd

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _checks
-from varipop.models._checks import FloatArray
+from varipop._core import checks
+from varipop._core.arrays import FloatArray
 
 __all__ = ["Growth", "approximate_cv", "estimate_b1", "grow"]
 
@@ -24,10 +24,10 @@ class Growth:
     b2: float = 1.0  # loss exponent
 
     def __post_init__(self) -> None:
-        _checks.number("a1", self.a1, low=0)
-        _checks.number("b1", self.b1)
-        _checks.number("a2", self.a2, low=0)
-        _checks.number("b2", self.b2)
+        checks.number("a1", self.a1, low=0)
+        checks.number("b1", self.b1)
+        checks.number("a2", self.a2, low=0)
+        checks.number("b2", self.b2)
 
     def relative_rate(self, sizes: ArrayLike) -> FloatArray:
         """Return growth per unit of size and time at each of `sizes`."""
@@ -44,7 +44,7 @@ def grow(growth: Growth, sizes: ArrayLike, times: ArrayLike) -> FloatArray:
     from scipy.integrate import solve_ivp  # slow to import, and only needed here
 
     start = _above_zero("sizes", sizes)
-    stops, order = np.unique(_checks.vector("times", times), return_inverse=True)
+    stops, order = np.unique(checks.vector("times", times), return_inverse=True)
     if stops.size and stops[0] < 0:
         raise ValueError(f"times must be at least 0, not {stops[0]:g}")
     if not stops.any():
@@ -85,7 +85,7 @@ def approximate_cv(growth: Growth, sizes: ArrayLike, initial_cv: float) -> Float
     `initial_cv` is the CV at `sizes[0]`. The prediction is of first order in the initial spread
     (Peacor et al. 2007, eqs. 4 and 8).
     """
-    _checks.number("initial_cv", initial_cv, low=0)
+    checks.number("initial_cv", initial_cv, low=0)
     means = _above_zero("sizes", sizes)
     rate = growth.relative_rate(means)
     if rate[0] == 0:
@@ -122,8 +122,8 @@ def _log_ratio(transformed: FloatArray, power: FloatArray) -> FloatArray:
 
 
 def _above_zero(name: str, values: ArrayLike) -> FloatArray:
-    result = _checks.vector(name, values)
+    result = checks.vector(name, values)
     if not result.size:
         raise ValueError(f"{name} must not be empty")
-    _checks.positive(name, result.min())
+    checks.positive(name, result.min())
     return result

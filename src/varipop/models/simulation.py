@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop.models import _founders, _offspring, _runs, _stage_kernels
-from varipop.models._checks import FloatArray, IntArray
-from varipop.models._jit import in_threads
-from varipop.models._runs import Runs
-from varipop.models._stage_checks import Count
+from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.jit import in_threads
+from varipop._core.stage_checks import Count
+from varipop.models import founding
+from varipop.models._kernels import run_plan, stage_loops
+from varipop.models._kernels.run_plan import Runs
+from varipop.models._numerics import offspring_law
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
 
@@ -41,35 +43,35 @@ def simulate(
     Run `i` depends on `seed` and `first_run + i` alone, whatever the number of threads.
     """
     environment = Environment.of(model)
-    plan, book, result = _runs.prepare(years, runs, seed, first_run, threshold, ceiling, record)
+    plan, book, result = run_plan.prepare(years, runs, seed, first_run, threshold, ceiling, record)
     shared = (
         plan,
         book,
-        _runs.edges(environment.probabilities),
-        _founders.numbers(environment.mean, start, count, whole=demographic_noise),
-        _founders.weights(environment.mean, count),
+        run_plan.edges(environment.probabilities),
+        founding.numbers(environment.mean, start, count, whole=demographic_noise),
+        founding.weights(environment.mean, count),
     )
     loop: Any
     tables: tuple[object, ...]
     if demographic_noise:
-        loop, tables = _stage_kernels.run_counts, _tables(environment)
+        loop, tables = stage_loops.run_counts, _tables(environment)
     else:
         matrices = np.ascontiguousarray([cycle.matrix.T for cycle in environment.cycles])
-        loop, tables = _stage_kernels.run_projections, (matrices, bool(rounded))
+        loop, tables = stage_loops.run_projections, (matrices, bool(rounded))
     in_threads(lambda first, stop: loop(*shared, *tables, first, stop), int(runs))
-    return _runs.finish(result)
+    return run_plan.finish(result)
 
 
 def founders(
     model: LifeCycle | Environment, total: ArrayLike, *, count: Count = None
 ) -> FloatArray:
     """Return the whole numbers by stage with which `simulate` starts, given a counted total."""
-    return _founders.numbers(Environment.of(model).mean, total, count, whole=True)
+    return founding.numbers(Environment.of(model).mean, total, count, whole=True)
 
 
 def _tables(environment: Environment) -> tuple[FloatArray, FloatArray, IntArray]:
     cycles = environment.cycles
-    laws = np.array([np.column_stack(_offspring.law(cycle)) for cycle in cycles])
+    laws = np.array([np.column_stack(offspring_law.law(cycle)) for cycle in cycles])
     chances = np.array([np.stack([c.rates.moves.T, c.rates.placement.T], axis=1) for c in cycles])
     possible = chances > 0
     last = len(environment.stages) - 1 - possible[..., ::-1].argmax(axis=-1)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycle, Rates

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, IntArray, ratio
 
 
 def cell_means(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:

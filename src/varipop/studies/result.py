@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from varipop import __version__
-from varipop.compendium.files import write_text
+from varipop._core.files import write_text
 from varipop.studies._report.draft import Draft, runs_of, strict
 
 __all__ = ["FORMAT", "Result"]

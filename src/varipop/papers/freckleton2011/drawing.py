@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from varipop.compendium import style
-from varipop.papers.freckleton2011.cases import TITLES
+from varipop.papers.freckleton2011.model.cases import TITLES
 
 
 def against_printed(axes: Axes, cells: pd.DataFrame, by: str = "scenario") -> None:

@@ -28,13 +28,13 @@ earlier_reading:
   defaults: {table_factor: 1.0, nelder_mead: false}
 
 experiments:
-  precision: {module: accuracy, cases: 120, chunks: 2}
-  bias: {module: accuracy, cases: 120, chunks: 2}
-  fit_test: {module: fit_test, cases: 120, chunks: 2}
-  exact: {module: exact}
-  robustness: {module: robustness, cases: 40}
-  growth: {module: growth, cases: 4}
-  design: {module: design, cases: 4}
+  precision: {module: experiments.accuracy, cases: 120, chunks: 2}
+  bias: {module: experiments.accuracy, cases: 120, chunks: 2}
+  fit_test: {module: experiments.fit_test, cases: 120, chunks: 2}
+  exact: {module: experiments.exact}
+  robustness: {module: experiments.robustness, cases: 40}
+  growth: {module: experiments.growth, cases: 4}
+  design: {module: experiments.design, cases: 4}
 
 figures: [fig1, fig2, fig3, ext1, ext2, ext3, ext4, ext5, ext6, ext7]
 tables: [table1, table2, table3, tableA1, tableA2, tableA3, tableA4, tableA5, tableA6, tableA7,

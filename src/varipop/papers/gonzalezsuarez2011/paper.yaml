@@ -60,12 +60,12 @@ parameters:
   steps_per_day: 1
 
 experiments:
-  bifurcation: {module: deterministic}
-  series: {module: deterministic}
-  settings: {module: deterministic}
-  variants: {module: stochastic, cases: 32, chunks: 2}
-  robustness: {module: stochastic, cases: 23, chunks: 2}
-  cycles: {module: extension, cases: 240, chunks: 2}
+  bifurcation: {module: experiments.deterministic}
+  series: {module: experiments.deterministic}
+  settings: {module: experiments.deterministic}
+  variants: {module: experiments.stochastic, cases: 32, chunks: 2}
+  robustness: {module: experiments.stochastic, cases: 23, chunks: 2}
+  cycles: {module: experiments.extensions, cases: 240, chunks: 2}
 
 figures: [fig1, fig2, fig3, fig4, fig5, ext1, ext2]
 tables: [table1, tableext1, tableext2, tableext3, tableext4]

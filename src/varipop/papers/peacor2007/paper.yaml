@@ -18,9 +18,9 @@ parameters:
   increments: 1000 # initial sizes between 0 and 5
 
 experiments:
-  curves:
-  endpoints:
-  error_map: {module: extension}
+  curves: {module: experiments.curves}
+  endpoints: {module: experiments.curves}
+  error_map: {module: experiments.extensions}
 
 figures: [fig1, fig2, fig3, fig4, fig5, figA1, ext1]
 tables: [table1, table2, tableext1, tableext2]

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from varipop.compendium import style
-from varipop.papers.pfister2003.variants import ALPHAS
+from varipop.papers.pfister2003.model.variants import ALPHAS
 
 
 def against_alpha(

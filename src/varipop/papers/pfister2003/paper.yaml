@@ -22,15 +22,15 @@ parameters:
   final_size: true
 
 experiments:
-  accuracy: {module: accuracy, cases: 125, chunks: 2}
-  classes: {module: accuracy, cases: 2}
-  trajectories: {module: accuracy}
-  density: {module: density, cases: 66, chunks: 2}
-  refit: {module: checks, cases: 11}
-  cohorts: {module: checks}
-  remedies: {module: extensions, cases: 20}
-  fairness: {module: extensions, cases: 18}
-  error_map: {module: extensions, cases: 297}
+  accuracy: {module: experiments.accuracy, cases: 125, chunks: 2}
+  classes: {module: experiments.accuracy, cases: 2}
+  trajectories: {module: experiments.accuracy}
+  density: {module: experiments.density, cases: 66, chunks: 2}
+  refit: {module: experiments.checks, cases: 11}
+  cohorts: {module: experiments.checks}
+  remedies: {module: experiments.extensions, cases: 20}
+  fairness: {module: experiments.extensions, cases: 18}
+  error_map: {module: experiments.extensions, cases: 297}
 
 figures: [fig1, fig2, fig3, fig4, fig5, fig6, fig7, fig8, ext1, ext2, ext3]
 tables: [table1, tableext1, tableext2, tableext3]

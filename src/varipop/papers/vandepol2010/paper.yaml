@@ -52,15 +52,15 @@ inputs:
   temperature: Monthly mean temperatures at Eelde, for Figure 2 (docs/temperature-record.md)
 
 experiments:
-  extinction: {module: projections, cases: 4}
-  percentiles: {module: projections, cases: 9}
-  examples: {module: projections}
-  growth: {module: projections}
-  sensitivities: {module: sensitivities, cases: 19, chunks: 3}
-  rivals: {module: readings, cases: 10, chunks: 2}
-  search: {module: readings, cases: 384, chunks: 2}
-  risk_map: {module: extensions, cases: 297}
-  uncertainty: {module: extensions, cases: 601}
+  extinction: {module: experiments.projections, cases: 4}
+  percentiles: {module: experiments.projections, cases: 9}
+  examples: {module: experiments.projections}
+  growth: {module: experiments.projections}
+  sensitivities: {module: experiments.sensitivities, cases: 19, chunks: 3}
+  rivals: {module: experiments.readings, cases: 10, chunks: 2}
+  search: {module: experiments.readings, cases: 384, chunks: 2}
+  risk_map: {module: experiments.extensions, cases: 297}
+  uncertainty: {module: experiments.extensions, cases: 601}
 
 figures: [fig1, fig2, fig3, fig4, ext1, ext2, ext3]
 tables: [table1, tableext1, tableext2, tableext3, tableext4, tableext5]

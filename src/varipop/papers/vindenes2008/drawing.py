@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from varipop.compendium import style
 from varipop.compendium.diagram import Diagram
-from varipop.papers.vindenes2008.examples import Example
+from varipop.papers.vindenes2008.model.examples import Example
 
 FITNESS_VARIANCE = "Variance in expected fitness, Var(w)"
 TITLES = {"A": "Survival differs", "B": "Fecundity differs"}

@@ -18,9 +18,9 @@ parameters: # the paper's text states none of these
   groups: 3 # in a random life cycle
 
 experiments:
-  sweeps: {module: two_groups}
-  simulations: {module: simulations}
-  random_cycles: {module: extension, cases: 4}
+  sweeps: {module: experiments.two_groups}
+  simulations: {module: experiments.simulations}
+  random_cycles: {module: experiments.extensions, cases: 4}
 
 figures: [fig1, fig2, fig3, fig4, figB1, figB2, ext1]
 tables: [table1, tableext1, tableext2]

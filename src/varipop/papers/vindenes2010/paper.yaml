@@ -29,8 +29,8 @@ parameters: # ours: the synopsis gives no values
   two_sex_population: 1000
 
 experiments:
-  fixation: {cases: 70, chunks: 3}
-  critical: {module: critical}
+  fixation: {module: experiments.fixation, cases: 70, chunks: 3}
+  critical: {module: experiments.critical}
 
 figures: [fig1, fig2, ext1, ext2, ext3, ext4, ext5]
 tables: [tableext1, tableext2, tableext3]

@@ -9,11 +9,11 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from varipop._core.arrays import FloatArray
 from varipop.compendium import style
 from varipop.compendium.results import Results
-from varipop.models._checks import FloatArray
-from varipop.papers.vindenes2011.examples import BOUNDS, Example
-from varipop.papers.vindenes2011.summaries import LEVELS, pair
+from varipop.papers.vindenes2011.experiments.summaries import LEVELS, pair
+from varipop.papers.vindenes2011.model.examples import BOUNDS, Example
 
 MODELS = (("Full model", "-", style.BLUE), ("Diffusion", "--", style.RED))
 DECADE = 10

@@ -19,9 +19,9 @@ parameters:
   environment_strength: 0.56
 
 experiments:
-  dynamics: {cases: 5, chunks: 3}
-  critical:
-  fluctuations: {module: estimation, cases: 8}
+  dynamics: {module: experiments.dynamics, cases: 5, chunks: 3}
+  critical: {module: experiments.dynamics}
+  fluctuations: {module: experiments.estimation, cases: 8}
 
 figures: [fig1, fig2, fig3, fig4, fig5, fig6, ext1, ext2]
 tables: [table1, tableext1, tableext2]

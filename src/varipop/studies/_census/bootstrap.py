@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from varipop._core.arrays import FloatArray, ratio
 from varipop.models import variance
-from varipop.models._checks import FloatArray
-from varipop.models._diffusion_solvers import log_first_passage
-from varipop.models._ratio import ratio
+from varipop.models._numerics.diffusion_solvers import log_first_passage
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import Rates
 from varipop.studies._census import rates as batch

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from varipop.models._checks import FloatArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, ratio
 from varipop.models.life_cycle import Rates
 from varipop.studies import _options
 from varipop.studies._census import rates as batch

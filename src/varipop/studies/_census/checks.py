@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from varipop.models._checks import FloatArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, ratio
 from varipop.studies._census import figures
 from varipop.studies._census.contributions import Contributions, Years
 from varipop.studies._census.records import Records

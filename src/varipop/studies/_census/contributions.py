@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop.studies._census.fit import Fit, within_years
 from varipop.studies._census.parents import Births
 from varipop.studies._census.records import Records

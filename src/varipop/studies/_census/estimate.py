@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from varipop._core.arrays import ratio
 from varipop.models import variance
-from varipop.models._ratio import ratio
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import Rates
 from varipop.studies._census import bootstrap, contributions

@@ -5,8 +5,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from varipop.models._checks import FloatArray, IntArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop.models.life_cycle import LifeCycle, Rates
 from varipop.studies._statistics import centred
 

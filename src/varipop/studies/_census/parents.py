@@ -5,7 +5,7 @@ from re import Pattern
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, Mask
+from varipop._core.arrays import FloatArray, Mask
 from varipop.studies import _options
 from varipop.studies._census import words
 from varipop.studies._census.columns import Columns

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
-from varipop.models._ratio import ratio
+from varipop._core.arrays import FloatArray, ratio
 from varipop.models.life_cycle import LifeCycle, Rates
 
 _SQUARINGS = 18

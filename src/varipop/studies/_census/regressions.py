@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 
 Link = Literal["identity", "logit", "log"]
 _STEEPEST = 15.0  # change in the link per SD of size, beyond which the fit has run away

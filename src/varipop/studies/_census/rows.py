@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from varipop.models._checks import IntArray, Mask
+from varipop._core.arrays import IntArray, Mask
 from varipop.studies._census.columns import Columns, keys
 from varipop.studies._reading import panel
 from varipop.studies._reading.table import Table

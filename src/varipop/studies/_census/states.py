@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from varipop.models._checks import FloatArray, Mask
+from varipop._core.arrays import FloatArray, Mask
 from varipop.studies import _options
 from varipop.studies._census import words
 from varipop.studies._census.columns import Columns, keys

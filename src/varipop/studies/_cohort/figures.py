@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._cohort.fit import Fit
 from varipop.studies._cohort.records import Steps
 from varipop.studies._cohort.sizes import Sizes

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.studies._cohort.fit import Fit, Jackknife, UnidentifiedError, error_loads
 from varipop.studies._cohort.records import Steps
 from varipop.studies._progress import track

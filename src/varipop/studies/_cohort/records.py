@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

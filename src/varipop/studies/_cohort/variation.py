@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.models import putter
-from varipop.models._checks import FloatArray, IntArray
 from varipop.models.errors import UndeterminedError
 from varipop.studies._cohort.fit import Jackknife
 from varipop.studies._cohort.records import Steps

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
-from varipop.models._stage_checks import ROUNDING, named
+from varipop._core.arrays import FloatArray
+from varipop._core.stage_checks import ROUNDING, named
 from varipop.models.life_cycle import LifeCycle, Offspring
 from varipop.studies import _options
 from varipop.studies._matrix import reading as matrices

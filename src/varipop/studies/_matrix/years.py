@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from varipop.models._spectrum import classes
-from varipop.models._stage_checks import named
+from varipop._core.stage_checks import named
+from varipop.models._numerics.spectrum import classes
 from varipop.studies._population.subject import Subject
 from varipop.studies._population.variances import ENOUGH_YEARS
 from varipop.studies._report.draft import Draft

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._population import figures, risk
 from varipop.studies._population.question import Question
 from varipop.studies._population.risk import Risk

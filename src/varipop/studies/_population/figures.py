@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._population.subject import Subject
 from varipop.studies._report.drawing import canvas
 from varipop.studies._words import printable

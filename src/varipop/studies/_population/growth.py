@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._population import figures
 from varipop.studies._population.subject import Subject, attempt
 from varipop.studies._report.draft import Draft, Section

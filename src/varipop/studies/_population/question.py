@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies import _options
 from varipop.studies._reading import values
 from varipop.studies._words import count, listed, quoted

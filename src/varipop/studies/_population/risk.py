@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varipop.models import _founders, branching, variance
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
+from varipop.models import branching, founding, variance
 from varipop.models.diffusion import Diffusion
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
@@ -41,7 +41,7 @@ def founders(cycle: LifeCycle, question: Question) -> FloatArray:
     if weights @ cycle.stable_structure == 0:
         cause = "the counted stages are empty in a settled population"
         raise InputError("--counted", cause, "Count others, or give --start for each stage")
-    return _founders.numbers(cycle, start[0], weights, whole=question.noise)
+    return founding.numbers(cycle, start[0], weights, whole=question.noise)
 
 
 def default_runs(cycle: LifeCycle, question: Question) -> int:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycle

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._reading.values import NO_NUMBER, CellError, key
 from varipop.studies._words import quoted
 

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies import _options
 from varipop.studies._reading import layout, values
 from varipop.studies._reading.grid import Grid, Reading, Source, load

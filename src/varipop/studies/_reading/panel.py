@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pyarrow as pa
 
-from varipop.models._checks import FloatArray, IntArray, Mask
+from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop.studies import _options
 from varipop.studies._reading import dates, values
 from varipop.studies._reading.table import Labels, Table, Times

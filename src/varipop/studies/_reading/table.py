@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from varipop.models._checks import FloatArray, IntArray, Mask
+from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop.studies import _options
 from varipop.studies._reading import dates, layout, values
 from varipop.studies._reading.grid import Cells, Grid, Reading, Source, load

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._words import printable, quoted
 
 # "None" and "missing" can be real labels, so they are missing only among numbers.

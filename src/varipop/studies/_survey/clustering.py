@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 
 FEWEST_STEPS = 4  # with fewer, the variance among years is too uncertain to use
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from varipop._core.arrays import FloatArray
 from varipop.models import density_recovery, log_gamma
-from varipop.models._checks import FloatArray
 from varipop.models.density_states import Chain
 from varipop.models.errors import UndeterminedError
 from varipop.studies._progress import track

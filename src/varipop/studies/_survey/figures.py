@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.studies._report.drawing import canvas
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.studies._survey.transitions import Transitions
 
 

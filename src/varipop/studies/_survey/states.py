@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.models.density_states import classify
 from varipop.studies import _options
 from varipop.studies._reading import values

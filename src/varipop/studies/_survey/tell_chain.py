@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from varipop.models._checks import FloatArray
+from varipop._core.arrays import FloatArray
 from varipop.models.errors import UndeterminedError
 from varipop.studies import _options
 from varipop.studies._progress import track

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from varipop._core.arrays import FloatArray
 from varipop.models import log_gamma
-from varipop.models._checks import FloatArray
 from varipop.models.errors import UndeterminedError
 from varipop.studies._report.draft import Draft, Section
 from varipop.studies._survey import density, figures

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.models.density_states import Chain, count_transitions
 from varipop.studies._statistics import wilson
 from varipop.studies._survey.clustering import Spread, indicators

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from varipop.models._checks import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.studies import _options
 from varipop.studies._reading.grid import Source
 from varipop.studies._reading.panel import Panel, identify, panel

@@ -1,0 +1,24 @@
+"""Array types, and arithmetic on arrays that many modules need."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> FloatArray:
+    """Divide, giving 0 where there is nothing to divide by."""
+    known = np.asarray(bottom) > 0
+    return np.asarray(np.where(known, top, 0) / np.where(known, bottom, 1))
+
+
+def cell_means(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
+    """Return the mean of the values in each cell; cells are numbered from 0."""
+    return ratio(np.bincount(cell, values), np.bincount(cell))
+
+
+def centred(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
+    """Subtract each cell's mean, which is what fitting its intercept does."""
+    return values - cell_means(values, cell)[cell]

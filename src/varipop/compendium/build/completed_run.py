@@ -1,0 +1,61 @@
+"""Find a finished run, and make sure that today's code would not change it."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from varipop.compendium import catalogue
+from varipop.compendium.build import configuration, provenance
+from varipop.compendium.publish.plan import ReportPlan
+from varipop.compendium.settings import Settings
+
+
+class UnfinishedError(ValueError):
+    pass
+
+
+def find(root: Path, folder: Path | None = None) -> ReportPlan:
+    """Return the plan of the run in `folder`, by default the configuration's.
+
+    Its settings are those that its provenance records, so `--config` need not be repeated.
+    """
+    config = catalogue.read_yaml(root / "workflow" / "config.yaml")
+    folder = folder or configuration.check(config, root).folder
+    try:
+        record = json.loads((folder / "provenance.json").read_bytes())
+    except (OSError, ValueError):
+        others = [str(path.parent) for path in sorted(folder.parent.glob("*/provenance.json"))]
+        others = [other for other in others if other != str(folder)]
+        hint = f", or name one that has: {', '.join(others)}" if others else ""
+        raise UnfinishedError(f"{folder} has no finished run. Run the workflow{hint}.") from None
+    if record.get("format") != provenance.FORMAT:
+        raise UnfinishedError(f"{folder} is from another release. Run the workflow again.")
+    folder = folder.resolve()
+    if folder.name != record["scale"]:
+        raise UnfinishedError(f"{folder} has been renamed: it was called {record['scale']}.")
+
+    config |= {key: record[key] for key in ("scale", "seed", "replicates", "papers")}
+    config |= {"parameters": record["changed_parameters"], "output": str(folder.parent)}
+    config["inputs"] = record.get("inputs", {})
+    return ReportPlan.of(configuration.check(config, root))
+
+
+def overrides(settings: Settings) -> dict[str, Any]:
+    """Return the configuration that repeats a run."""
+    keys = ("scale", "seed", "replicates", "papers", "parameters")
+    return {key: getattr(settings, key) for key in keys}
+
+
+def require(files: Iterable[Path]) -> None:
+    """Raise `UnfinishedError` unless all these results and stamps exist."""
+    cure = "Run the workflow again, with the same settings."
+    missing = [file for file in files if not file.is_file()]
+    if stale := [file.parent.name for file in missing if file.parents[1].name == ".stamps"]:
+        raise UnfinishedError(
+            f"These results are unfinished, or older than their code or settings: "
+            f"{', '.join(stale)}. {cure}"
+        )
+    if missing:
+        more = f", and {len(missing) - 1} more" if missing[1:] else ""
+        raise UnfinishedError(f"{missing[0]} is missing{more}. {cure}")

@@ -1,0 +1,105 @@
+"""What the Snakefile does before any job starts."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from varipop._core.files import SCRATCH, is_whole_parquet
+from varipop.compendium.build import configuration
+from varipop.compendium.build.plan import PaperPlan
+from varipop.compendium.settings import Settings
+
+
+@contextmanager
+def refusing_bad_configuration() -> Iterator[None]:
+    """Stop with the error's own message, which Snakemake would bury in a traceback."""
+    try:
+        yield
+    except configuration.ConfigurationError as error:
+        print(error, file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def give_jobs_one_thread() -> None:
+    """Every rule asks for one thread. Snakemake passes that on to BLAS, but not to numba."""
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+
+
+def handle_sigterm_aside() -> None:
+    """Run Snakemake's handler of SIGTERM in a thread of its own.
+
+    It takes the scheduler's lock, and would wait for ever if the thread it interrupts held that.
+    """
+    handler = signal.getsignal(signal.SIGTERM)
+    if callable(handler) and threading.current_thread() is threading.main_thread():
+        signal.signal(
+            signal.SIGTERM,
+            lambda *event: threading.Thread(target=handler, args=event, daemon=True).start(),
+        )
+
+
+class Gate:
+    """Looks at each job as Snakemake adds it to the DAG, and forces it if its results are stale.
+
+    Snakemake alone would not: asked for a figure that exists, it never looks for the stamp beside
+    it. The methods serve as input functions, and add no input.
+    """
+
+    def __init__(self, workflow: Any, settings: Settings) -> None:
+        self._workflow, self._folder = workflow, settings.folder
+        self._lock: filelock.BaseFileLock | None = None
+
+    def stamp(self, stamp: Path) -> Callable[[Any], list[str]]:
+        return lambda wildcards: self._force_unless(stamp, Path.exists)
+
+    def cache(self, plans: Mapping[str, PaperPlan]) -> Callable[[Any], list[str]]:
+        def check(wildcards: Any) -> list[str]:
+            plan, name = plans.get(wildcards.paper), wildcards.experiment
+            planned = {path.name: path for path in (plan.chunks.get(name, []) if plan else [])}
+            asked = f"{name}.{wildcards.hash}.{wildcards.chunk}.parquet"
+            if asked not in planned:
+                raise SystemExit(
+                    f"{asked} belongs to other code or settings. This run's files of that "
+                    f"experiment: {', '.join(map(str, planned.values())) or 'none'}."
+                )
+            return self._force_unless(planned[asked], is_whole_parquet)
+
+        return check
+
+    def _force_unless(self, output: Path, sound: Callable[[Path], bool]) -> list[str]:
+        workflow = self._workflow
+        if workflow.is_main_process:
+            # Commands that only read, such as --summary, have no settings for execution.
+            if workflow.execution_settings and not workflow.dryrun and not self._lock:
+                self._lock = _take_over(self._folder)
+            if not sound(output):
+                workflow.dag.forcefiles.add(output.as_posix())
+        return []
+
+
+def _take_over(folder: Path) -> filelock.BaseFileLock:
+    """Claim the results folder for as long as the lock is kept, and discard unfinished files.
+
+    The operating system releases this lock however the run dies, so unlike Snakemake's own it
+    never needs clearing.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".lock", thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise SystemExit(
+            f"Another run is writing to {folder}. Wait for it to end, "
+            "or send this one elsewhere with --config output=FOLDER."
+        ) from None
+    for path in folder.rglob(f"{SCRATCH}*"):
+        if path.is_file():
+            path.unlink(missing_ok=True)
+    return lock

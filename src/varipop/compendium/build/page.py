@@ -1,0 +1,112 @@
+"""Show a notebook's figures, tables and sentences, and save them when the workflow asks.
+
+Each display carries its name and caption as metadata, from which the report is typeset.
+"""
+
+import base64
+import io
+import textwrap
+import warnings
+from pathlib import Path
+
+import pandas as pd
+from IPython.display import display
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from varipop._core.files import atomic, write_text
+from varipop.compendium import style
+
+_DPI = 170
+_EXTENSION = "Our own extension."
+
+
+class Page:
+    def __init__(self, folder: Path | None) -> None:
+        """Save under `folder`; with None, as in a notebook opened by hand, only show."""
+        self._folder = folder
+
+    def say(self, markdown: str) -> None:
+        """Show prose that holds computed numbers."""
+        text = textwrap.dedent(markdown).strip()
+        display({"text/markdown": text, "text/plain": text}, raw=True)
+
+    def figure(
+        self, name: str, figure: Figure, numbers: pd.DataFrame, caption: str, label: str = ""
+    ) -> None:
+        """Show a figure, and save it with the `numbers` drawn in it.
+
+        `label` says what is reconstructed, calibrated or missing, on the figure itself.
+        """
+        label = f"{_EXTENSION} {label}".strip() if name.startswith("ext") else label
+        if label:
+            style.label(figure, textwrap.fill(label, int(18 * figure.get_figwidth())))
+        _lay_out(figure)
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=_DPI)
+        if labels := style.markers_among_data(figure):
+            warnings.warn(
+                f"{name}: the legend of {labels} looks like data; use style.key", stacklevel=2
+            )
+        if self._folder:
+            stem = self._folder / "figures" / name
+            with atomic(stem.with_suffix(".png")) as scratch:
+                scratch.write_bytes(png.getvalue())
+            with atomic(stem.with_suffix(".pdf")) as scratch:
+                figure.savefig(scratch, dpi=_DPI, metadata={"CreationDate": None})
+            write_text(stem.with_suffix(".csv"), _csv(numbers))
+        image = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": title(name)}
+        width = {"image/png": {"width": round(100 * figure.get_figwidth())}}
+        display(image, raw=True, metadata=width | tag("figure", name, caption))
+        self._caption(name, caption)
+
+    def table(self, name: str, table: pd.DataFrame, caption: str) -> None:
+        """Show a table and save it. The index is left out, so move it into a column first."""
+        if self._folder:
+            write_text(self._folder / "tables" / f"{name}.csv", _csv(table))
+        self._caption(name, caption)
+        self._frame(table, tag("table", name, caption))
+
+    def show(self, table: pd.DataFrame) -> None:
+        """Show a small table in passing, without number or file."""
+        self._frame(table, tag("aside"))
+
+    def _frame(self, table: pd.DataFrame, metadata: dict[str, dict[str, str]]) -> None:
+        with pd.option_context("display.max_colwidth", None):
+            html = table.to_html(index=False, na_rep="", border=0, float_format=_short)
+        plain = f"{len(table)} rows of {', '.join(map(str, table.columns))}"
+        display({"text/html": html, "text/plain": plain}, raw=True, metadata=metadata)
+
+    def _caption(self, name: str, caption: str) -> None:
+        text = f"**{title(name)}.** {' '.join(caption.split())}"
+        display({"text/markdown": text, "text/plain": text}, raw=True, metadata=tag("caption"))
+
+
+def title(name: str) -> str:
+    """Turn `figA1` into "Figure A1", `ext2` into "Extension figure 2", and likewise tables."""
+    kinds = {"fig": "Figure", "tableext": "Extension table", "table": "Table"}
+    for prefix, kind in (kinds | {"ext": "Extension figure"}).items():
+        if name.startswith(prefix):
+            return f"{kind} {name.removeprefix(prefix)}"
+    raise ValueError(f"{name!r} should start with fig, ext, table or tableext")
+
+
+def tag(role: str, name: str = "", caption: str = "") -> dict[str, dict[str, str]]:
+    return {"varipop": {"role": role, "name": name, "caption": " ".join(caption.split())}}
+
+
+def _lay_out(figure: Figure) -> None:
+    """Fix the layout once. While a figure has a layout engine, every save draws it twice."""
+    if engine := figure.get_layout_engine():
+        figure.set_dpi(_DPI)
+        engine.execute(figure)
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+
+
+def _csv(table: pd.DataFrame) -> str:
+    return str(table.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e10 else f"{value:.4g}"

@@ -1,0 +1,1 @@
+"""What is made of a finished run: the site, the supplement, an archive, and a comparison."""

@@ -1,0 +1,72 @@
+"""Turn a chapter's Markdown into HTML or Typst with pandoc."""
+
+import re
+import subprocess
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Literal
+
+from varipop.compendium.build import software
+from varipop.compendium.publish.chapter import Block, Chapter
+from varipop.compendium.publish.plan import TEMPLATES
+
+Language = Literal["html", "typst"]
+
+_BREAK, _CONVERTED_BREAK = "*blockbreak*", r"<p><em>blockbreak</em></p>|#emph\[blockbreak\]"
+_MARKDOWN = "gfm+smart-emoji-yaml_metadata_block"  # what Jupyter reads
+
+
+def typeset(chapter: Chapter, language: Language, chapters: Collection[str] = ()) -> Chapter:
+    """Return `chapter` with its title, prose and captions in `language`, and in HTML its code.
+
+    A link to the notebook of one of `chapters` leads to that chapter.
+    """
+    roles = ("prose", "figure", "table", *(["code"] if language == "html" else []))
+    pieces = [chapter.title, *map(_markdown, chapter.of(*roles))]
+    # One call for all, because pandoc takes longer to start than to convert.
+    whole = _pandoc(f"\n\n{_BREAK}\n\n".join(pieces), language, chapter.key, chapters)
+    parts = [part.strip() for part in re.split(_CONVERTED_BREAK, whole)]
+    if len(parts) != len(pieces):
+        raise ValueError(f"A cell of the notebook of {chapter.key} leaves a code fence open.")
+
+    done = iter(parts)
+    title = _inline(next(done))
+    blocks = []
+    for block in chapter.blocks:
+        text = next(done) if block.role in roles else block.text
+        blocks.append(replace(block, text=_inline(text) if block.name else text))
+    return Chapter(chapter.key, title, blocks)
+
+
+def _markdown(block: Block) -> str:
+    if block.role == "code":
+        return f"~~~~~~~~ python\n{block.text}\n~~~~~~~~"
+    # Within an equation, a line that starts with + or - must not start a list.
+    return re.sub(r"(?s)\$\$.+?\$\$", lambda maths: maths[0].replace("\n", " "), block.text)
+
+
+def _inline(paragraph: str) -> str:
+    return paragraph.removeprefix("<p>").removesuffix("</p>")
+
+
+def _pandoc(markdown: str, language: Language, key: str, chapters: Collection[str]) -> str:
+    options = [
+        f"--from={_MARKDOWN}",
+        f"--to={language}",
+        f"--lua-filter={TEMPLATES / 'notebook.lua'}",
+        f"--metadata=chapters:{' '.join(chapters)}",
+        *("--mathml", "--wrap=none", "--eol=lf"),
+        "--fail-if-warnings",  # an equation that pandoc cannot read would be shown as its source
+    ]
+    command = [software.pandoc(), *options]
+    try:
+        done = subprocess.run(command, input=markdown, capture_output=True, encoding="utf-8")
+    except OSError as error:
+        raise ValueError(
+            f"{command[0]} cannot be run: {error.strerror}. Install pandoc, and give its path in "
+            "the variable PYPANDOC_PANDOC. On Apple silicon it is enough to install pandoc, or "
+            "Rosetta (softwareupdate --install-rosetta). Then run again: finished jobs are kept."
+        ) from None
+    if done.returncode:
+        raise ValueError(f"The notebook of {key} cannot be typeset:\n{done.stderr}")
+    return done.stdout

@@ -1,0 +1,152 @@
+"""The files of the overview, the site and the supplement, and the stamps that keep them fresh."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from varipop._core import sources
+from varipop.compendium import catalogue
+from varipop.compendium.build import plan
+from varipop.compendium.publish.scaffold import files_under
+from varipop.compendium.settings import Settings
+
+TEMPLATES = Path(__file__).parent / "templates"
+OVERVIEW = "overview"
+PAGES = ("index", "ledger", "differences", "provenance", "references")
+
+
+@dataclass(frozen=True)
+class OverviewPlan:
+    """Where the overview's notebook reads and writes, in the terms of a `PaperPlan`."""
+
+    settings: Settings
+    papers: list[plan.PaperPlan]
+    key = OVERVIEW
+
+    @property
+    def folder(self) -> Path:
+        return self.settings.folder / self.key
+
+    @property
+    def notebook(self) -> Path:
+        return Path(self.settings.root, "notebooks", f"{self.key}.ipynb")
+
+    @property
+    def figures(self) -> list[Path]:
+        names = [f"fig{number}.{suffix}" for number in (1, 2, 3) for suffix in plan.FIGURE_FORMATS]
+        return [self.folder / "figures" / name for name in names]
+
+    @property
+    def tables(self) -> list[Path]:
+        return []
+
+    @cached_property
+    def stamp(self) -> Path:
+        papers = sorted(paper.stamp.name for paper in self.papers)
+        notebook = plan.notebook_fingerprint(self.notebook)
+        return plan.stamp(self.settings, self.key, "run_notebook", notebook, papers)
+
+
+@dataclass(frozen=True)
+class ReportPlan:
+    settings: Settings
+    papers: list[plan.PaperPlan]
+
+    @classmethod
+    def of(cls, settings: Settings) -> "ReportPlan":
+        return cls(settings, [plan.PaperPlan(settings.about(key), key) for key in settings.papers])
+
+    @cached_property
+    def overview(self) -> OverviewPlan | None:
+        """The overview draws on every paper, so a run of some of them has none."""
+        overview = OverviewPlan(self.settings, self.papers)
+        whole = set(self.settings.papers) == set(catalogue.keys())
+        return overview if whole and overview.notebook.is_file() else None
+
+    @property
+    def chapters(self) -> list[OverviewPlan | plan.PaperPlan]:
+        return [self.overview, *self.papers] if self.overview else [*self.papers]
+
+    def chapter(self, key: str) -> OverviewPlan | plan.PaperPlan:
+        return {chapter.key: chapter for chapter in self.chapters}[key]
+
+    @property
+    def citation(self) -> Path:
+        return Path(self.settings.root, "CITATION.cff")
+
+    @property
+    def ledger(self) -> list[Path]:
+        return [self.settings.folder / name for name in ("claims.csv", "provenance.json")]
+
+    @property
+    def conclusions(self) -> Path:
+        return self.settings.folder / "conclusions.csv"
+
+    @cached_property
+    def ledger_stamp(self) -> Path:
+        papers = [paper.stamp.name for paper in self.papers]
+        return plan.stamp(self.settings, "ledger", "write_ledger", papers)
+
+    @property
+    def drawn(self) -> list[Path]:
+        """Return the files of every figure and table."""
+        return [file for chapter in self.chapters for file in (*chapter.figures, *chapter.tables)]
+
+    @property
+    def material(self) -> list[Path]:
+        """Return an output of each job that the site and the supplement are made from.
+
+        Stamps stand for the figures and tables. Snakemake records every input beside every
+        output, and would read hundreds of such lists at each start.
+        """
+        notebooks = [chapter.folder / "notebook.ipynb" for chapter in self.chapters]
+        return [*notebooks, *self.ledger, self.conclusions, *self._upstream]
+
+    @property
+    def site(self) -> Path:
+        return self.settings.folder / "site"
+
+    @property
+    def copies(self) -> dict[Path, Path]:
+        """Map what the site holds a copy of to that copy. The site can then be moved alone."""
+        results = (*self.drawn, self.ledger[0], self.conclusions)
+        copies = {file: self.site / file.relative_to(self.settings.folder) for file in results}
+        assets = files_under(TEMPLATES / "site", ["assets"])
+        copies |= {TEMPLATES / "site" / asset: self.site / asset for asset in assets}
+        return copies | {self.citation: self.site / self.citation.name}
+
+    @property
+    def site_files(self) -> list[Path]:
+        pages = [f"{name}.html" for name in (*PAGES, *(chapter.key for chapter in self.chapters))]
+        written = (*pages, "references.bib", "provenance.json")
+        return [*(self.site / name for name in written), *self.copies.values()]
+
+    @property
+    def supplements(self) -> list[Path]:
+        """The site's copy is the supplement's job, so that neither template rebuilds the other."""
+        return [self.settings.folder / "supplement.pdf", self.site / "supplement.pdf"]
+
+    @cached_property
+    def site_stamp(self) -> Path:
+        return self._stamp("site", "site")
+
+    @cached_property
+    def supplement_stamp(self) -> Path:
+        return self._stamp("supplement", "supplement.typ")
+
+    @property
+    def _upstream(self) -> list[Path]:
+        return [self.ledger_stamp, *(chapter.stamp for chapter in self.chapters)]
+
+    def _stamp(self, job: str, template: str) -> Path:
+        templates = files_under(TEMPLATES, [template, "notebook.lua"])
+        return plan.stamp(
+            self.settings,
+            job,
+            "write_report",
+            sources.fingerprint([f"varipop.compendium.publish.{job}"]),
+            [stamp.name for stamp in self._upstream],
+            [name.as_posix() for name in templates],
+            *((TEMPLATES / name).read_bytes() for name in templates),
+            self.citation.read_bytes(),
+        )

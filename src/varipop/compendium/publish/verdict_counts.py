@@ -1,0 +1,121 @@
+"""The headline counts of a run, in words. The Snakefile prints them, so this imports no pandas."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from varipop.compendium.publish.plan import ReportPlan
+from varipop.compendium.verdict import COUNTED, counted
+
+Row = Mapping[str, str]
+
+KINDS = {"number": "Numbers", "statement": "Statements", "cell": "Table cells"}
+# What is said of one conclusion, and of several.
+_CONCLUSIONS = {
+    "holds": ("holds", "hold"),
+    "partly": ("holds in part", "hold in part"),
+    "fails": ("fails", "fail"),
+    "untestable": ("cannot be tested", "cannot be tested"),
+}
+
+
+def read(path: Path) -> list[dict[str, str]]:
+    """Return the rows of a CSV file, or none if it is not there."""
+    if not path.exists():
+        return []
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def counts(rows: Iterable[Row]) -> dict[tuple[str, str], Counter[str]]:
+    """Count verdicts by paper and kind, without the rows that are no evidence."""
+    found: dict[tuple[str, str], Counter[str]] = {}
+    for row in rows:
+        if counted(row) == "yes":
+            found.setdefault((row["paper"], row["kind"]), Counter())[row["verdict"]] += 1
+    return found
+
+
+def holding(conclusions: Sequence[Row]) -> str:
+    """Say how many conclusions have each verdict: "3 hold and 1 fails"."""
+    tally = Counter(row["verdict"] for row in conclusions)
+    return _listed(
+        [f"{tally[v]} {say[tally[v] > 1]}" for v, say in _CONCLUSIONS.items() if tally[v]]
+    )
+
+
+def concluded(conclusions: Sequence[Row]) -> str:
+    if not conclusions:
+        return "No conclusions are listed."
+    words = f"Of the {len(conclusions)} conclusions in the abstracts, {holding(conclusions)}."
+    # A tally gives, in brackets, the reason why a row is not counted.
+    weak = sum(row["verdict"] == "holds" and "(" in row["tally"] for row in conclusions)
+    return words + f" For {weak} of those that hold, a deciding result is not counted." * (weak > 0)
+
+
+def rival_words(conclusion: Row) -> str:
+    """Say whether a verdict survives the rival readings, and name those that it does not."""
+    rivals = [rival.rpartition(": ") for rival in conclusion["rivals"].split("; ") if rival]
+    others = [f"{name}: {v}" for name, _, v in rivals if v != conclusion["verdict"]]
+    if others:
+        return f"{conclusion['rival_readings']} ({'; '.join(others)})"
+    return conclusion["rival_readings"] + (f" ({len(rivals)} tried)" if rivals else "")
+
+
+def agreeing(rows: Sequence[Row]) -> str:
+    """Say how many of the counted results agree, and what became of the rest."""
+    totals: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}
+    for (_, kind), tally in counts(rows).items():
+        totals[kind] += tally
+    shares = [
+        f"{n['agrees']:,} of {n.total():,} {KINDS[k].lower()}" for k, n in totals.items() if n
+    ]
+    if not shares:
+        return "No printed result is counted."
+    whole: Counter[str] = sum(totals.values(), Counter())
+    rest = _listed([f"{whole[v]:,} {v}" for v in COUNTED[1:] if whole[v]])
+    rest = rest.replace("differs", "different")
+    return f"{_listed(shares)} agree with ours" + (f", leaving {rest}." if rest else ".")
+
+
+def left_out(rows: Sequence[Row]) -> str:
+    reasons = Counter(why for row in rows if (why := counted(row)) != "yes")
+    if not reasons:
+        return ""
+    words = _listed([f"{count:,} {why}" for why, count in reasons.most_common()])
+    words = words.replace("used to choose", "used to choose a reading")
+    return f"Of {len(rows):,} printed results, these are no evidence and are not counted: {words}."
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def closing_words(report: ReportPlan) -> str:
+    """Return the counts of the papers that are up to date, and where to look."""
+    plans, folder = report.papers, report.settings.folder
+    fresh = [plan for plan in plans if plan.stamp.exists()]
+    rows = [row for plan in fresh for row in read(plan.folder / "claims.csv")]
+    if not rows:
+        return f"Results are in {folder}"
+
+    lines = [f"{'paper':<20}conclusions"]
+    for plan in fresh:
+        lines.append(f"{plan.key:<20}{holding(read(plan.folder / 'conclusions.csv')) or 'none'}")
+    lines += ["", f"{'paper':<20}{'kind':<11}" + "  ".join(COUNTED)]
+    for (paper, kind), found in counts(rows).items():
+        cells = (f"{found[verdict]:>{len(verdict)}}" for verdict in COUNTED)
+        lines.append(f"{paper:<20}{kind + 's':<11}" + "  ".join(cells))
+    lines.append(left_out(rows))
+    lines += [
+        f"{plan.key} did not run at the paper's setting: {changed}"
+        for plan in plans
+        if (changed := plan.settings.departures(plan.key))
+    ]
+    lines += ["", f"Figures, tables and notebooks: {folder / '<paper>'}"]
+    if report.ledger_stamp.exists():
+        lines.append(f"The conclusions and the ledger: {report.conclusions}, {report.ledger[0]}")
+    if report.site_stamp.exists():
+        lines.append(f"Start reading at {(report.site / 'index.html').absolute()}")
+    return "\n".join(["", *lines, ""])

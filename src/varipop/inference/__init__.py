@@ -1,0 +1,1 @@
+"""Estimators: records in, fitted models out. They read no files and write no reports."""

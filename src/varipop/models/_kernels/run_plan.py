@@ -1,0 +1,131 @@
+"""What the population simulators share: the plan of a simulation, each census, and the result."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from varipop._core import checks
+from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.draws import Scalar, root_key, substream, uniform64
+from varipop._core.jit import inline
+from varipop.models.founding import MOST_YEARS
+
+_MOST_RUNS = 10_000_000
+_MOST_RECORDS = 100_000_000
+_LARGEST = 1e250  # leaves room for one more step before floats overflow
+
+
+@dataclass(frozen=True)
+class Runs:
+    """What happened in each run."""
+
+    years: int
+    extinction_time: FloatArray  # the first year below the threshold; infinite if there was none
+    escape_time: FloatArray  # the first year above the ceiling, likewise
+    times: IntArray  # the recorded years
+    sizes: FloatArray  # [run, recorded year]: 0 once extinct, infinite after an escape
+
+    @property
+    def extinction_curve(self) -> FloatArray:
+        """The share of runs extinct by each year from 0 to `years`."""
+        ended = self.extinction_time[np.isfinite(self.extinction_time)].astype(np.int64)
+        return np.cumsum(np.bincount(ended, minlength=self.years + 1)) / self.extinction_time.size
+
+    def quantiles(self, levels: ArrayLike) -> FloatArray:
+        """Return quantiles of size, [recorded year, level]."""
+        wanted = checks.vector("levels", levels)
+        return np.asarray(np.quantile(self.sizes, wanted, axis=0, method="inverted_cdf").T)
+
+
+class Plan(NamedTuple):
+    key: np.uint64
+    first_run: int
+    years: int
+    threshold: float
+    ceiling: float
+
+
+class Book(NamedTuple):
+    """The arrays of `Runs` that a kernel fills."""
+
+    columns: IntArray  # of `sizes`, by year; -1 where it is not recorded
+    extinction: FloatArray
+    escape: FloatArray
+    sizes: FloatArray
+
+
+def prepare(
+    years: int,
+    runs: int,
+    seed: int,
+    first_run: int,
+    threshold: float,
+    ceiling: float | None,
+    record: ArrayLike | None,
+) -> tuple[Plan, Book, Runs]:
+    """Check the arguments. Return the plan, and a blank result with the kernels' view of it."""
+    plan = Plan(
+        root_key(seed),
+        checks.whole("first_run", first_run, 0, 2**62),
+        checks.whole("years", years, 0, MOST_YEARS),
+        checks.number("threshold", threshold, 0),
+        _LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
+    )
+    runs = checks.whole("runs", runs, 1, _MOST_RUNS)
+    times = checks.vector("record", [years] if record is None else record)
+    if (times % 1).any() or (np.diff(times, prepend=-1, append=years + 1) <= 0).any():
+        raise ValueError(f"record must be whole years from 0 to {years}, in increasing order")
+    if runs * times.size > _MOST_RECORDS:
+        raise ValueError(
+            f"recording {times.size:,} years of {runs:,} runs would keep more than "
+            f"{_MOST_RECORDS:,} sizes: record fewer years"
+        )
+    recorded = times.astype(np.int64)
+    columns = np.full(years + 1, -1, np.int64)
+    columns[recorded] = np.arange(times.size)
+    extinction, escape = np.full((2, runs), np.inf)
+    book = Book(columns, extinction, escape, np.zeros((runs, times.size)))
+    return plan, book, Runs(years, extinction, escape, recorded, book.sizes)
+
+
+def finish(result: Runs) -> Runs:
+    result.sizes[result.escape_time[:, None] < result.times] = np.inf
+    return result
+
+
+def edges(probabilities: FloatArray) -> FloatArray:
+    """Return the points that divide [0, 1] among the environments."""
+    return np.concatenate(([0.0], np.cumsum(probabilities)[:-1], [1.0]))
+
+
+@inline
+def run_key(plan: Plan, run: Scalar) -> Scalar:
+    return substream(plan.key, plan.first_run + run)
+
+
+@inline
+def draw_environment(key: Scalar, year: Scalar, edges: FloatArray) -> Scalar:
+    """Return a year's environment. Every simulator gives a run the same sequence."""
+    u = uniform64(substream(key, 0), year)
+    drawn = np.int64(u * (edges.size - 1))  # already right if all are equally likely
+    while u < edges[drawn]:
+        drawn -= 1
+    while u >= edges[drawn + 1]:
+        drawn += 1
+    return drawn
+
+
+@inline
+def ends(plan: Plan, book: Book, run: Scalar, year: Scalar, size: Scalar, total: Scalar) -> Scalar:
+    """Enter one census of a run, and say whether it is extinct or has escaped."""
+    extinct = size < plan.threshold or total == 0
+    escaped = size > plan.ceiling or not total < _LARGEST
+    if extinct:
+        book.extinction[run] = year
+    elif escaped:
+        book.escape[run] = year
+    if book.columns[year] >= 0 and not extinct:
+        book.sizes[run, book.columns[year]] = size
+    return extinct or escaped

@@ -1,0 +1,71 @@
+"""A distribution of offspring number with any possible mean, variance and covariance with survival.
+
+Survivors and those that die each have their own mean, which gives the covariance. Round that mean
+the number is Poisson, or negative binomial for more variance. For less, a share of parents are
+regular: they have the whole number just below or above the mean. Bernoulli parents are all regular.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray, ratio
+from varipop._core.stage_checks import refuse
+from varipop.models.life_cycle import LifeCycle
+
+
+class Law(NamedTuple):
+    survival: FloatArray
+    if_alive: FloatArray  # mean offspring of a parent that survives
+    if_dead: FloatArray
+    regular: FloatArray  # the share of regular parents
+    excess: FloatArray  # variance / mean - 1, if that is positive
+
+
+def law(cycle: LifeCycle) -> Law:
+    return from_moments(cycle.stages, *cycle.rates[:4])
+
+
+def from_moments(
+    stages: tuple[str, ...],
+    p: FloatArray,
+    f: FloatArray,
+    variance: FloatArray,
+    covariance: FloatArray,
+) -> Law:
+    alive = np.maximum(f + ratio(covariance, p), 0)
+    dead = np.maximum(f - ratio(covariance, 1 - p), 0)
+    between = p * (alive - f) ** 2 + (1 - p) * (dead - f) ** 2
+    within = variance - between
+    least = p * (alive % 1) * (1 - alive % 1) + (1 - p) * (dead % 1) * (1 - dead % 1)
+    refuse(
+        stages,
+        within < least - 1e-8 * (1 + f),
+        lambda j: (
+            f"has offspring variance {variance[j]:g}, but whole numbers of offspring with "
+            f"mean {f[j]:g} need at least {least[j] + between[j]:g}"
+        ),
+    )
+    # Rounding must not turn a Poisson or Bernoulli law into a slower mixture.
+    regular = np.clip(ratio(f - within, f - least), 0, 1).round(9)
+    return Law(p, alive, dead, regular, np.maximum(ratio(within - f, f), 0).round(9))
+
+
+def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[FloatArray, ...]:
+    """Return the probability that any offspring succeeds, if each may, and its slope in `chance`.
+
+    This is 1 - G(1 - chance) for the generating function G, accurate for small chances.
+    """
+    spread = births.excess * chance
+    shrunk = np.where(spread > 0, ratio(np.log1p(spread), spread), 1)
+    random = -np.expm1(-mean * chance * shrunk)
+    random_slope = (1 - random) * mean / (1 + spread)
+    extra, whole = np.modf(mean)
+    chance = np.minimum(chance, 1 - 1e-16)
+    regular = -np.expm1(whole * np.log1p(-chance) + np.log1p(-extra * chance))
+    regular_slope = whole * (1 - chance) ** (whole - 1) * (1 - extra * chance)
+    regular_slope += extra * (1 - chance) ** whole
+    return (
+        random + births.regular * (regular - random),
+        random_slope + births.regular * (regular_slope - random_slope),
+    )

@@ -1,0 +1,1 @@
+"""What is computed from the model and cached, and summaries of it."""

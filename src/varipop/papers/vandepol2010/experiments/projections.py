@@ -1,0 +1,107 @@
+"""Experiments that project the population: the time to extinction and Fig. 4."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.arrays import IntArray
+from varipop.compendium.experiment import Run
+from varipop.papers.vandepol2010.model.estimates import STAGES
+from varipop.papers.vandepol2010.model.estimators import YEARS, median, quantile
+from varipop.papers.vandepol2010.model.oystercatcher import Model
+from varipop.papers.vandepol2010.model.simulation import (
+    censuses,
+    extinction_times,
+    sizes,
+    trajectories,
+)
+
+RUNS = 300_000
+PERCENTILES = (5, 25, 50, 75, 95)
+CHANGES = (-1.0, -0.5, 0.5, 1.0)  # °C; the text names only a warming of 1 and a steadying of 1
+BANDS = {"small": (1, 19), "intermediate": (20, 59), "large": (60, np.inf)}  # birds
+
+
+def extinction(run: Run) -> pd.DataFrame:
+    """The time to extinction from the assumed start (the first row), and from three others."""
+    model, rows = Model.of(run.parameters), []
+    young = model.start[:4]
+    starts = {
+        "As assumed": model.start,
+        "Half as many": tuple(-(-birds // 2) for birds in model.start),
+        "High-quality habitat full": (*young, model.start[4], model.high_territories),
+        "Both habitats full": (*young, model.low_territories, model.high_territories),
+    }
+    for name, start in run.share(list(starts.items())):
+        runs = run.replicates(RUNS, 4_000) if name == "As assumed" else run.replicates(20_000, 500)
+        times = extinction_times(replace(model, start=start), runs, YEARS, run.seed())
+        rows.append(
+            {"start": name, "birds": sum(start), "runs": runs, "extinct": np.isfinite(times).mean()}
+            | median(times)._asdict()
+            | {f"p{p}": quantile(times, p / 100) for p in PERCENTILES}
+        )
+    return pd.DataFrame(rows)
+
+
+def percentiles(run: Run) -> pd.DataFrame:
+    """Fig. 4B-D: the distribution of population size every ten years, by climate."""
+    model, tables = Model.of(run.parameters), []
+    climates = [(0.0, 0.0), *((c, 0.0) for c in CHANGES), *((0.0, c) for c in CHANGES)]
+    for warming, sd_change in run.share(climates):
+        runs = run.replicates(10_000, 256) if warming or sd_change else run.replicates(RUNS, 2_000)
+        table = _percentiles(model.in_climate(warming, sd_change), runs, run.seed())
+        tables.append(table.assign(warming=warming, sd_change=sd_change, runs=runs))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _percentiles(model: Model, runs: int, seed: int) -> pd.DataFrame:
+    # A histogram per census keeps memory from growing with the number of runs.
+    counts: dict[int, IntArray] = defaultdict(lambda: np.zeros(1, np.int64))
+    counts[0] = runs * np.bincount([sum(model.start)])
+    for census in censuses(model, runs, YEARS, seed, every=10):
+        before = counts[census.year]
+        counts[census.year] = np.bincount(sizes(census.birds).astype(int), minlength=before.size)
+        counts[census.year][: before.size] += before
+    rows = []
+    for year in range(0, YEARS + 1, 10):
+        up_to = (runs - counts[year].sum() + counts[year].cumsum()) / runs
+        found = {f"p{p}": up_to.searchsorted(p / 100) for p in PERCENTILES}
+        rows.append({"year": year, "extinct": up_to[0]} | found)
+    return pd.DataFrame(rows)
+
+
+def examples(run: Run) -> pd.DataFrame:
+    """Fig. 4A: the first five populations."""
+    birds = trajectories(Model.of(run.parameters), 5, YEARS, run.seed())
+    year, index = np.indices(birds.shape[:2]).reshape(2, -1)
+    table = pd.DataFrame(birds.reshape(-1, len(STAGES)), columns=[f"n_{s}" for s in STAGES])
+    table = table.assign(birds=table.sum(axis=1), run=index + 1, year=year)
+    return table[table["birds"] > 0]
+
+
+def growth(run: Run) -> pd.DataFrame:
+    """One row per population: its years and its log growth in each band of size.
+
+    The step to no birds has no logarithm, and is left out.
+    """
+    model, runs = Model.of(run.parameters), run.replicates(10_000, 300)
+    size = np.full(runs, float(sum(model.start)))
+    totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(runs))
+    for census in censuses(model, runs, YEARS, run.seed(), every=1):
+        before, after = size[census.runs], sizes(census.birds)
+        size[census.runs] = after
+        change = np.log(np.maximum(after, 1) / before)
+        for band, (low, high) in BANDS.items():
+            inside = (low <= before) & (before <= high) & (after > 0)
+            totals[f"years_{band}"][census.runs] += inside
+            totals[f"growth_{band}"][census.runs] += inside * change
+        few = (after > 0) & (after < BANDS["large"][0])
+        totals["years_few"][census.runs] += few
+        totals["years_few_low_empty"][census.runs] += few & (
+            census.birds[:, STAGES.index("L")] == 0
+        )
+        descent = totals["last_descent"]
+        descent[census.runs] = (descent[census.runs] + 1) * (after <= BANDS["small"][1])
+    return pd.DataFrame(totals).assign(extinct=size == 0)
