@@ -51,13 +51,13 @@ def main() -> None:
         rounds = [(seconds(run), seconds(snakemake, Path(scratch))) for _ in range(5)]
 
     idle, empty = map(min, zip(*rounds, strict=True))
-    found = {
+    timings = {
         "cold_seconds": cold,
         "cores_busy": (used.ru_utime + used.ru_stime) / cold,
         "largest_process_mb": used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
         "nothing_to_do_over_empty": idle / empty,
     }
-    print(json.dumps({name: round(value, 2) for name, value in found.items()}))
+    print(json.dumps({name: round(value, 2) for name, value in timings.items()}))
 
 
 main()

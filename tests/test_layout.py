@@ -1,6 +1,7 @@
 """The environment files agree, and imports run one way."""
 
 import ast
+import json
 import re
 import tomllib
 
@@ -11,12 +12,20 @@ from packaging.utils import canonicalize_name
 
 import varipop
 from varipop._core import sources
+from varipop.compendium import catalogue
 
+# What each package may import, besides itself and _core.
 LAYERS = {
-    "models": {"models", "_core", "inference"},
-    "compendium": {"compendium", "_core", "inference"},
-    "papers": {"papers", "models", "compendium", "_core", "inference"},
-    "studies": {"studies", "models", "compendium", "_core", "inference"},
+    "_core": set(),
+    "models": set(),
+    "inference": {"models"},
+    "plots": {"models", "inference"},
+    "readers": {"models", "inference"},
+    "reports": {"models", "inference", "plots", "readers"},
+    "studies": {"models", "inference", "readers", "reports"},
+    "compendium": {"plots"},
+    "papers": {"models", "inference", "compendium", "plots"},
+    "cli": {"compendium", "reports"},
 }
 MODULES = {
     ".".join(path.relative_to(sources.PACKAGE.parent).with_suffix("").parts): path
@@ -65,11 +74,67 @@ def test_every_import_is_seen_by_the_hashes():
         assert named & MODULES.keys() <= sources.imported_by(code), module
 
 
-def test_imports_run_one_way_and_no_paper_imports_another():
+def imports():
+    """Yield each module of the package with each that it imports, as lists of their parts."""
     for module, path in MODULES.items():
-        _, layer, *rest = module.split(".")
         for imported in sources.imported_by(path.read_text()) - {"varipop"}:
-            _, other, *inner = imported.split(".")
-            assert other in LAYERS.get(layer, {other}), f"{module} imports {imported}"
-            if layer == other == "papers":
-                assert inner[:1] in ([], rest[:1]), f"{module} imports {imported}"
+            yield module.split(".")[1:], imported.split(".")[1:]
+
+
+def test_imports_run_one_way_and_no_paper_imports_another():
+    for module, imported in imports():
+        assert imported[0] in LAYERS[module[0]] | {module[0], "_core"}, (module, imported)
+        if module[0] == imported[0] == "papers":
+            assert imported[1:2] in ([], module[1:2]), (module, imported)
+
+
+def test_readers_take_only_the_records_from_inference():
+    taken = {
+        ".".join(imported[1:])
+        for module, imported in imports()
+        if module[0] == "readers" and imported[0] == "inference"
+    }
+    assert taken == {"census.records", "cohort.measurements", "survey.transitions"}
+
+
+def test_nobody_imports_another_packages_private_module_or_name():
+    for module, path in MODULES.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("varipop."):
+                _, package, *inner = node.module.split(".")
+                private = any(part[0] == "_" for part in (*inner, *(n.name for n in node.names)))
+                assert not private or package == module.split(".")[1], module
+
+
+@pytest.mark.parametrize("key", catalogue.keys())
+def test_every_paper_has_the_same_shape(key):
+    parts = {path.name for path in (sources.PACKAGE / "papers" / key).glob("[a-z]*")}
+    assert parts == {"paper.yaml", "model", "experiments", "claims", "drawing.py"}
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "from varipop import Diffusion",
+        "from varipop import (\n    IPM,\n    Diffusion as D,\n)",
+        "from varipop import *",
+        "import varipop\nvaripop.Diffusion(1.0)",
+        "import numpy as np, varipop as lib\nlib.Diffusion(1.0)",
+        "import varipop.models.ipm\nvaripop.Diffusion(1.0)",
+        "import varipop as vp\ngetattr(vp, name)",
+    ],
+)
+def test_a_short_name_brings_its_module_into_a_hash(code):
+    assert "varipop.models.diffusion" in sources.imported_by(code)
+
+
+def test_a_short_name_brings_no_other_into_a_hash():
+    used = sources.closure(sources.imported_by("import varipop as vp\nvp.LifeCycle([[1]], [[0]])"))
+    assert used == sources.closure(["varipop.models.life_cycle"])
+    assert not any(module.startswith(("varipop.plots", "varipop.studies")) for module in used)
+
+
+def test_no_code_cell_is_longer_than_twenty_lines(root):
+    for path in (root / "notebooks").rglob("[!.]*.ipynb"):
+        cells = [c for c in json.loads(path.read_bytes())["cells"] if c["cell_type"] == "code"]
+        assert max(len("".join(cell["source"]).splitlines()) for cell in cells) <= 20, path

@@ -1,3 +1,43 @@
-"""A research compendium on individual variation in population dynamics."""
+"""Individual variation in population dynamics: models, estimators and a research compendium.
+
+The everyday names are here. Each is imported when it is first used.
+
+Examples
+--------
+>>> import varipop as vp
+>>> vp.LifeCycle.from_matrix([[0, 1.5], [0.4, 0.5]], "first-row")
+<LifeCycle of 2 stages, λ = 1.06394>
+"""
+
+from importlib import import_module
 
 __version__ = "0.1.0"
+
+# The module of each name. _core/sources.py reads this too, and __init__.pyi repeats it.
+_HOMES = {
+    "Diffusion": "varipop.models.diffusion",
+    "Environment": "varipop.models.environment",
+    "IPM": "varipop.models.ipm",
+    "LifeCycle": "varipop.models.life_cycle",
+    "PopulationModel": "varipop.inference.population",
+    "DataWarning": "varipop.studies.errors",
+    "InputError": "varipop.studies.errors",
+    "UndeterminedError": "varipop.models.errors",
+    "demographic_variance": "varipop.models.variance",
+    "environmental_variance": "varipop.models.variance",
+    "fit_census": "varipop.studies.census",
+    "fit_growth": "varipop.studies.cohort",
+    "fit_transitions": "varipop.studies.survey",
+    "simulate": "varipop.models.simulation",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'varipop' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -36,7 +36,7 @@ def test_a_job_and_its_kernel_import_the_starters_package_and_not_its_neighbours
     )
     nbformat.write(notebook, tmp_path / "a.ipynb")
     (script := tmp_path / "job.py").write_text(
-        "from pathlib import Path; from varipop.compendium import notebooks\n"
+        "from pathlib import Path; from varipop.compendium.build import notebooks\n"
         "notebooks.execute(Path('a.ipynb'), Path('b.ipynb'), {})"
     )
     command = start.command(sys.executable, script)

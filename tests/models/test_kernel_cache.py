@@ -9,7 +9,7 @@ import pytest
 from varipop._core import sources
 from workbench import edit, environment
 
-DRAW = "from varipop.models._count_draws import _log_poisson as f; print(f(3.0, 1.0))"
+DRAW = "from varipop._core.count_draws import _log_poisson as f; print(f(3.0, 1.0))"
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_a_truncated_kernel_is_compiled_again(python, tmp_path, suffix):
 def test_code_edited_after_it_was_hashed_is_not_cached(python, tmp_path):
     """A live notebook hashes at its start, and may import a kernel long after."""
     helper = "src/varipop/_core/draws.py"
-    hashed = "from varipop import sources; sources.fingerprint(['varipop._core.count_draws'])"
+    hashed = "from varipop._core import sources; sources.fingerprint(['varipop._core.count_draws'])"
     python(f"{hashed}; print('# x', file=open({helper!r}, 'a'), flush=True); {DRAW}")
     assert not list(tmp_path.glob("kernels/**/*.nbc"))
 

@@ -5,6 +5,7 @@ from scipy import stats
 
 from benchmarks.peers import lizard as peer
 from varipop.compendium import catalogue
+from varipop.papers.gonzalezsuarez2011.claims import birth
 from varipop.papers.gonzalezsuarez2011.experiments import summaries
 from varipop.papers.gonzalezsuarez2011.model import measures
 from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
@@ -218,14 +219,14 @@ def test_tests_from_summaries_of_runs_equal_those_on_their_years():
     }
     rows = [measures.overall(t) | {"variant": v, "study": 0} for v in tables for t in tables[v]]
     runs = pd.DataFrame(rows).set_index("variant")
-    birth, both = map(pd.concat, tables.values())
+    born, both = map(pd.concat, tables.values())
 
-    early, late = birth["early_longest"].dropna(), birth["late_longest"].dropna()
+    early, late = born["early_longest"].dropna(), born["late_longest"].dropna()
     gap, p = summaries.early_against_late(runs, "Birth", ["longest"])
     assert gap.item() == pytest.approx(early.mean() - late.mean())
     assert p.item() == pytest.approx(stats.ttest_ind(early, late).pvalue)
     groups = np.stack([summaries.years_of_studies(runs, v, "maturation") for v in tables], axis=1)
-    expected = stats.f_oneway(birth["maturation"].dropna(), both["maturation"].dropna())
+    expected = stats.f_oneway(born["maturation"].dropna(), both["maturation"].dropna())
     assert np.ravel(birth._anova(*groups)) == pytest.approx(tuple(expected))
 
 

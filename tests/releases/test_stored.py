@@ -13,8 +13,8 @@ import yaml
 from typer.testing import CliRunner
 
 from varipop import cli
-from varipop._commands import _entries
 from varipop.compendium.build import completed_run, configuration, ledger
+from varipop.compendium.build import studies as entries
 from varipop.compendium.publish import archive, edition, verify
 from varipop.compendium.settings import Settings
 from workbench import copy_compendium, environment, numbers, pending, snakemake
@@ -54,7 +54,7 @@ def test_its_configuration_means_what_it_meant(release, root):
     for key, values in config["parameters"].items():
         assert values.items() <= settings.parameters_of(key).items()
     for name, entry in config["studies"].items():
-        study = _entries.plans(config, settings, [root])[name]
+        study = entries.plans(config, settings, [root])[name]
         today = study.options | {"kind": study.kind, "file": entry["file"]}
         assert entry.items() <= today.items()
         assert (root / entry["file"]).samefile(study.file)

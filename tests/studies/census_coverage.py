@@ -5,6 +5,7 @@ The designs are `known` (each parent's offspring), `shared` (anonymous recruits)
 """
 
 import sys
+import warnings
 from functools import cache
 
 import numpy as np
@@ -12,15 +13,11 @@ import pandas as pd
 from scipy import special, stats
 
 from data.examples.make_census import SCORES, birds, follow
+from varipop import UndeterminedError, fit_census
 from varipop.models import variance
 from varipop.models.environment import Environment
 from varipop.models.ipm import IPM
 from varipop.models.simulation import simulate
-from varipop.studies._census import by_size, by_stage, columns, estimate, histories, parents
-from varipop.studies._census.fit import grouping
-from varipop.studies._population import analysis, risk
-from varipop.studies._population.question import ask
-from varipop.studies._reading.table import read_table
 
 QUESTION = {"start": 20, "years": 15, "threshold": 10}
 
@@ -72,37 +69,28 @@ def census(design, individuals, steps, seed):
 
 
 def findings(rows, seed):
-    """Return each estimate with its interval, by the study's own steps but with no report."""
-    question = ask(**QUESTION, counted=None, no_demographic_noise=False, runs=800, seed=seed)
-    table = read_table(rows, analysis.begin("census", "", question))
-    table, found = columns.find(table, columns.Columns())
-    records, births = parents.assign(table, found, histories.read(table, found), None, None)
-    groups = grouping(records.who, seed)
-    if found.kind == "size":
-        records, births, _ = by_size.rescaled(records, births, "linear")
-        fit = by_size.SizeFit(records, births, groups, points=20)
-    elif by_stage.unestimated(records).any():
+    """Return each estimate with its interval, or nothing if there is no stable structure."""
+    mesh = {"scale": "linear", "mesh": 20} if "size" in rows else {}
+    try:
+        fit = fit_census(rows, replicates=400, seed=seed, **mesh)
+        risk = fit.extinction(**QUESTION, runs=800, seed=seed)
+    except UndeterminedError:
         return {}
-    else:
-        fit = by_stage.StageFit(records, births, groups)
-    subject, _ = estimate.population(records, births, fit, groups.shape[0], question, 400)
-    if not subject.intervals:  # no stable structure
-        return {}
-    years, cycle = subject.environment, subject.cycle
-    values = subject.measured | {
-        "lambda": cycle.growth_rate,
-        "log_stochastic_growth": np.log(years.yearly_growth).mean(),
-        "extinction_probability": risk.structured(
-            years, risk.founders(cycle, question), question
-        ).final,
-        "survival": cycle.rates.survival[-1],
+    values = {
+        "lambda": fit.life_cycle.growth_rate,
+        "demographic_variance": fit.demographic_variance,
+        "survival": fit.life_cycle.rates.survival[-1],
     }
-    ends = {key: [np.ravel(end)[-1] for end in pair] for key, pair in subject.intervals.items()}
-    return {key: (values[key], *ends[key]) for key in values.keys() & ends.keys()}
+    if "environmental_variance" in fit.intervals:
+        values["environmental_variance"] = fit.environmental_variance
+        values["log_stochastic_growth"] = np.log(fit.environment.yearly_growth).mean()
+    ends = {key: [np.ravel(end)[-1] for end in fit.intervals[key]] for key in values}
+    estimates = {key: (values[key], *ends[key]) for key in values}
+    return estimates | {"extinction_probability": (risk.probability, *risk.interval)}
 
 
 def measure(design, individuals, steps, repeats):
-    with analysis.quietly():
+    with warnings.catch_warnings(action="ignore"):
         found = [
             findings(census(design, individuals, steps, seed), seed) for seed in range(repeats)
         ]

@@ -1,6 +1,6 @@
 """Bias and coverage of the cohort study's estimates, on simulated cohorts with known truth.
 
-Print the table in docs/study-cohort.md: python tests/studies/cohort_coverage.py [REPEATS]
+Print the table in docs/validation.md: python tests/studies/cohort_coverage.py [REPEATS]
 """
 
 import sys
@@ -8,8 +8,11 @@ import sys
 import numpy as np
 import pandas as pd
 
+from varipop import UndeterminedError
+from varipop.inference.cohort import Measurements, comparison, projection, variation
+from varipop.inference.cohort.measurements import steps_of
+from varipop.inference.cohort.regression import GrowthRegression
 from varipop.models.cohort import Cohort, follow
-from varipop.studies._cohort import fit, projection, records, variation
 
 TRUTH = {"alpha": 0.005, "beta": 0.8, "residual_sd": 1.0}
 SIZES = [(n, t) for n in (20, 50, 500) for t in (5, 20)]  # individuals, censuses
@@ -19,7 +22,7 @@ METHODS = {  # the SD of the error that is added, and how the fit deals with it
     "instruments": (1.0, {"instruments": True}),
 }
 _COHORT = Cohort(intercept=0.3, alpha=0.005, beta=0.8, survival=0.98, delta=0.0, survival_sd=0.0)
-_SURVIVAL = projection.Survival.line(110, 200, 0.95, 0.85)
+_SURVIVAL = projection.SurvivalCurve.line(110, 200, 0.95, 0.85)
 _START = np.random.default_rng(0).normal(100, 10, 10_000)
 _SEASONS = np.cumsum(np.random.default_rng(1).normal(0, 0.5, 100))
 
@@ -35,8 +38,7 @@ def simulate(individuals, censuses, seed, error_sd=0.0):
 def marked(individuals, censuses, seed, error_sd=0.0):
     sizes = simulate(int(1.5 * individuals), censuses, seed, error_sd)[:individuals]
     who, time = np.nonzero(~np.isnan(sizes))
-    data = records.Measurements(who, time.astype(float), sizes[who, time], 0 * who, time)
-    return records.steps_of(data)
+    return steps_of(Measurements(individual=who, time=time, size=sizes[who, time], census=time))
 
 
 def slopes(individuals, censuses, method, repeats):
@@ -45,12 +47,12 @@ def slopes(individuals, censuses, method, repeats):
     fits = []
     for seed in range(repeats):
         try:
-            fits.append(fit.fit(marked(individuals, censuses, seed, error_sd), **options))
-        except fit.UnidentifiedError:
+            fits.append(GrowthRegression(marked(individuals, censuses, seed, error_sd), **options))
+        except UndeterminedError:
             continue
-    weak = np.mean([found.strength < 10 for found in fits])
+    weak = np.mean([found.cragg_donald_f < 10 for found in fits])
     return [
-        _summary(key, truth, [(getattr(f, key), f.intervals()[key]) for f in fits])
+        _summary(key, truth, [(getattr(f, key), f.intervals[key]) for f in fits])
         | {"fitted": len(fits), "weak": weak}
         for key, truth in TRUTH.items()
     ]
@@ -60,9 +62,9 @@ def derived(individuals, censuses, repeats):
     """Summarise the matrix's error and b1, against their values in 200,000 individuals."""
 
     def estimates(steps, seed):
-        found = variation.variation(variation.tracks(steps), 0.0).found
-        error = projection.matrix_error(steps, fit.fit(steps), censuses - 2, _SURVIVAL, 4, seed)
-        return [error, *((found.estimate[i], found.interval(i)) for i in (0, 1))]
+        exponents = variation.estimate(steps, 0.0).summary().to_numpy()[:2]
+        error = comparison.matrix_error(GrowthRegression(steps), censuses - 2, _SURVIVAL, 4, seed)
+        return [error, *((value, ends) for value, *ends in exponents)]
 
     truths = estimates(marked(200_000, censuses, 10**6), 1)
     found = [estimates(marked(individuals, censuses, seed), seed) for seed in range(repeats)]

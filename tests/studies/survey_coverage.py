@@ -9,11 +9,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from varipop.models import hassell, log_gamma
+from varipop.inference.survey import density, ordinal
+from varipop.inference.survey.chain import ChainEstimate
+from varipop.inference.survey.transitions import Transitions
+from varipop.models import hassell
 from varipop.models.density_states import classify
 from varipop.models.errors import UndeterminedError
-from varipop.studies._survey import density, ordinal
-from varipop.studies._survey.transitions import Transitions
 
 MODEL = hassell.Hassell(lam=3, sigma=0.4, equilibrium=100)
 BREAKS = [60, 85, 120, 170]
@@ -35,7 +36,8 @@ def densities(rng, repeats, sites, years, shared=0.0):
 def transitions(states, size=5):
     site, step = np.indices(states[:, 1:].shape).reshape(2, -1)
     names = list(map(str, range(size)))
-    return Transitions(names, states[:, :-1].ravel(), states[:, 1:].ravel(), site, step)
+    before, after = states[:, :-1].ravel(), states[:, 1:].ravel()
+    return Transitions(states=names, before=before, after=after, cluster=site, step=step)
 
 
 def measure(sites, years, repeats, shared=0.0, recoveries=0):
@@ -61,7 +63,7 @@ def measure(sites, years, repeats, shared=0.0, recoveries=0):
             found[name].append((np.atleast_1d(estimate - truth[name]), np.mean(covered)))
 
     for i, states in enumerate(classify(densities(rng, repeats, sites, years, shared), BREAKS)):
-        moves = transitions(states)
+        moves = ChainEstimate(transitions(states))
         ends = moves.matrix_interval()
         for name, cells in (("matrix", matrix > 0.05), ("rare moves", matrix <= 0.05)):
             keep(name, moves.chain.matrix[cells], ends[:, cells])
@@ -69,14 +71,14 @@ def measure(sites, years, repeats, shared=0.0, recoveries=0):
             keep("stationary", moves.chain.stationary(), moves.stationary_interval())
             forecast = moves.chain.project(start, 2)
             keep("forecast", forecast[2], moves.forecast_interval(forecast)[:, 2])
-            fit = log_gamma.fit(moves.chain.stationary(), EDGES)
-            ends = density.moments_interval(moves, EDGES)
+            fitted = density.estimate(moves, EDGES)
+            fit, ends = fitted.model, fitted.interval
             keep("mean_log", fit.mean_log, ends[:, 0])
             keep("sd_log", fit.sd_log, ends[:, 1])
             if i < recoveries:
-                model = density.recover(moves, EDGES)
+                _, model = density.recover(moves, EDGES)
                 for j, name in enumerate(("lambda", "sigma", "equilibrium")):
-                    keep(name, model.estimates[j], model.interval[:, j])
+                    keep(name, model.value[j], model.interval[:, j])
     return {name: summarised(rows, name == "lambda") for name, rows in found.items()}
 
 

@@ -2,34 +2,30 @@
 
 import subprocess
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
-from data.examples import make_census
+from data.examples import make_census, make_plants
 from studies import census_coverage as worlds
 from studies.population_helpers import answer, cell, reference, refusal, warned
+from varipop._core.options.extinction import ExtinctionScenario
+from varipop.inference import extinction
+from varipop.inference.census import batch, bootstrap, contributions
 from varipop.models import variance
-from varipop.models.life_cycle import Rates
 from varipop.studies import census, matrix
-from varipop.studies._census import bootstrap, contributions, rates
-from varipop.studies._population import risk
 
 QUICK = {"replicates": 200, "runs": 100, "years": 5}
 FLAGS = ["--replicates", 200, "--runs", 100, "--years", 5]
 
 
-@pytest.fixture
-def drawn(monkeypatch):
-    """Catch the bootstrap's replicates as a study runs."""
-    caught, intervals = [], bootstrap.Replicates.intervals
-    monkeypatch.setattr(
-        bootstrap.Replicates, "intervals", lambda *given: caught.append(given) or intervals(*given)
-    )
-    return caught
+def test_the_example_by_size_is_what_its_script_makes_and_holds_the_truth(root):
+    path = root / "data/examples/plants_simulated.csv"
+    assert path.read_text() == make_plants.table()
+    rates = census.fit_census(path).vital_rates().loc[["survival", "growth", "output"]]
+    assert (abs(rates["slope"] - [1.1, 0.68, 0.9]) < 3 * rates["slope_se"]).all()
 
 
 def test_the_example_is_what_its_script_makes_and_holds_the_truth(root):
@@ -38,7 +34,7 @@ def test_the_example_is_what_its_script_makes_and_holds_the_truth(root):
     result = census.study(path, **QUICK)
     for key in ("lambda", "demographic_variance", "environmental_variance"):
         assert result.intervals[key][0] < worlds.truth("known")[key] < result.intervals[key][1]
-    assert result.to_html().count("<img") == 3
+    assert result.to_html().count("<img") == 5
 
 
 @pytest.mark.parametrize("design", ["known", "shared", "size"])
@@ -61,10 +57,10 @@ def test_a_large_census_in_a_constant_world_recovers_it(design):
 
 def test_sampling_error_is_taken_out_of_the_years():
     effects, n = np.random.default_rng(1).normal(0, 0.3, 40), np.array([39.0])
-    assert contributions.among(effects, np.full(40, 0.02), n) == approx(
+    assert contributions.paule_mandel(effects, np.full(40, 0.02), n) == approx(
         effects.var(ddof=1) - 0.02, rel=1e-6
     )
-    assert contributions.among(effects, np.full(40, 1.0), n) == 0
+    assert contributions.paule_mandel(effects, np.full(40, 1.0), n) == 0
 
 
 def test_identical_years_are_cut_off_at_zero_and_say_so():
@@ -75,43 +71,48 @@ def test_identical_years_are_cut_off_at_zero_and_say_so():
     assert warned(found, "the study is small")
 
 
-def test_the_simulated_years_have_the_corrected_variance(drawn):
-    found = census.study(worlds.census("known", 300, 8, seed=2), **QUICK)
-    fit, spread = drawn[0][0].fit, found["environmental_variance"]
-    mean = Rates(*(rate[None] for rate in fit.cycle.rates))
-    years = bootstrap.environment(fit, mean, drawn[0][0].found.years, spread)
-    assert spread > 0 and variance.environmental_variance(years) == approx(spread, rel=1e-6)
-    assert years.mean.matrix == approx(found["matrix"])
+def test_the_estimate_among_years_is_statsmodels():
+    from statsmodels.stats.meta_analysis import combine_effects
+
+    rng = np.random.default_rng(1)
+    effects, sampling = rng.normal(0, 0.2, 15), rng.uniform(0.002, 0.03, 15)
+    ours = contributions.paule_mandel(effects, sampling, np.array([14.0]))
+    assert ours == approx(combine_effects(effects, sampling, method_re="pm").tau2, rel=1e-3)
+
+
+def test_the_simulated_years_have_the_corrected_variance():
+    fit = census.fit_census(worlds.census("known", 300, 8, seed=2))
+    assert fit.environmental_variance > 0
+    simulated = variance.environmental_variance(fit.environment)
+    assert simulated == approx(fit.environmental_variance, rel=1e-6)
+    assert fit.environment.mean.matrix == approx(fit.life_cycle.matrix)
 
 
 @pytest.mark.parametrize("design", ["known", "size"])
-def test_batches_agree_with_the_library(drawn, design):
-    found = census.study(worlds.census(design, 100, 4, seed=1), **QUICK)
-    replicates = drawn[0][0]
-    batch = replicates.rates(slice(0, 3))
-    summary = rates.summarise(batch)
+def test_batches_agree_with_the_library(design):
+    fit = census.fit_census(worlds.census(design, 100, 4, seed=1), replicates=200)
+    replicates = fit._bootstrap
+    rates = replicates.rates(slice(0, 3))
+    summary = batch.summarise(rates)
     for i in range(3):
-        cycle = rates.life_cycle(batch, i, found["stages"])
+        cycle = batch.life_cycle(rates, i, fit.life_cycle.stages)
         assert summary.growth_rate[i] == approx(cycle.growth_rate)
         assert summary.r0[i] == approx(cycle.net_reproductive_rate)
         assert summary.demographic_variance[i] == approx(variance.demographic_variance(cycle))
         assert summary.homogeneous_variance[i] == approx(variance.homogeneous_variance(cycle))
-    same = replicates.fit.rates(np.ones_like(replicates.weights[:1]), replicates.recruits[:1])
-    assert (same.moves * same.survival)[0] == approx(replicates.fit.cycle.transitions, abs=1e-9)
+    same = replicates.model.refit(np.ones_like(replicates.weights[:1]), replicates.recruits[:1])
+    assert (same.moves * same.survival)[0] == approx(fit.life_cycle.transitions, abs=1e-9)
 
 
-def test_the_interval_of_risk_is_that_of_simulating_every_replicate(drawn):
-    rows = worlds.census("known", 200, 10, seed=1)
-    found = census.study(rows, **worlds.QUESTION, replicates=200, runs=8_000)
-    replicates, start, question = drawn[0]
-    risks = []
-    for i, spread in enumerate(replicates.spread):
-        one = replicates.rates(slice(i, i + 1))
-        years = bootstrap.environment(replicates.fit, one, replicates.found.years, spread)
-        risks.append(risk.structured(years, start, replace(question, runs=400, seed=i)).final)
+def test_the_interval_of_risk_is_that_of_simulating_every_replicate():
+    fit = census.fit_census(worlds.census("known", 200, 10, seed=1), replicates=200)
+    risk, risks = fit.extinction(**worlds.QUESTION, runs=8_000), []
+    for i in range(200):
+        scenario = ExtinctionScenario(**worlds.QUESTION, runs=400, seed=i)
+        years = fit._bootstrap.environment(i)
+        risks.append(extinction.structured(years, risk.start, scenario).probability)
     # Three simulation errors of one replicate's 400 runs, at the worst.
-    expected = np.quantile(risks, bootstrap.LEVELS)
-    assert found.intervals["extinction_probability"] == approx(expected, abs=0.075)
+    assert risk.interval == approx(np.quantile(risks, bootstrap.LEVELS), abs=0.075)
 
 
 def test_lasting_differences_fail_their_check():
@@ -184,7 +185,7 @@ def test_the_iceplants(field):
     theirs = ("growth_sd", "recruit_mean", "recruit_sd", "recruits_per_flower")
     assert ours == approx([expected[name] for name in theirs])
     assert found["lambda"] == approx(expected["lambda"], abs=0.002)  # on other bounds
-    assert found.to_html().count("<img") == 6
+    assert found.to_html().count("<img") == 7
 
 
 def test_the_other_field_censuses(field):

@@ -7,8 +7,8 @@ from pytest import approx
 
 from data.examples.make_census import birds, follow
 from studies.population_helpers import answer, refusal, warned
+from varipop._core.errors import InputError
 from varipop.studies import census
-from varipop.studies.errors import InputError
 
 QUICK = {"replicates": 200, "runs": 100, "years": 5}
 STAGES = ["yearling", "subadult", "adult"]
@@ -205,5 +205,5 @@ def test_bad_options_are_refused(plain, options, words):
 def test_one_census_or_too_many_stages_are_refused(plain):
     with pytest.raises(InputError, match="no individual's fate"):
         census.study(plain.query("year == 0"))
-    with pytest.raises(InputError, match="--size"):
+    with pytest.raises(InputError, match="`size`"):
         census.study(pd.DataFrame({"id": range(600), "year": 1, "stage": range(600)}))

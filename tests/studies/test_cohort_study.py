@@ -10,14 +10,13 @@ import pytest
 
 from studies import cohort_coverage
 from studies.cohort_coverage import marked, simulate
+from varipop._core.errors import InputError
+from varipop.inference.cohort import Measurements, checks, projection
+from varipop.inference.cohort.regression import GrowthRegression
 from varipop.models import cohort as model
 from varipop.models import putter
 from varipop.papers.pfister2003.model import matrices, sampling
 from varipop.studies import cohort
-from varipop.studies._cohort import checks, fit, projection
-from varipop.studies._cohort.records import Measurements, steps_of
-from varipop.studies._report.draft import Draft
-from varipop.studies.errors import InputError
 
 
 def long(sizes):
@@ -77,13 +76,13 @@ def test_groups_that_grow_differently_are_set_aside():
 
 def test_measurement_error_hides_memory_and_can_be_corrected_for():
     steps = marked(5_000, 20, seed=1, error_sd=1.0)
-    plain = fit.fit(steps)
+    plain = GrowthRegression(steps)
     assert plain.beta < 0.25
     assert plain.alpha > 0.02
-    for corrected in (fit.fit(steps, 1.0), fit.fit(steps, instruments=True)):
-        se = np.sqrt(np.diag(corrected.found.covariance))
+    for corrected in (GrowthRegression(steps, 1.0), GrowthRegression(steps, instruments=True)):
+        se = np.sqrt(np.diag(corrected.jackknife.covariance))
         assert se[1] < 0.02
-        assert (np.abs(corrected.found.estimate - [0.005, 0.8, 1, 1]) <= 4 * se + 1e-12).all()
+        assert (np.abs(corrected.jackknife.estimate - [0.005, 0.8, 1, 1]) <= 4 * se + 1e-12).all()
 
 
 def test_the_risk_of_measurement_error_is_always_named(frame, result):
@@ -148,7 +147,7 @@ def test_no_model_errs_when_survival_ignores_size(frame):
 
 
 def test_a_survival_line_passes_through_its_points():
-    line = projection.Survival.line(10, 20, 0.9, 0.7)
+    line = projection.SurvivalCurve.line(10, 20, 0.9, 0.7)
     assert line(np.array([0, 10, 20, 100])).tolist() == pytest.approx([1, 0.9, 0.7, 0])
 
 
@@ -180,18 +179,16 @@ def test_each_check_fails_where_it_should(name, growth):
 
 
 def test_selective_drop_outs_fail_their_check_and_random_ones_seldom_do():
-    def passed(steps):
-        draft = Draft("test", "")
-        checks._drop_outs(draft, steps)
-        return draft.checks[0].passed
-
-    failures = sum(not passed(marked(120, 20, seed)) for seed in range(200))
+    failures = sum(not checks.drop_outs(marked(120, 20, seed).data).passed for seed in range(200))
     assert failures < 200 * 0.05 + 4 * np.sqrt(200 * 0.05 * 0.95)
     data = marked(120, 20, seed=1).data
     first = data.size[data.time == 0]
-    small = first[data.who] < np.quantile(first, 0.25)
+    small = first[data.individual] < np.quantile(first, 0.25)
     kept = ~small | (data.time < 5)
-    assert passed(steps_of(Measurements(*(x[kept] for x in vars(data).values())))) is False
+    left = Measurements(
+        **{name: getattr(data, name)[kept] for name in ("individual", "time", "size")}
+    )
+    assert checks.drop_outs(left).passed is False
 
 
 def test_the_example_needs_more_than_a_coarse_matrix(root):
@@ -221,14 +218,14 @@ def test_a_small_study_is_warned_of(frame, result):
     [
         (lambda f: f[f["time"] < 2], {}, "0 individuals can be followed through 3 censuses"),
         (lambda f: f[f["time"] < 4], {"instruments": True}, "through 5 censuses"),
-        (lambda f: f.assign(size=f["id"] + 0.1 * f["time"]), {}, "do not vary enough"),
+        (lambda f: f.assign(size=f["id"] + 0.1 * f["time"]), {}, "vary too little"),
         (lambda f: f.assign(group=f["time"] > 3), {}, "row 5, column “group”: “0” changes group"),
         (lambda f: f, {"error_sd": 5}, "more variation than there is"),
         (lambda f: f, {"error_sd": 1, "instruments": True}, "only one"),
-        (lambda f: f, {"survival": "0.5,1.2"}, "--survival: 1.2 is out of range"),
+        (lambda f: f, {"survival": "0.5,1.2"}, "^survival: 1.2 is out of range"),
         (lambda f: f, {"survival": "10:0.5,0.7"}, "not a survival curve"),
         (lambda f: f, {"horizon": 10**6}, "at most 1,000"),
-        (lambda f: f, {"size": "sise"}, "Give --size “size”"),
+        (lambda f: f, {"size": "sise"}, "Set `size` to “size”"),
         (lambda f: f, {"size": "time"}, "both the time and the size"),
     ],
 )

@@ -1,5 +1,6 @@
 """The command line, the JSON summary and the page."""
 
+import ast
 import base64
 import importlib
 import inspect
@@ -16,10 +17,11 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from varipop import cli
-from varipop._commands import _registry
-from varipop.studies import _progress
-from varipop.studies._report.draft import Draft
+from varipop import InputError, cli, fit_growth
+from varipop._core import progress, sources
+from varipop._core.options.studies import KINDS, options_of
+from varipop.cli.studies import with_flags
+from varipop.reports.report import Report
 from varipop.studies.result import Result
 
 AWKWARD = ["<b>x</b>", r"$\frac$", "=1+1 [/bold]"]
@@ -44,12 +46,60 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("kind", _registry.kinds())
-def test_every_option_of_a_command_is_a_keyword_of_its_study(kind):
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_option_is_a_flag_a_keyword_and_a_documented_parameter(kind):
     study = importlib.import_module(f"varipop.studies.{kind}").study
-    _, *options = inspect.signature(_registry.declared(kind).Options).parameters
-    assert {*options, "seed", "reading"} <= inspect.signature(study).parameters.keys()
-    assert "--json" in run(kind, "--help").stdout
+    _, *keywords = inspect.signature(study).parameters
+    assert keywords == list(options_of(kind).declared())
+    flags = re.findall(r"^  --([a-z-]+)", run(kind, "--help").stdout, re.MULTILINE)
+    assert flags == [name.replace("_", "-") for name in (*keywords, "report", "json")]
+    assert all(f"\n{name} : " in study.__doc__ for name in keywords)
+
+
+def test_an_error_names_the_option_as_its_caller_wrote_it(example):
+    with pytest.raises(InputError, match=r"^error_sd: -1 is out of range"):
+        fit_growth(example, error_sd=-1)
+    assert "--error-sd: -1 is out of range" in run("cohort", example, "--error-sd", -1).stderr
+    with pytest.raises(InputError, match="Give a smaller `error_sd`"):
+        fit_growth(example, error_sd=50)
+    assert "Give a smaller --error-sd," in run("cohort", example, "--error-sd", 50).stderr
+    with pytest.raises(TypeError, match="eror_sd"):
+        fit_growth(example, eror_sd=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("Give `next_stage`.", "Give --next-stage."),
+        ("`decimal='comma'` or `as_recorded=True`", "--decimal comma or --as-recorded"),
+        ('`id="Kim\'s plot,tag"`', '--id "Kim\'s plot,tag"'),
+        ("the column “a `size`” of `mine`.csv", "the column “a `size`” of `mine`.csv"),
+    ],
+)
+def test_the_command_rewrites_options_as_flags_and_leaves_labels_alone(text, flags):
+    assert with_flags(text, options_of("census").declared()) == flags
+
+
+def test_every_option_that_a_message_names_is_declared():
+    declared = {name for kind in KINDS for name in options_of(kind).declared()}
+    for folder in ("readers", "reports", "_core/options"):
+        for path in (sources.PACKAGE / folder).rglob("*.py"):
+            tree = ast.parse(path.read_text())
+            docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Constant) and node not in docstrings:
+                    assert set(re.findall(r"`(\w+)[`=]", str(node.value))) <= declared, path
+                    assert not re.search(r" --[a-z]", str(node.value)), path
+
+
+@pytest.mark.parametrize("command", ["verify", "archive"])
+def test_verify_and_archive_take_their_own_arguments(command, root, tmp_path, monkeypatch):
+    monkeypatch.chdir(root)
+    assert f"usage: varipop {command}" in run(command, "--help").stdout
+    done = run(command, tmp_path)
+    assert (done.exit_code, "has no finished run" in done.stderr) == (2, True)
+    ledger = root / "data/reference/claims.csv"
+    assert run("verify", ledger, "--reference", ledger).exit_code == 0
 
 
 def test_json_is_one_strict_object_and_the_same_as_the_file(example, tmp_path):
@@ -120,10 +170,10 @@ def test_windows_gets_wildcards_but_a_files_own_name_is_left_alone(tmp_path, mon
 
 
 def test_null_always_has_a_reason():
-    draft = Draft("test", "")
-    draft.value("R0", np.inf, why="Stage 2 never dies.")
-    draft.value("matrix", np.array([[1, np.nan]]))
-    summary = json.loads(Result(draft).to_json())
+    report = Report("test", "")
+    report.value("R0", np.inf, why="Stage 2 never dies.")
+    report.value("matrix", np.array([[1, np.nan]]))
+    summary = json.loads(Result(report).to_json())
     assert (summary["R0"], summary["matrix"]) == (None, [[1, None]])
     assert summary["warnings"][0] == "Stage 2 never dies."
     assert "matrix" in summary["warnings"][1]
@@ -132,10 +182,10 @@ def test_null_always_has_a_reason():
 @pytest.mark.parametrize("terminal", [False, True])
 def test_only_long_work_shows_progress(capsys, monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    assert list(_progress.track(range(4), "Runs")) == [0, 1, 2, 3]
+    assert list(progress.track(range(4), "Runs")) == [0, 1, 2, 3]
     assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(_progress, "_PATIENCE", 0)
-    assert list(_progress.track(range(4), "Runs")) == [0, 1, 2, 3]
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    assert list(progress.track(range(4), "Runs")) == [0, 1, 2, 3]
     out, err = capsys.readouterr()
     assert (out, "Runs" in err) == ("", True)
 

@@ -6,9 +6,10 @@ import shutil
 import pytest
 import yaml
 
-from varipop._commands import _entries, _registry
 from varipop._core import sources
+from varipop._core.options.studies import KINDS
 from varipop.compendium.build import configuration, notebooks
+from varipop.compendium.build import studies as entries
 from workbench import copy_compendium, snakemake
 
 MINE = {"kind": "cohort", "file": "a.csv"}
@@ -23,13 +24,13 @@ def plans(root, tmp_path):
 
     def planned(**changes):
         config = yaml.safe_load((root / "workflow/config.yaml").read_text()) | changes
-        return _entries.plans(config, configuration.check(config, tmp_path), [tmp_path])
+        return entries.plans(config, configuration.check(config, tmp_path), [tmp_path])
 
     return planned
 
 
 def test_every_kind_has_an_example_and_a_notebook(plans):
-    assert {plan.kind for plan in plans().values()} == set(_registry.kinds())
+    assert {plan.kind for plan in plans().values()} == set(KINDS)
     assert all(plan.notebook.is_file() for plan in plans().values())
 
 
@@ -86,16 +87,16 @@ def test_a_stamp_follows_its_own_data_and_options_only(plans, tmp_path):
         assert (a != before[0], b == before[1]) == (True, True)
 
 
-@pytest.mark.parametrize("kind", _registry.kinds())
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_studys_code_is_in_its_own_hash_and_no_others(root, kind):
     cells = json.loads((root / f"notebooks/studies/{kind}.ipynb").read_bytes())["cells"]
     used = sources.closure(sources.imported_by("\n".join("".join(c["source"]) for c in cells)))
-    assert {k for k in _registry.kinds() if f"varipop.studies.{k}" in used} == {kind}
+    assert {k for k in KINDS if f"varipop.studies.{k}" in used} == {kind}
     assert not any(module.startswith("varipop.papers") for module in used)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", _registry.kinds())
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_notebook_runs_by_hand_from_its_own_folder(root, tmp_path, monkeypatch, kind):
     monkeypatch.chdir(root / "notebooks/studies")
     notebooks.execute(root / f"notebooks/studies/{kind}.ipynb", tmp_path / "run.ipynb", {})
@@ -127,5 +128,5 @@ def test_a_users_study_with_an_awkward_name_is_built_once(root, tmp_path):
     (folder / name).write_text("id,month\n1,1\n")
     failed = snakemake(folder, "studies", "--configfile=mine.yaml", check=False)
     assert failed.returncode != 0
-    assert "Give --size" in failed.stdout
+    assert "Set `size`" in failed.stdout
     assert not (made / "report.html").exists()

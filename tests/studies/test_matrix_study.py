@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from studies.population_helpers import answer, cell, reference, refusal, warned
+from varipop._core.errors import InputError
 from varipop.studies import matrix
-from varipop.studies.errors import InputError
 
 BIRD = np.array([[0, 0.2, 0.6], [0.4, 0.3, 0], [0, 0.4, 0.7]])
 
@@ -108,7 +108,7 @@ def test_simulated_risk_meets_the_exact_and_a_lone_stage_meets_theory():
 def test_a_doubtful_split_is_not_guessed(rows):
     found = matrix.study(rows).summary()
     assert found["R0"] is None and found["extinction_probability"] is None
-    assert found["lambda"] > 0 and warned(found, "--fertility")
+    assert found["lambda"] > 0 and warned(found, "`fertility`")
 
 
 def test_years_are_aligned_by_label_and_fertility_may_be_some_rows_or_yearly():

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varipop.studies._reading.matrices import read_matrices
-from varipop.studies._report.draft import Draft
-from varipop.studies.errors import InputError
+from varipop._core.errors import InputError
+from varipop._core.options.reading import Reading
+from varipop.readers.log import ReadLog
+from varipop.readers.matrix.cells import read_matrices
 
 A = [[0, 1.5], [0.5, 0.8]]
 STAGES = ["young", "old"]
@@ -18,7 +19,7 @@ def read(tmp_path):
         if isinstance(source, str):
             (tmp_path / "a.csv").write_text(source)
             source = tmp_path / "a.csv"
-        (found,) = read_matrices(source, Draft("test", ""), **options)
+        (found,) = read_matrices(source, ReadLog(), Reading(), **options)
         return found
 
     return matrix

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from varipop.studies import _options
-from varipop.studies._reading import panel
-from varipop.studies._reading.matrices import read_matrices
-from varipop.studies._reading.table import read_table
-from varipop.studies._report.draft import Draft
-from varipop.studies.errors import InputError
+from varipop._core.errors import InputError
+from varipop._core.options.reading import Reading
+from varipop.readers import limits, panel
+from varipop.readers.log import ReadLog
+from varipop.readers.matrix.cells import read_matrices
+from varipop.readers.table import read_table
 
 CLEAN = """id,date,stage,alive,size
 1,2021-03-14,små,1,12.5
@@ -75,9 +75,11 @@ def save(tmp_path):
     return write
 
 
-def read(source, draft=None, **reading):
-    table = read_table(source, draft or Draft("test", ""), **reading)
-    found = panel.panel(table, table.need_all("id", None), table.need("time", None, ["date"]))
+def read(source, log=None, **reading):
+    table = read_table(source, log or ReadLog(), Reading(**reading))
+    found = panel.by_individual(
+        table, table.need_all("id", None), table.need("time", None, ["date"])
+    )
     table = found.table
     (stage,) = table.labels(table.need("stage", None))
     return list(
@@ -106,7 +108,7 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
     assert read(book) == EXPECTED
     with pd.ExcelWriter(book, mode="a") as writer:
         frame.head(2).to_excel(writer, sheet_name="two", index=False)
-    with pytest.raises(InputError, match=r"“one” and “two” all hold data.*--sheet"):
+    with pytest.raises(InputError, match=r"“one” and “two” all hold data.*`sheet`"):
         read(book)
     assert read(book, sheet="TWO") == EXPECTED[:2]
 
@@ -125,7 +127,7 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
         (CLEAN.replace("large", '"large'), "row 3: a quotation mark"),
         (CLEAN.replace("2022-03-15", "2022-02-30"), "row 3 .* is not a date"),
         (CLEAN.replace("2022-03-15", "2022-13-02"), "row 3 .* is not a date"),
-        (CLEAN.replace("stage", "Size"), "none of its columns .* Name it with --stage"),
+        (CLEAN.replace("stage", "Size"), "none of its columns .* Name it with `stage`"),
         (CLEAN.replace("alive", "stage"), "could each be the stage"),
         ("1,2001,42\n1,2002,51\n", "row 1: it holds numbers where the header should be"),
         (HEADER, "a header but no data"),
@@ -141,28 +143,28 @@ def test_faults_are_named_with_the_files_own_row(save, content, message):
 
 def test_what_is_ambiguous_is_asked_and_not_guessed(save):
     dated = save(CLEAN.replace("2021-03-14", "04/03/2021").replace("2022-03-15", "05/03/2022"))
-    with pytest.raises(InputError, match="--dates day-first"):
+    with pytest.raises(InputError, match="`dates='day-first'`"):
         read(dated)
     assert read(dated, dates="month-first")[0][1] == "2021-04-03"
 
     grouped = save("id;date;stage;alive;size\n1;1;a;1;1.234\n1;2;a;1;980\n")
-    with pytest.raises(InputError, match=r"could mean 1.234 or 1234. Give --decimal"):
+    with pytest.raises(InputError, match=r"could mean 1.234 or 1234. Give `decimal='point'`"):
         read(grouped)
     assert read(grouped, decimal="comma")[0][4] == 1234
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_overruled(save):
-    path, draft = save(CLEAN.replace("små", "malě").encode("cp1250")), Draft("test", "")
-    read(path, draft)
-    assert "--encoding" in draft.warnings[0]
+    path, log = save(CLEAN.replace("små", "malě").encode("cp1250")), ReadLog()
+    read(path, log)
+    assert "`encoding`" in log.warnings[0]
     assert read(path, encoding="cp1250")[0][2] == "malě"
 
 
 def test_no_row_is_dropped_in_silence(save):
-    draft = Draft("test", "")
+    log = ReadLog()
     extra = "\n,2021-03-14,små,1,3\n3,,små,1,3\n" + ROWS[0] + "Total,,,,\n"
-    assert read(save("Title\n" + CLEAN + extra), draft) == EXPECTED
-    assert {why: rows.tolist() for (_, why), rows in draft.left_out.items()} == {
+    assert read(save("Title\n" + CLEAN + extra), log) == EXPECTED
+    assert {why: rows.tolist() for (_, why), rows in log.left_out.items()} == {
         "above the header": [1],
         "empty": [7],
         "no id": [8],
@@ -178,7 +180,7 @@ def test_a_missing_label_is_not_taken_for_the_last_one(save):
 
 
 def test_limits_are_refused(save, monkeypatch):
-    monkeypatch.setattr(_options, "MOST_ROWS", 4)
+    monkeypatch.setattr(limits, "MAX_ROWS", 4)
     with pytest.raises(InputError, match="limit of 4 rows"):
         read(save(CLEAN))
 
@@ -189,6 +191,6 @@ def test_damage_never_gives_a_traceback(save, edits):
     content = bytearray(CLEAN.encode())
     for start, length, new in edits:
         content[start : start + length] = new
-    for reader in (read, lambda path: read_matrices(path, Draft("test", ""))):
+    for reader in (read, lambda path: read_matrices(path, ReadLog(), Reading())):
         with contextlib.suppress(InputError):
             assert reader(save(bytes(content)))

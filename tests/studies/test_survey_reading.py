@@ -156,7 +156,7 @@ def test_portal_needs_its_visits_and_rejects_the_log_gamma(field):
     counts, visits = (
         field / f"states_portal_{name}.csv" for name in ("erodium_counts", "winter_censused")
     )
-    with pytest.raises(ValueError, match="--censused"):
+    with pytest.raises(ValueError, match="`censused`"):
         survey.study(counts, breaks="1,5,20,100")
     found = survey.study(counts, breaks="1,5,20,100", censused=visits)
 

@@ -8,10 +8,11 @@ import pytest
 from scipy import stats
 
 from studies import survey_coverage as known
+from varipop.inference.survey import ordinal, skill
+from varipop.inference.survey.chain import ChainEstimate
 from varipop.models import hassell
 from varipop.models.density_states import Chain, classify
 from varipop.studies import survey
-from varipop.studies._survey import ordinal, skill
 
 
 def simulated(sites, years, shared=0.0, seed=1):
@@ -109,7 +110,7 @@ def test_lasting_differences_among_sites_are_noticed():
 
 
 def test_the_long_runs_gradient_is_its_slope():
-    moves = known.transitions(simulated(200, 5))
+    moves = ChainEstimate(known.transitions(simulated(200, 5)))
     nudges = 1e-4 * np.eye(25).reshape(25, 5, 5)
     slopes = [
         Chain(moves.counts + nudge).stationary() - moves.chain.stationary() for nudge in nudges
@@ -120,15 +121,17 @@ def test_the_long_runs_gradient_is_its_slope():
 
 
 def test_a_move_never_seen_has_wilsons_interval_or_wider():
-    low, high = known.transitions(np.array([[0, 0]] * 20), 2).matrix_interval()[:, 1, 0]
+    low, high = ChainEstimate(known.transitions(np.array([[0, 0]] * 20), 2)).matrix_interval()[
+        :, 1, 0
+    ]
     wilson = stats.binomtest(0, 20).proportion_ci(method="wilson").high
     assert low == 0 and wilson <= high < 1.2 * wilson
 
 
 def test_skill_is_scored_on_years_held_out():
     states = simulated(200, 4)
-    scores = skill.held_out(known.transitions(states))
-    matrix = known.transitions(states[:, :3]).chain.matrix
+    scores = skill.held_out(known.transitions(states)).scores
+    matrix = ChainEstimate(known.transitions(states[:, :3])).chain.matrix
     misses = matrix[:, states[:, 2]].cumsum(axis=0) - (np.arange(5)[:, None] >= states[:, 3])
     assert scores["matrix"][2] == pytest.approx((misses**2).sum(axis=0).mean())
     assert scores["no_change"].tolist() == pytest.approx(abs(np.diff(states)).mean(axis=0))

@@ -96,7 +96,7 @@ def test_another_setting_goes_to_its_own_folder_and_is_marked(copy):
 def open_by_hand(folder, notebook):
     """Run a notebook from its own folder with no parameters, as JupyterLab would."""
     code = (
-        "import sys, pathlib; from varipop.compendium import notebooks;"
+        "import sys, pathlib; from varipop.compendium.build import notebooks;"
         "notebooks.execute(*map(pathlib.Path, sys.argv[1:]), {})"
     )
     target = folder / "by hand.ipynb"

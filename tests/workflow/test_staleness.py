@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from varipop._commands import _registry
+from varipop._core.options.studies import KINDS
 from varipop.compendium import catalogue
 from workbench import add_cell, edit, numbers, pending, snakemake
 
@@ -20,9 +20,7 @@ def drawn(rules):
 
 
 def test_editing_a_model_reruns_the_papers_that_use_it(copy):
-    edit(
-        copy / "src/varipop/models/_kernels/cohort_loop.py", "_MOST_DEAD = 0.3", "_MOST_DEAD = 0.2"
-    )
+    edit(copy / "src/varipop/models/_kernels/cohort_loop.py", "_MAX_DEAD = 0.3", "_MAX_DEAD = 0.2")
     simulated, rules = pending(copy)
     assert simulated == drawn(rules) == {"pfister2003"}
 
@@ -35,6 +33,28 @@ def test_a_paper_that_only_shares_a_kernels_helpers_is_not_rerun_with_it(copy):
 def test_editing_a_studys_data_reruns_that_study_alone(copy):
     edit(copy / "data/examples/matrix_loggerhead.csv", "127", "128")
     assert pending(copy) == (set(), {"study_example_matrix"})
+
+
+def test_editing_a_studys_code_reruns_no_paper(copy):
+    for part in ("studies/census", "readers/table", "inference/cohort/checks", "plots/survey"):
+        edit(copy / f"src/varipop/{part}.py", "\nfrom ", "\n# edited\nfrom ")
+    assert pending(copy) == (set(), {f"study_example_{kind}" for kind in KINDS})
+
+
+def test_editing_a_models_plot_reruns_no_simulation(copy):
+    edit(copy / "src/varipop/plots/models.py", "\nimport ", "\n# edited\nimport ")
+    simulated, rules = pending(copy)
+    assert (simulated, drawn(rules)) == (set(), PAPERS)
+
+
+def test_editing_a_model_that_a_paper_takes_by_its_short_name_reruns_that_paper(copy):
+    path = copy / "src/varipop/papers/peacor2007/experiments/extensions.py"
+    edit(path, "\nimport ", "\nfrom varipop import IPM\nimport ")
+    snakemake(copy, "peacor2007")
+    edit(copy / "src/varipop/models/diffusion.py", "\nimport ", "\n# edited\nimport ")
+    assert "peacor2007" not in pending(copy)[0]
+    edit(copy / "src/varipop/models/ipm.py", "\nimport ", "\n# edited\nimport ")
+    assert "peacor2007" in pending(copy)[0]
 
 
 def test_editing_a_notebook_or_a_printed_value_reruns_no_simulation(copy):
@@ -66,7 +86,7 @@ def test_another_lock_reruns_everything(copy):
     [
         ("run_experiment", {f"draw_{key}" for key in PAPERS}),
         ("run_notebook", {f"draw_{key}" for key in PAPERS}),
-        ("run_study", {f"study_example_{kind}" for kind in _registry.kinds()}),
+        ("run_study", {f"study_example_{kind}" for kind in KINDS}),
         ("write_ledger", {"write_ledger"}),
         ("write_report", {"write_site", "write_supplement"}),
     ],

@@ -21,7 +21,7 @@ from varipop.compendium.build import overhead
 
 overhead.collect_rarely()  # before the imports, which would set off a collection
 
-from varipop._commands import _entries
+from varipop.compendium.build import studies
 from varipop.compendium.build import configuration, launch, provenance, software, start
 from varipop.compendium.publish.verdict_counts import closing_words
 from varipop.compendium.build.plan import script
@@ -32,7 +32,7 @@ GIVEN = workflow.config_settings.configfiles
 FOLDERS = [Path(), *(Path(file).parent for file in reversed(GIVEN)), ROOT]
 with launch.refusing_bad_configuration():
     SETTINGS = configuration.check(config, ROOT, FOLDERS)
-    STUDIES = _entries.plans(config, SETTINGS, FOLDERS)
+    STUDIES = studies.plans(config, SETTINGS, FOLDERS)
 
 PYTHON, ENVIRONMENT = sys.executable, ROOT.absolute() / "environment.yml"
 if IN_CONDA:

@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from varipop._commands._plan import StudyPlan
 from varipop.compendium.build import jobs, notebooks, overhead
+from varipop.compendium.build.studies import StudyPlan
 
 overhead.collect_rarely()
 text, stamp = sys.argv[1], Path(sys.argv[2])

@@ -10,11 +10,14 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from varipop import _HOMES
+
 PACKAGE = Path(__file__).parents[1]
 
 _IMPORT = re.compile(
     r"^[ \t]*(?:from (varipop[\w.]*) import (\([^)]*\)|.*)|import (varipop[\w.]*))", re.MULTILINE
 )
+_PACKAGE_AS = re.compile(r"^[ \t]*import (?:.*, *)?(varipop)\b(?: +as +(\w+))?", re.MULTILINE)
 
 
 def digest(*ingredients: object) -> str:
@@ -27,24 +30,30 @@ def digest(*ingredients: object) -> str:
 
 
 def imported_by(code: str) -> set[str]:
-    """Return the package's modules that `code` imports directly."""
-    names = set()
+    """Return the package's modules that `code` imports directly, or uses by a short name."""
+    names: set[str] = set()
+    for package, alias in _PACKAGE_AS.findall(code):
+        names.update(
+            f"varipop.{name}" for name in re.findall(rf"\b{alias or package}\.(\w+)", code)
+        )
     for parent, members, plain in _IMPORT.findall(code):
         names.add(parent or plain)
         names.update(f"{parent}.{member}" for member in re.findall(r"\w+", members))
+    everything = re.search(r"from varipop import \*|getattr\(\s*(vp|varipop)\b", code)
+    names.update(home for name, home in _HOMES.items() if everything or f"varipop.{name}" in names)
     return {name for name in names if _file(name)}
 
 
 def closure(modules: Iterable[str]) -> set[str]:
     """Return `modules` with every module of the package that importing them would load."""
-    found: set[str] = set()
+    reached: set[str] = set()
     waiting = list(modules)
     while waiting:
         module = waiting.pop()
-        if module and module not in found:
-            found.add(module)
+        if module and module not in reached:
+            reached.add(module)
             waiting += [module.rpartition(".")[0], *_read(module)[1]]
-    return found
+    return reached
 
 
 def fingerprint(modules: Iterable[str]) -> str:

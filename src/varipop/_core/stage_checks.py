@@ -9,7 +9,7 @@ from varipop._core import checks
 from varipop._core.arrays import FloatArray, Mask
 
 ROUNDING = 1e-9  # how far a sum of probabilities may stray
-MOST_STAGES = 2_000
+MAX_STAGES = 2_000
 
 # What makes up a population's size: everyone (None), "reproductive_value", the labels of the
 # stages that count, or a weight for each stage.
@@ -32,8 +32,9 @@ def square(name: str, values: ArrayLike, size: int | None = None) -> FloatArray:
         raise ValueError(f"{name} must be a square matrix, not of shape {result.shape}")
     if size is not None and len(result) != size:
         raise ValueError(f"{name} has {len(result)} stages, but the life cycle has {size}")
-    checks.whole("the number of stages", len(result), 1, MOST_STAGES)
-    for row, column in np.argwhere(~np.isfinite(result) | (result < 0))[:1]:
+    checks.whole("the number of stages", len(result), 1, MAX_STAGES)
+    if (faulty := ~np.isfinite(result) | (result < 0)).any():
+        row, column = np.argwhere(faulty)[0]
         value = result[row, column]
         raise ValueError(
             f"{name} has {'no value' if np.isnan(value) else f'{value:g}'} in row {row + 1}, "
@@ -68,11 +69,12 @@ def named(stages: Sequence[str], chosen: Iterable[int]) -> str:
     """Return 'stage 2', or 'stages 2 (adult), 3 (old)'."""
     names = [f"{i + 1}" + (f" ({stages[i]})" if stages[i] != f"{i + 1}" else "") for i in chosen]
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return f"stage{'s' * (len(names) > 1)} {', '.join(names[:5])}{more}"
+    return f"{'stages' if names[1:] else 'stage'} {', '.join(names[:5])}{more}"
 
 
 def refuse(stages: Sequence[str], faulty: Mask, fault: Callable[[int], str]) -> None:
-    for stage in np.flatnonzero(faulty)[:1]:
+    if faulty.any():
+        stage = int(faulty.argmax())
         raise ValueError(f"{named(stages, [stage])} {fault(stage)}")
 
 

@@ -54,8 +54,8 @@ class Paper:
 
 def keys() -> list[str]:
     """Return every paper's key, oldest paper first."""
-    found = [file.parent.name for file in PACKAGE.glob("papers/*/paper.yaml")]
-    return sorted(found, key=lambda key: (key[-4:], key))
+    keys = [file.parent.name for file in PACKAGE.glob("papers/*/paper.yaml")]
+    return sorted(keys, key=lambda key: (key[-4:], key))
 
 
 @cache

@@ -1,26 +1,17 @@
-"""One look for every figure, safe for colour-blind readers."""
+"""Panels, letters and legends for the papers' figures, in the colours of `plots.style`."""
 
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-# Okabe and Ito's palette, without its yellow.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY = "#6E6E6E"
+from varipop.plots.style import BLUE, COLOURS, GREEN, GREY, ORANGE, PURPLE, RC, RED, SKY
+
 MARKERS = ("o", "s", "^", "D", "v", "P")
 WIDTH = 7.2  # inches: a journal's full page
 
@@ -34,27 +25,12 @@ PRINTED: dict[str, Any] = {
     "zorder": 5,
 }
 
-_RC: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=[*COLOURS, "black"]),
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 9,
-    "font.size": 8.5,
-    "image.cmap": "cividis",
-    "legend.fontsize": 8,
-    "legend.frameon": False,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4,
-    "pdf.fonttype": 42,
-}
-
 
 def panels(
     rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any
 ) -> tuple[Figure, Any]:
     """Return a figure in the house style and its axes, as `matplotlib.pyplot.subplots` does."""
-    mpl.rcParams.update(_RC)
+    mpl.rcParams.update(RC)
     width = WIDTH if columns > 1 else 0.68 * WIDTH
     figure = Figure(figsize=(width, height or 0.6 + 2.4 * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)

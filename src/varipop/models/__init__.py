@@ -1,1 +1,1 @@
-"""The science: arrays in, arrays out; no files and no plots."""
+"""Parameters in, predictions out. A module's public names are those in its `__all__`."""

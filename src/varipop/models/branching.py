@@ -18,15 +18,33 @@ __all__ = ["establishment_probability", "extinction_curve"]
 
 
 def extinction_curve(cycle: LifeCycle, start: ArrayLike, *, years: int) -> FloatArray:
-    """Return the probability of extinction by each year from 0 to `years`.
+    """Find the exact probability that nobody is left by each year.
 
-    `start` is a number for each stage, or a total to spread over the stable structure.
+    Parameters
+    ----------
+    cycle : LifeCycle
+        A life cycle whose survival and fertility are known apart.
+    start : float or array_like
+        A number for each stage, or a total to spread over the stable structure.
+    years : int
+        The last year.
+
+    Returns
+    -------
+    ndarray
+        The probability for each year from 0 to `years`.
+
+    Examples
+    --------
+    >>> bird = vp.LifeCycle.from_matrix([[0, 1.2], [0.4, 0.5]], "first-row")
+    >>> extinction_curve(bird, [0, 1], years=2).round(3)
+    array([0.   , 0.151, 0.356])
     """
     births = _births(cycle)
     founders = founding.numbers(cycle, start, None, whole=True)
     present = founders > 0
     persists = np.ones(founders.size)
-    curve = np.empty(checks.whole("years", years, 0, founding.MOST_YEARS) + 1)
+    curve = np.empty(checks.whole("years", years, 0, founding.MAX_YEARS) + 1)
     for year in range(curve.size):
         with np.errstate(divide="ignore"):
             curve[year] = np.exp(founders[present] @ np.log1p(-persists[present]))
@@ -35,7 +53,18 @@ def extinction_curve(cycle: LifeCycle, start: ArrayLike, *, years: int) -> Float
 
 
 def establishment_probability(cycle: LifeCycle) -> FloatArray:
-    """Return the probability that the line of one individual in each stage never dies out."""
+    """Find the probability that the line of one individual never dies out.
+
+    Parameters
+    ----------
+    cycle : LifeCycle
+        A life cycle whose survival and fertility are known apart.
+
+    Returns
+    -------
+    ndarray
+        The probability for a founder in each stage.
+    """
     births, size = _births(cycle), len(cycle.stages)
     persists = np.ones(size)
     for _ in range(size):

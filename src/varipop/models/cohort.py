@@ -23,24 +23,51 @@ from varipop.models._kernels import cohort_loop
 
 __all__ = ["Cohort", "Outcome", "follow", "simulate"]
 
-_MOST_FOUNDERS = 100_000_000
+_MAX_FOUNDERS = 100_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cohort:
-    """The rates of growth and survival. The defaults give steady growth of 2 a step."""
+    """The rates of growth and survival of Pfister and Stevens (2003).
 
-    intercept: float = 2.0  # Cg
-    alpha: float = 0.0  # growth per unit of size
-    beta: float = 0.0  # share of the previous growth that carries over
+    The module's description has the equations. The defaults give steady growth of 2 a step.
+
+    Parameters
+    ----------
+    intercept : float
+        Growth per step, apart from the terms below. The paper's Cg.
+    alpha : float
+        The extra growth for each unit of size.
+    beta : float
+        The share of the previous growth that carries over.
+    growth_sd : float
+        The SD of the noise in growth.
+    survival : float
+        The chance of surviving a step, at size 0. The paper's Cp.
+    delta : float
+        The change in survival for each unit of size.
+    survival_sd : float
+        The SD of the noise in that chance.
+    density_survival, density_growth : float
+        The change in survival, and in growth, for each individual alive. They are negative if
+        crowding does harm.
+    first_growth : float
+        The previous growth of a founder.
+    quality_sd : float
+        Our own extension: the SD of a lifelong difference in `intercept`.
+    """
+
+    intercept: float = 2.0
+    alpha: float = 0.0
+    beta: float = 0.0
     growth_sd: float = 1.0
-    survival: float = 0.97  # Cp
-    delta: float = -0.0005  # survival per unit of size
+    survival: float = 0.97
+    delta: float = -0.0005
     survival_sd: float = 0.01
-    density_survival: float = 0.0  # sigma; negative if crowding kills
-    density_growth: float = 0.0  # gamma; negative if crowding slows growth
-    first_growth: float = 2.0  # the previous growth of a founder
-    quality_sd: float = 0.0  # our extension: SD of a lifelong difference in `intercept`
+    density_survival: float = 0.0
+    density_growth: float = 0.0
+    first_growth: float = 2.0
+    quality_sd: float = 0.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -52,13 +79,22 @@ class Cohort:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What is left at the end of each run, by size class: arrays of shape (runs, classes)."""
+    """What is left at the end of each run.
+
+    Attributes
+    ----------
+    counts : ndarray of int
+        The survivors, [run, size class].
+    total_size : ndarray
+        The sum of their sizes, likewise.
+    """
 
     counts: IntArray
     total_size: FloatArray
 
     @property
     def survivors(self) -> IntArray:
+        """The number alive at the end of each run."""
         return np.asarray(self.counts.sum(axis=1))
 
 
@@ -72,10 +108,31 @@ def simulate(
     seed: int,
     breaks: ArrayLike = (),
 ) -> Outcome:
-    """Run the cohort `runs` times, and count the survivors in the classes that `breaks` divide.
+    """Run a cohort many times, and count the survivors by size.
 
-    Each founder's size is drawn from `start`, with replacement. A size equal to a break belongs to
-    the class below it. Run `i` depends on `seed` and `i` alone, whatever the number of threads.
+    Run `i` depends on `seed` and `i` alone, whatever the number of threads.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        The rates.
+    start : array_like
+        Sizes from which each founder's is drawn, with replacement.
+    founders : int
+        The number of individuals at the start.
+    steps : int
+        The number of steps.
+    runs : int
+        The number of runs.
+    seed : int
+        The seed of the random numbers.
+    breaks : array_like, optional
+        The sizes between the classes. A size equal to a break is in the class below it.
+
+    Returns
+    -------
+    Outcome
+        The survivors of each run.
     """
     arguments = _arguments(cohort, start, founders, steps, seed)
     runs = checks.whole("runs", runs, 1)
@@ -98,9 +155,27 @@ def simulate(
 def follow(
     cohort: Cohort, start: ArrayLike, *, founders: int, steps: int, seed: int, run: int = 0
 ) -> FloatArray:
-    """Return every individual's size in one run of `simulate`.
+    """Record every individual's size in one run of `simulate`.
 
-    The shape is (steps + 1, founders), with NaN from an individual's death onwards.
+    Parameters
+    ----------
+    cohort : Cohort
+        The rates.
+    start : array_like
+        Sizes from which each founder's is drawn, with replacement.
+    founders : int
+        The number of individuals at the start.
+    steps : int
+        The number of steps.
+    seed : int
+        The seed of the random numbers.
+    run : int
+        Which run to follow.
+
+    Returns
+    -------
+    ndarray
+        The sizes, [step from 0, founder], with NaN from an individual's death onwards.
     """
     arguments = _arguments(cohort, start, founders, steps, seed)
     sizes = np.full((steps + 1, founders), np.nan)
@@ -120,7 +195,7 @@ def _arguments(
     return (
         cohort_loop.Rates(**{k: np.float32(v) for k, v in vars(cohort).items()}),
         sizes.astype(np.float32),
-        checks.whole("founders", founders, 1, _MOST_FOUNDERS),
+        checks.whole("founders", founders, 1, _MAX_FOUNDERS),
         checks.whole("steps", steps),
         root_key(seed),
     )

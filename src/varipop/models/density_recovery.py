@@ -33,16 +33,36 @@ _LOG_RANGE = 10  # how far ln of the equilibrium or of the growth rate is search
 
 @dataclass(frozen=True)
 class Recovery:
-    """The model with b = 1 and no seed bank that best matches a transition matrix."""
+    """The model with b = 1 and no seed bank that best matches a transition matrix.
+
+    Attributes
+    ----------
+    model : Hassell
+        The fitted model.
+    matrix : ndarray
+        Its transition matrix, among the occupied states.
+    residual_sd : float
+        The SD of the regression's residuals, in units of probability.
+    """
 
     model: Hassell
-    matrix: FloatArray  # the model's, among the occupied states
-    residual_sd: float  # of the regression, in units of probability
+    matrix: FloatArray
+    residual_sd: float
 
 
 @dataclass(frozen=True)
 class Growth:
-    """Density-independent growth over one interval: ln N changes by Normal(ln lam, sigma)."""
+    """Density-independent growth over one interval: ln N changes by Normal(ln lam, sigma).
+
+    Attributes
+    ----------
+    lam : float
+        The median site's growth rate.
+    sigma : float
+        The SD of the change in ln N.
+    residual_sd : float
+        The SD of the regression's residuals, in units of probability.
+    """
 
     lam: float
     sigma: float
@@ -50,10 +70,23 @@ class Growth:
 
 
 def recover(chain: Chain, edges: ArrayLike, *, weighted: bool = True) -> Recovery:
-    """Estimate `lam`, `sigma` and `equilibrium`, taking the sites to be at stationarity.
+    """Estimate a Hassell model from a transition matrix, taking the sites to be at stationarity.
 
-    States count by their share of sites, because the columns of rare states are noisy. The paper,
-    whose matrices were exact, has `weighted=False`.
+    Parameters
+    ----------
+    chain : Chain
+        The observed transitions.
+    edges : array_like
+        The densities that bound the states: one more than there are states. The first may be 0 and
+        the last `math.inf`.
+    weighted : bool
+        Whether states count by their share of sites, because the columns of rare states are noisy.
+        The paper's matrices were exact, and it did not weight them.
+
+    Returns
+    -------
+    Recovery
+        The model's `lam`, `sigma` and `equilibrium`.
     """
     target = _Target(chain, chain.stationary(), edges, weighted)
     centre = target.within.mean_log
@@ -79,8 +112,20 @@ def recover(chain: Chain, edges: ArrayLike, *, weighted: bool = True) -> Recover
 def growth_rate(chain: Chain, edges: ArrayLike) -> Growth:
     """Estimate density-independent growth from the counts of one interval (eq. 11).
 
-    No stationarity is assumed: the log-gamma is fitted to the states at the interval's start, so
-    `chain` must have been made from counts and not from probabilities.
+    No stationarity is assumed: the log-gamma is fitted to the states at the interval's start.
+
+    Parameters
+    ----------
+    chain : Chain
+        The transitions, made from counts and not from probabilities.
+    edges : array_like
+        The densities that bound the states: one more than there are states. The first may be 0 and
+        the last `math.inf`.
+
+    Returns
+    -------
+    Growth
+        The median growth rate, and its variation among sites.
     """
     totals = chain.counts.sum(axis=0)
     if np.allclose(totals, 1):

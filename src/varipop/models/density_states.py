@@ -11,16 +11,35 @@ from numpy.typing import ArrayLike, NDArray
 
 from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.display import Axes, draw, html
 from varipop.models.errors import UndeterminedError
 
 __all__ = ["Chain", "classify", "count_transitions", "stationary_distributions"]
 
-_MOST_STATES = 1_000
-_MOST_YEARS = 100_000
+_MAX_STATES = 1_000
+_MAX_YEARS = 100_000
 
 
 def classify(densities: ArrayLike, breaks: ArrayLike) -> IntArray:
-    """Return the state of each density. A density equal to a break is in the state above it."""
+    """Cut densities into states.
+
+    Parameters
+    ----------
+    densities : array_like
+        Of any shape.
+    breaks : array_like
+        The densities between the states. A density equal to a break is in the state above it.
+
+    Returns
+    -------
+    ndarray of int
+        The state of each density, counted from 0.
+
+    Examples
+    --------
+    >>> classify([0, 1, 4, 5], breaks=[1, 5])
+    array([0, 1, 1, 2])
+    """
     cuts = checks.vector("breaks", breaks)
     if cuts.size == 0 or cuts[0] <= 0 or (np.diff(cuts) <= 0).any():
         raise ValueError(f"breaks must be above 0 and increasing, not {cuts.tolist()}")
@@ -28,11 +47,21 @@ def classify(densities: ArrayLike, breaks: ArrayLike) -> IntArray:
 
 
 def count_transitions(before: ArrayLike, after: ArrayLike, states: int) -> IntArray:
-    """Count the sites that went from each state to each other, as `[to, from]`.
+    """Count the sites that went from each state to each other.
 
-    `before` and `after` hold one state per site. Leading axes, if any, are separate surveys.
+    Parameters
+    ----------
+    before, after : array_like of int
+        One state for each site. Leading axes, if any, are separate surveys.
+    states : int
+        The number of states.
+
+    Returns
+    -------
+    ndarray of int
+        The counts, [..., to, from].
     """
-    states = checks.whole("states", states, 1, _MOST_STATES)
+    states = checks.whole("states", states, 1, _MAX_STATES)
     origin, destination = _states("before", before, states), _states("after", after, states)
     if origin.shape != destination.shape:
         raise ValueError(f"before has shape {origin.shape} but after has {destination.shape}")
@@ -46,8 +75,16 @@ def count_transitions(before: ArrayLike, after: ArrayLike, states: int) -> IntAr
 def stationary_distributions(counts: ArrayLike) -> FloatArray:
     """Solve many tables of transition counts at once, as a bootstrap needs.
 
-    `counts` has shape (..., states, states). A table's result is NaN if some state was never left
-    or the long run depends on the start; `Chain` says which.
+    Parameters
+    ----------
+    counts : array_like
+        The tables, [..., to, from].
+
+    Returns
+    -------
+    ndarray
+        Each table's long-run shares. They are NaN if some state was never left or the long run
+        depends on the start; `Chain` says which.
     """
     tables = _square("counts", counts)
     size, totals = tables.shape[-1], tables.sum(axis=-2, keepdims=True)
@@ -63,10 +100,24 @@ def stationary_distributions(counts: ArrayLike) -> FloatArray:
 
 
 class Chain:
-    """The transition matrix that `counts[to, from]` give, and what follows from it.
+    """The transition matrix of sites among density states, and what follows from it.
 
-    Probabilities will do for counts. The column of a state that was never left is NaN.
-    `states` names the states, in messages and results.
+    Parameters
+    ----------
+    counts : array_like
+        The numbers of transitions, [to, from]. Probabilities will do.
+    states : sequence, optional
+        The names of the states.
+
+    Attributes
+    ----------
+    matrix : ndarray
+        The chance of each move, [to, from]. The column of a state that was never left is NaN.
+
+    Examples
+    --------
+    >>> Chain([[9, 3], [1, 7]]).stationary()
+    array([0.75, 0.25])
     """
 
     def __init__(self, counts: ArrayLike, states: Sequence[object] | None = None) -> None:
@@ -82,6 +133,28 @@ class Chain:
         self._known = totals > 0
         self.matrix: FloatArray = self.counts / np.where(self._known, totals, np.nan)
 
+    def __repr__(self) -> str:
+        return f"<Chain of {len(self.states)} states>"
+
+    def _repr_html_(self) -> str:
+        heading = f"{repr(self)[:-1]}. A column is the state of origin."
+        return html(heading, self.matrix, self.states, self.states)
+
+    def plot(self, ax: Axes = None) -> Axes:
+        """Draw the chance of each move.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("models.chain", self, ax)
+
     @property
     def never_left(self) -> tuple[str, ...]:
         """States from which no transition was seen, not even to the same state."""
@@ -95,28 +168,36 @@ class Chain:
     @property
     def problems(self) -> tuple[str, ...]:
         """A sentence for each way in which the chain is incomplete or reducible."""
-        found = []
+        problems = []
         classes = self.closed_classes
         if self.never_left:
-            found.append(
+            problems.append(
                 f"no transition was seen from {_listed(self.never_left)}, "
                 "so where sites go from there is not estimable"
             )
         if len(classes) > 1:
             groups = " and in ".join(_listed(members) for members in classes)
-            found.append(
+            problems.append(
                 f"the chain is reducible: sites stay for good in {groups}, "
                 "so the long run depends on the start"
             )
         elif classes and len(classes[0]) < self._known.sum():
-            found.append(f"the chain is reducible: sites stay for good in {_listed(classes[0])}")
-        return tuple(found)
+            problems.append(f"the chain is reducible: sites stay for good in {_listed(classes[0])}")
+        return tuple(problems)
 
     def assuming(self, never_left: Literal["stay", "nearest"]) -> "Chain":
         """Complete the matrix by an assumption about the states that were never left.
 
-        Their sites "stay" there, or move like those of the "nearest" state that was left (the
-        lower of two equally near). The result's `counts` are probabilities.
+        Parameters
+        ----------
+        never_left : {"stay", "nearest"}
+            Their sites stay there, or move like those of the nearest state that was left (the lower
+            of two equally near).
+
+        Returns
+        -------
+        Chain
+            The completed chain, whose `counts` are probabilities.
         """
         if never_left not in ("stay", "nearest"):
             raise ValueError(f"never_left must be 'stay' or 'nearest', not {never_left!r}")
@@ -126,9 +207,17 @@ class Chain:
         return Chain(np.where(self._known, self.matrix, assumed), self.states)
 
     def stationary(self, start: ArrayLike | None = None) -> FloatArray:
-        """Return the long-run share of sites in each state, averaged over any cycle.
+        """Find the long-run share of sites in each state, averaged over any cycle.
 
-        A chain with several closed classes needs the shares or counts at the `start`.
+        Parameters
+        ----------
+        start : array_like, optional
+            The shares or counts at the start. A chain with several closed classes needs them.
+
+        Returns
+        -------
+        ndarray
+            The shares.
         """
         classes = self._classes()
         if self.never_left or (start is None and len(classes) > 1):
@@ -146,9 +235,22 @@ class Chain:
         return result
 
     def project(self, start: ArrayLike, years: int) -> FloatArray:
-        """Return the share of sites in each state, with one row for each of years 0 to `years`."""
+        """Forecast the share of sites in each state.
+
+        Parameters
+        ----------
+        start : array_like
+            The shares or counts in year 0.
+        years : int
+            The last year.
+
+        Returns
+        -------
+        ndarray
+            The shares, [year from 0, state].
+        """
         shares = [self._shares(start)]
-        for year in range(checks.whole("years", years, 0, _MOST_YEARS)):
+        for year in range(checks.whole("years", years, 0, _MAX_YEARS)):
             if stranded := self._names((shares[-1] > 0) & ~self._known):
                 raise UndeterminedError(
                     f"no forecast beyond year {year}: sites are then in {_listed(stranded)}, "
@@ -205,7 +307,7 @@ def _square(name: str, values: ArrayLike) -> FloatArray:
     result = _amounts(name, values)
     if result.ndim < 2 or result.shape[-1] != result.shape[-2]:
         raise ValueError(f"{name} must be a square matrix, not of shape {result.shape}")
-    checks.whole("the number of states", result.shape[-1], 1, _MOST_STATES)
+    checks.whole("the number of states", result.shape[-1], 1, _MAX_STATES)
     return result
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
@@ -25,7 +26,24 @@ _LONGEST = 1e9  # years
 
 @dataclass(frozen=True)
 class Diffusion:
-    """λ and the two variances, without the factor λ⁻². `start` is always a value of V."""
+    """A population described by three numbers (Vindenes et al. 2011).
+
+    Neither variance includes the factor λ⁻². No method needs a seed.
+
+    Parameters
+    ----------
+    growth_rate : float
+        λ, the growth of the expected population.
+    demographic_variance : float
+        σd², from chance in individual lives.
+    environmental_variance : float
+        σe², from differences among years.
+
+    Examples
+    --------
+    >>> Diffusion(1.0, 0.5, 0.02).extinction_probability(50, [25, 100]).round(2)
+    array([0.02, 0.44])
+    """
 
     growth_rate: float
     demographic_variance: float = 0.0
@@ -38,7 +56,20 @@ class Diffusion:
 
     @staticmethod
     def of(model: LifeCycle | Environment, *, demographic_noise: bool = True) -> "Diffusion":
-        """Return the diffusion that approximates a structured model."""
+        """Find the diffusion that approximates a structured model.
+
+        Parameters
+        ----------
+        model : LifeCycle or Environment
+            One life cycle, or one for each kind of year.
+        demographic_noise : bool
+            Whether to include chance in individual lives.
+
+        Returns
+        -------
+        Diffusion
+            With the model's λ and variances.
+        """
         return Diffusion(
             Environment.of(model).mean.growth_rate,
             variance.demographic_variance(model) if demographic_noise else 0.0,
@@ -47,7 +78,18 @@ class Diffusion:
 
     @staticmethod
     def from_log_scale(drift: float, variance: float) -> "Diffusion":
-        """Return the diffusion in which ln V has a constant drift and variance."""
+        """Make the diffusion of a count-based analysis.
+
+        Parameters
+        ----------
+        drift, variance : float
+            The mean and variance of the yearly change in log population size.
+
+        Returns
+        -------
+        Diffusion
+            With no demographic variance.
+        """
         checks.number("variance", variance, 0)
         growth_rate = math.exp(checks.number("drift", drift, -100, 100) + variance / 2)
         return Diffusion(growth_rate, 0.0, variance * growth_rate**2)
@@ -71,10 +113,24 @@ class Diffusion:
     def extinction_probability(
         self, start: float, times: ArrayLike, *, threshold: float = 1.0
     ) -> FloatArray:
-        """Return the probability of extinction by each of `times`.
+        """Find the probability of extinction by given times.
 
         Without demographic variance it is exact, however small. With it, it is solved on a mesh,
-        usually to within 0.001.
+        usually to within 0.001; that blurs a nearly certain date of extinction by about 1%.
+
+        Parameters
+        ----------
+        start : float
+            The total reproductive value at the start.
+        times : array_like
+            In years.
+        threshold : float
+            The total reproductive value at which the population is extinct.
+
+        Returns
+        -------
+        ndarray
+            The probability for each time.
         """
         process = self._process(start, threshold)
         ordered, position = _ordered(times)
@@ -86,11 +142,24 @@ class Diffusion:
             return diffusion_solvers.absorbed(process, ordered)[position]
         if e == 0:
             return (distance + drift * ordered[position] <= 0).astype(float)
-        total = diffusion_solvers.log_first_passage(distance, drift, e, ordered)
+        total = log_first_passage(distance, drift, e, ordered)
         return np.asarray(np.exp(np.minimum(total, 0))[position])
 
     def ultimate_extinction(self, start: float, *, threshold: float = 1.0) -> float:
-        """Return the probability of ever going extinct."""
+        """Find the probability of ever going extinct.
+
+        Parameters
+        ----------
+        start : float
+            The total reproductive value at the start.
+        threshold : float
+            The total reproductive value at which the population is extinct.
+
+        Returns
+        -------
+        float
+            The probability.
+        """
         r, e, d, distance = self._process(start, threshold)
         if distance <= 0 or r < e / 2:
             return 1.0
@@ -101,9 +170,21 @@ class Diffusion:
     def extinction_time(
         self, start: float, levels: ArrayLike = 0.5, *, threshold: float = 1.0
     ) -> FloatArray:
-        """Return the times by which extinction has each probability in `levels`.
+        """Find quantiles of the time to extinction.
 
-        The default is the median. A time is infinite if its level is not reached in 10⁹ years.
+        Parameters
+        ----------
+        start : float
+            The total reproductive value at the start.
+        levels : array_like
+            The probabilities. The default gives the median.
+        threshold : float
+            The total reproductive value at which the population is extinct.
+
+        Returns
+        -------
+        ndarray
+            The time for each level; infinite if it is not reached in 10⁹ years.
         """
         wanted = _levels(levels)
         r, e, d, distance = self._process(start, threshold)
@@ -117,18 +198,34 @@ class Diffusion:
         while pending.any() and horizon <= _LONGEST:
             times = np.append(0, np.geomspace(horizon / 1e5, horizon, 2_999))
             curve = self.extinction_probability(start, times, threshold=threshold)
-            found = pending & (wanted < curve[-1])
-            result[found] = np.interp(wanted[found], curve, times)
-            pending &= ~found
+            crossed = pending & (wanted < curve[-1])
+            result[crossed] = np.interp(wanted[crossed], curve, times)
+            pending &= ~crossed
             horizon *= 100
         return result
 
     def quantiles(
         self, start: float, times: ArrayLike, levels: ArrayLike, *, threshold: float = 1.0
     ) -> FloatArray:
-        """Return quantiles of V, [time, level], with extinct populations counted as 0.
+        """Find quantiles of total reproductive value, with extinct populations counted as 0.
 
         They come from a fixed lattice of paths, and each level is right to about 0.005.
+
+        Parameters
+        ----------
+        start : float
+            The total reproductive value at the start.
+        times : array_like
+            In years.
+        levels : array_like
+            The probabilities.
+        threshold : float
+            The total reproductive value at which the population is extinct.
+
+        Returns
+        -------
+        ndarray
+            The quantiles, [time, level].
         """
         process, wanted = self._process(start, threshold), _levels(levels)
         ordered, position = _ordered(times)
@@ -147,6 +244,23 @@ class Diffusion:
             d=self.demographic_variance * scale / threshold,
             distance=math.log(max(ratio, 1)),
         )
+
+
+def log_first_passage(
+    distance: FloatArray | float,
+    drift: FloatArray | float,
+    variance: FloatArray | float,
+    time: FloatArray | float,
+) -> FloatArray:
+    """Return the log chance of absorption by `time`, if ln V has a constant drift and variance.
+
+    This is the inverse Gaussian, in logs: its second term is a huge number times a tiny one.
+    """
+    with np.errstate(divide="ignore"):
+        sd = np.sqrt(variance * time)
+        direct = special.log_ndtr((-distance - drift * time) / sd)
+        returned = special.log_ndtr((-distance + drift * time) / sd)
+    return np.asarray(np.logaddexp(direct, returned - 2 * drift * distance / variance))
 
 
 def _ordered(times: ArrayLike) -> tuple[FloatArray, IntArray]:

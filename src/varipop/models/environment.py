@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from varipop._core import checks, stage_checks
 from varipop._core.arrays import FloatArray
+from varipop._core.display import html
+from varipop._core.words import count
 from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["Environment", "Estimate"]
@@ -18,12 +20,41 @@ _CHAINS, _BURN_IN = 100, 100
 
 
 class Estimate(NamedTuple):
+    """A value from a simulation.
+
+    Attributes
+    ----------
+    value : float
+        The estimate.
+    se : float
+        Its standard error.
+    """
+
     value: float
     se: float
 
 
 class Environment:
-    """Life cycles with the same stages, equally likely unless `probabilities` says otherwise."""
+    """A random environment: each year one life cycle is drawn, independently of the past.
+
+    Parameters
+    ----------
+    cycles : iterable of LifeCycle
+        One for each kind of year, all with the same stages.
+    probabilities : array_like, optional
+        The chance of each. By default they are equally likely.
+
+    Attributes
+    ----------
+    stages : tuple of str
+        The names of the stages.
+
+    Examples
+    --------
+    >>> years = Environment(vp.LifeCycle([[0.5]], [[births]]) for births in (0.2, 0.8))
+    >>> years.mean.growth_rate, round(years.log_stochastic_growth(seed=1).value, 3)
+    (1.0, -0.047)
+    """
 
     def __init__(self, cycles: Iterable[LifeCycle], probabilities: ArrayLike | None = None) -> None:
         self.cycles = tuple(cycles)
@@ -40,13 +71,37 @@ class Environment:
 
     @staticmethod
     def of(model: "LifeCycle | Environment") -> "Environment":
-        """Return an environment as it is, and a life cycle as a constant environment."""
+        """Take any model as an environment.
+
+        Parameters
+        ----------
+        model : LifeCycle or Environment
+            One life cycle, or one for each kind of year.
+
+        Returns
+        -------
+        Environment
+            An environment as it is, and a life cycle as a constant environment.
+        """
         if not isinstance(model, LifeCycle | Environment):
             raise ValueError(
                 f"the model must be a LifeCycle or an Environment, not {type(model).__name__} "
                 "(for an IPM, pass its life_cycle)"
             )
         return model if isinstance(model, Environment) else Environment([model])
+
+    def __repr__(self) -> str:
+        sizes = f"{count(len(self.cycles), 'life cycle')} of {count(len(self.stages), 'stage')}"
+        return f"<Environment: {sizes}, mean λ = {self.mean.growth_rate:.6g}>"
+
+    def _repr_html_(self) -> str:
+        rates = [cycle.growth_rate for cycle in self.cycles]
+        return html(repr(self), {"probability": self.probabilities, "λ": rates})
+
+    @property
+    def varies(self) -> bool:
+        """Whether there is more than one kind of year."""
+        return len(self.cycles) > 1
 
     @cached_property
     def mean(self) -> LifeCycle:
@@ -84,6 +139,18 @@ class Environment:
 
         The mean of log `yearly_growth` is known, so only the departure from it is simulated.
         That makes the estimate exact for one stage, and several times more precise for more.
+
+        Parameters
+        ----------
+        seed : int
+            The seed of the random numbers.
+        years : int
+            The number of years to simulate, in all.
+
+        Returns
+        -------
+        Estimate
+            The growth per year, with its standard error.
         """
         steps = math.ceil(checks.whole("years", years, 1, 10**9) / _CHAINS)
         rng = np.random.default_rng(checks.whole("seed", seed))

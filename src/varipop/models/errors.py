@@ -5,3 +5,7 @@ __all__ = ["UndeterminedError"]
 
 class UndeterminedError(ValueError):
     """The input is valid, but does not determine what was asked for. The message says why."""
+
+
+class NoFertilityError(UndeterminedError):
+    """What was asked for needs to know which entries of the matrix are births."""

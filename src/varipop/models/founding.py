@@ -8,7 +8,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.stage_checks import Count, per_stage, refuse
 from varipop.models.life_cycle import LifeCycle
 
-MOST_YEARS = 1_000_000
+MAX_YEARS = 1_000_000
 
 
 def weights(cycle: LifeCycle, count: Count) -> FloatArray:

@@ -1,26 +1,53 @@
 """An integral projection of a cohort over size and previous growth."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage, special
 
+from varipop._core import checks
 from varipop._core.arrays import FloatArray
 from varipop.models.cohort import Cohort
+
+__all__ = ["survivorship"]
 
 _NEGLIGIBLE = 1e-11  # share of the founders in a cell that is no longer followed
 _REACH = 6  # of the growth noise, in SDs
 
 
-def survivorship(cohort: Cohort, start: FloatArray, steps: int, *, refine: int = 1) -> FloatArray:
-    """Return the expected share of founders alive after 0 to `steps` steps.
+def survivorship(cohort: Cohort, start: ArrayLike, steps: int, *, refine: int = 1) -> FloatArray:
+    """Find the expected share of a cohort that is alive after each step, without simulation.
 
     Size and growth share one mesh, so that adding growth to size lands on a cell. The mesh follows
-    the cohort, so nobody is evicted; `refine` divides its spacing.
+    the cohort, so nobody is lost over its bounds.
+
+    Parameters
+    ----------
+    cohort : Cohort
+        The rates, with no density dependence and no lifelong quality.
+    start : array_like
+        The founders' sizes.
+    steps : int
+        The number of steps.
+    refine : int
+        Divides the spacing of the mesh.
+
+    Returns
+    -------
+    ndarray
+        The share alive after 0 to `steps` steps.
+
+    Examples
+    --------
+    >>> survivorship(Cohort(delta=0.0, survival=0.9), [10, 12], 2).round(2)
+    array([1.  , 0.9 , 0.81])
     """
+    start, steps = checks.vector("start", start), checks.whole("steps", steps)
+    checks.whole("the number of founders", start.size, 1)
     if cohort.density_survival or cohort.density_growth or cohort.quality_sd:
         raise ValueError("the projection has no density dependence and no lifelong quality")
     if cohort.growth_sd <= 0:
         raise ValueError("growth_sd must be above 0 for an integral projection")
-    spacing = min(cohort.growth_sd, np.std(start) / 8 or np.inf) / refine
+    spacing = min(cohort.growth_sd, np.std(start) / 8 or np.inf) / checks.whole("refine", refine, 1)
     # Sharing a mean between two cells adds a variance of 1/6 cell squared, on average.
     blur = np.sqrt((cohort.growth_sd / spacing) ** 2 - 1 / 6)
     margin = int(_REACH * blur) + 2

@@ -21,20 +21,36 @@ from varipop.models._numerics.hassell_operator import Step
 
 __all__ = ["Hassell", "Stationary", "simulate"]
 
-_MOST_SITES = 2_000_000  # a year's draws share one stream
-_MOST_VALUES = 200_000_000
+_MAX_SITES = 2_000_000  # a year's draws share one stream
+_MAX_VALUES = 200_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
 class Hassell:
-    """The rates. `lam` and `gamma` are medians, and their SDs are on the log scale."""
+    """The rates of an annual plant with a seed bank. The module's description has the equation.
 
-    lam: float  # rate of increase from new seed, at low density
-    sigma: float  # SD of ln lam
-    equilibrium: float = 100.0  # density at which the median rates balance
-    b: float = 1.0  # 1 compensates; above 1 overcompensates
-    gamma: float = 0.0  # recruits from the seed bank, per plant of the year before
-    gamma_sd: float = 0.2  # SD of ln gamma
+    Parameters
+    ----------
+    lam : float
+        The median rate of increase from new seed, at low density.
+    sigma : float
+        The SD of its logarithm.
+    equilibrium : float
+        The density at which the median rates balance.
+    b : float
+        The form of crowding: 1 compensates, and above 1 overcompensates.
+    gamma : float
+        The median number of recruits from the seed bank, per plant of the year before.
+    gamma_sd : float
+        The SD of its logarithm.
+    """
+
+    lam: float
+    sigma: float
+    equilibrium: float = 100.0
+    b: float = 1.0
+    gamma: float = 0.0
+    gamma_sd: float = 0.2
 
     def __post_init__(self) -> None:
         checks.positive("lam", self.lam)
@@ -57,14 +73,36 @@ class Hassell:
         return math.expm1(math.log(self.lam / (1 - self.gamma)) / self.b) / self.equilibrium
 
     def expected(self, density: ArrayLike) -> FloatArray:
-        """Return the mean of next year's density."""
+        """Find the mean of next year's density.
+
+        Parameters
+        ----------
+        density : array_like
+            This year's densities.
+
+        Returns
+        -------
+        ndarray
+            The mean for each.
+        """
         now = _densities("density", density)
         from_seed = self.lam * math.exp(self.sigma**2 / 2) * (1 + self.a * now) ** -self.b
         return now * (self.gamma * math.exp(self.gamma_sd**2 / 2) + from_seed)
 
 
 class Stationary:
-    """The long-run distribution of a model's density, computed without simulation."""
+    """The long-run distribution of a model's density, computed without simulation.
+
+    Parameters
+    ----------
+    model : Hassell
+        It needs some noise in each of its rates.
+
+    Attributes
+    ----------
+    mean_log, sd_log : float
+        The mean and SD of ln N.
+    """
 
     def __init__(self, model: Hassell) -> None:
         if model.sigma == 0 or (model.gamma > 0 and model.gamma_sd == 0):
@@ -79,15 +117,49 @@ class Stationary:
         self.sd_log = math.sqrt(self._mass @ (self._grid - self.mean_log) ** 2)
 
     def pdf_log(self, density: ArrayLike) -> FloatArray:
-        """Return the probability density of ln N at each density N."""
+        """Find the probability density of ln N.
+
+        Parameters
+        ----------
+        density : array_like
+            Values of N.
+
+        Returns
+        -------
+        ndarray
+            The probability density at each.
+        """
         return self._step.pdf(np.log(_densities("density", density)), self._grid) @ self._mass
 
     def shares(self, edges: ArrayLike) -> FloatArray:
-        """Return the share of sites between each pair of `edges`, which may run from 0 to inf."""
+        """Find the share of sites in each state.
+
+        Parameters
+        ----------
+        edges : array_like
+            The densities that bound the states: one more than there are states. The first may be 0
+            and the last `math.inf`.
+
+        Returns
+        -------
+        ndarray
+            The shares.
+        """
         return np.diff(self._below(state_edges.logs(edges)))
 
     def quantile(self, probability: ArrayLike) -> FloatArray:
-        """Return the density below which each `probability` of the sites lie."""
+        """Find the density below which a share of the sites lie.
+
+        Parameters
+        ----------
+        probability : array_like
+            The shares.
+
+        Returns
+        -------
+        ndarray
+            The density for each.
+        """
         wanted = checks.vector("probability", probability)
         if (abs(wanted - 0.5) > 0.5 - 1e-9).any():
             raise ValueError("probability must be between 1e-9 and 1 - 1e-9")
@@ -101,7 +173,19 @@ class Stationary:
         return np.asarray(np.exp(root.x))
 
     def transition_matrix(self, edges: ArrayLike) -> FloatArray:
-        """Return the exact matrix `[to, from]` at stationarity (eq. 9), with open end states."""
+        """Find the exact transition matrix at stationarity (eq. 9), with open end states.
+
+        Parameters
+        ----------
+        edges : array_like
+            The densities that bound the states: one more than there are states. The first may be 0
+            and the last `math.inf`.
+
+        Returns
+        -------
+        ndarray
+            The chance of each move, [to, from].
+        """
         bounds = state_edges.opened(state_edges.logs(edges))
         spacing, columns = self._grid[1] - self._grid[0], []
         for state, (low, high) in enumerate(pairwise(bounds.clip(*self._grid[[0, -1]]))):
@@ -114,9 +198,24 @@ class Stationary:
         return np.asarray(flows / flows.sum(axis=0))
 
     def simulate(self, *, sites: int, years: int, seed: int) -> FloatArray:
-        """Like the function `simulate`, with year 0 drawn from this distribution."""
+        """Simulate sites whose year 0 is drawn from this distribution.
+
+        Parameters
+        ----------
+        sites : int
+            The number of independent sites, up to 2 million.
+        years : int
+            The last year.
+        seed : int
+            The seed of the random numbers.
+
+        Returns
+        -------
+        ndarray
+            The densities, [site, year from 0].
+        """
         generator = np.random.default_rng(checks.whole("seed", seed))
-        sites = checks.whole("sites", sites, 1, _MOST_SITES)
+        sites = checks.whole("sites", sites, 1, _MAX_SITES)
         # One step from the grid's points gives the continuous distribution.
         start = generator.choice(np.exp(self._grid), sites, p=self._mass)
         return simulate(self.model, sites=sites, years=years, seed=seed, start=start, burn_in=1)
@@ -134,19 +233,36 @@ def simulate(
     start: ArrayLike | None = None,
     burn_in: int = 0,
 ) -> FloatArray:
-    """Return the density of independent sites (rows) in years 0 to `years` (columns).
+    """Simulate the density of independent sites, in single precision.
 
-    Sites begin at `start`, one density for all or one each, or else at the equilibrium. Year 0
-    comes `burn_in` years later. The arithmetic is in single precision.
+    Parameters
+    ----------
+    model : Hassell
+        The rates.
+    sites : int
+        The number of independent sites, up to 2 million.
+    years : int
+        The last year.
+    seed : int
+        The seed of the random numbers.
+    start : array_like, optional
+        One density for all sites, or one for each. By default, the equilibrium.
+    burn_in : int
+        The years that pass before year 0.
+
+    Returns
+    -------
+    ndarray
+        The densities, [site, year from 0]: at most 200 million.
     """
     # Imported here so that fitting a survey does not wait for numba.
     from varipop._core import draws, jit
     from varipop.models._kernels import hassell_loop
 
-    sites = checks.whole("sites", sites, 1, _MOST_SITES)
+    sites = checks.whole("sites", sites, 1, _MAX_SITES)
     years = checks.whole("years", years)
-    burn_in = checks.whole("burn_in", burn_in, 0, _MOST_VALUES)
-    checks.whole("sites × (years + 1)", sites * (years + 1), 1, _MOST_VALUES)
+    burn_in = checks.whole("burn_in", burn_in, 0, _MAX_VALUES)
+    checks.whole("sites × (years + 1)", sites * (years + 1), 1, _MAX_VALUES)
     first = _densities("start", model.equilibrium if start is None else start)
     if len(first) not in (1, sites):
         raise ValueError(

@@ -25,7 +25,7 @@ from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["simulate_individuals"]
 
-_MOST_INDIVIDUALS = 2_000_000
+_MAX_INDIVIDUALS = 2_000_000
 
 
 def simulate_individuals(
@@ -42,10 +42,40 @@ def simulate_individuals(
     record: ArrayLike | None = None,
     first_run: int = 0,
 ) -> Runs:
-    """Follow `runs` populations of one model, or of several that are drawn afresh each year.
+    """Simulate an integral projection model one individual at a time.
 
-    `start` is the founders' states, or a number to place at evenly spaced quantiles of the stable
-    structure. The other arguments are those of `simulation.simulate`.
+    The cost grows with the population, and more than two million individuals are refused.
+
+    Parameters
+    ----------
+    model : IPM or sequence of IPM
+        One model, or several of which one is drawn each year.
+    start : int or array_like
+        The founders' states, or their number, to be spread over the stable structure.
+    years : int
+        The last year.
+    runs : int
+        The number of populations.
+    seed : int
+        The seed of the random numbers.
+    probabilities : array_like, optional
+        The chance of each model. By default they are equally likely.
+    count : {None, "reproductive_value"}
+        Whether the size of a population is its head count or its total reproductive value.
+    threshold : float
+        A run is extinct the first time that its size is below this, year 0 included.
+    ceiling : float, optional
+        A run stops, and counts as safe, once its size is above this.
+    record : array_like of int, optional
+        The years whose sizes are kept, up to 10⁸ sizes in all. By default, the last.
+    first_run : int
+        The number of the first run. Run `i` depends on `seed` and `first_run + i` alone, so work
+        can be split.
+
+    Returns
+    -------
+    Runs
+        What happened in each run.
     """
     models = list(model) if isinstance(model, Sequence) else [model]
     if not models or not all(isinstance(one, IPM) for one in models):
@@ -72,11 +102,11 @@ def simulate_individuals(
         np.array([_next_positions(ipm, function, grid) for function in distinct.values()]),
         table_of,
         ipm.eviction == "ignore",
-        _MOST_INDIVIDUALS,
+        _MAX_INDIVIDUALS,
     )
     if not all(in_threads(lambda a, b: run_individuals(*arguments, a, b), int(runs))):
         raise ValueError(
-            f"a population grew past {_MOST_INDIVIDUALS:,} individuals: set a lower ceiling, "
+            f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower ceiling, "
             "or pass the model's life_cycle to simulate, which takes any size"
         )
     return run_plan.finish(result)
@@ -85,11 +115,11 @@ def simulate_individuals(
 def _founding_states(ipm: IPM, mean: LifeCycle, start: ArrayLike) -> FloatArray:
     if np.ndim(start):
         states = checks.vector("start", start)
-        checks.whole("the number of founders", states.size, 1, _MOST_INDIVIDUALS)
+        checks.whole("the number of founders", states.size, 1, _MAX_INDIVIDUALS)
         for state in (states.min(), states.max()):
             checks.number("a founder's state", state, *ipm.bounds)
         return states
-    number = checks.whole("start", start, 1, _MOST_INDIVIDUALS)
+    number = checks.whole("start", start, 1, _MAX_INDIVIDUALS)
     edges = np.append(ipm.states, ipm.states[-1] + ipm.width) - ipm.width / 2
     below = np.append(0, np.cumsum(mean.stable_structure))
     return np.asarray(np.interp((np.arange(number) + 0.5) / number, below, edges).clip(*ipm.bounds))

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from varipop._core import checks
 from varipop._core.arrays import FloatArray
-from varipop._core.stage_checks import MOST_STAGES
+from varipop._core.display import Axes, draw, html
+from varipop._core.stage_checks import MAX_STAGES
 from varipop.models.life_cycle import LifeCycle, LifeCycleWarning, Offspring
 from varipop.models.variance import demographic_variance
 
@@ -25,19 +26,63 @@ _NOTABLE_EVICTION = 1e-3
 
 
 class MeshCheck(NamedTuple):
-    """The relative changes that doubling the number of points makes."""
+    """The relative changes that doubling the number of points makes.
+
+    Attributes
+    ----------
+    growth_rate, demographic_variance : float
+        The relative change in λ, and in σd².
+    fine : bool
+        Whether λ moves by under 0.01%, and σd² by under 1%.
+    """
 
     growth_rate: float
     demographic_variance: float
-    fine: bool  # λ moves by under 0.01%, and σd² by under 1%
+    fine: bool
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class IPM:
-    """The kernel k(y, x) = survival(x) growth(y | x) + fecundity(x) recruits(y | x).
+    """An integral projection model (IPM): vital rates that depend on a continuous state.
 
-    `growth` and `recruits` return SciPy distributions. What they put outside `bounds` is spread
-    over the states inside ("truncate"), put at the nearer bound ("clamp"), or dies ("ignore").
+    Its kernel is k(y, x) = survival(x) growth(y | x) + fecundity(x) recruits(y | x), as in
+    Easterling, Ellner and Dixon (2000). Each function takes an array of states x.
+
+    Parameters
+    ----------
+    survival : callable
+        Returns the chance of surviving a step.
+    growth : callable
+        Returns a SciPy distribution of a survivor's next state.
+    fecundity : callable
+        Returns the mean number of offspring.
+    recruits : callable
+        Returns a SciPy distribution of an offspring's state.
+    bounds : tuple of float
+        The lowest and highest state.
+    points : int
+        The number of points in the mesh.
+    mesh : {"midpoints", "ends"}
+        "ends" puts a point on each bound.
+    eviction : {"truncate", "clamp", "ignore"}
+        Whether those that would leave the bounds are spread over the states inside, are put at the
+        nearer bound, or die.
+    offspring : {"poisson", "bernoulli"}
+        The distribution of the number of offspring.
+    offspring_variance, covariance : callable, optional
+        As for `LifeCycle`, but functions of the state.
+
+    Examples
+    --------
+    >>> from scipy import special, stats
+    >>> IPM(
+    ...     survival=lambda x: special.expit(x - 3),
+    ...     growth=lambda x: stats.norm(1.5 + 0.7 * x, 0.7),
+    ...     fecundity=lambda x: 0.02 * x**2,
+    ...     recruits=lambda x: stats.norm(2, 0.5),
+    ...     bounds=(0, 10),
+    ... )
+    <IPM of 100 classes from 0 to 10, λ = 0.931087>
     """
 
     survival: Rate
@@ -46,7 +91,7 @@ class IPM:
     recruits: NextState
     bounds: tuple[float, float]
     points: int = 100
-    mesh: Literal["midpoints", "ends"] = "midpoints"  # "ends" puts a point on each bound
+    mesh: Literal["midpoints", "ends"] = "midpoints"
     eviction: Literal["truncate", "clamp", "ignore"] = "truncate"
     offspring: Offspring = "poisson"
     offspring_variance: Rate | None = None
@@ -56,7 +101,7 @@ class IPM:
         bounds = checks.vector("bounds", self.bounds)
         if bounds.size != 2 or bounds[0] >= bounds[1]:
             raise ValueError(f"bounds must be a lower and a higher state, not {self.bounds}")
-        checks.whole("points", self.points, 2, MOST_STAGES)
+        checks.whole("points", self.points, 2, MAX_STAGES)
         if self.mesh not in ("midpoints", "ends"):
             raise ValueError(f"mesh must be 'midpoints' or 'ends', not {self.mesh!r}")
         if self.eviction not in ("truncate", "clamp", "ignore"):
@@ -66,6 +111,31 @@ class IPM:
         for name in ("survival", "growth", "fecundity", "recruits"):
             if not callable(getattr(self, name)):
                 raise ValueError(f"{name} must be a function of the state")
+
+    def __repr__(self) -> str:
+        (low, high), rate = self.bounds, self._discretised[0].growth_rate
+        return f"<IPM of {self.points} classes from {low:.4g} to {high:.4g}, λ = {rate:.6g}>"
+
+    def _repr_html_(self) -> str:
+        sizes = np.linspace(*self.bounds, 6)
+        return html(repr(self), self._rates_at(sizes), [f"state {size:.3g}" for size in sizes])
+
+    def plot(self, ax: Axes = None, *, name: str = "State") -> Axes:
+        """Draw the kernel: how many of each state one individual leaves, a step later.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        name : str
+            The name of the state, for the axes.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("models.kernel", self, ax, name=name)
 
     @property
     def width(self) -> float:
@@ -100,6 +170,7 @@ class IPM:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """A sentence on eviction, if 0.1% or more would leave the bounds each step."""
         if (share := self.evicted) < _NOTABLE_EVICTION:
             return ()
         remedy = {
@@ -114,8 +185,14 @@ class IPM:
         )
 
     def check_mesh(self) -> MeshCheck:
-        """Compare λ and σd² with their values on a mesh of twice as many points."""
-        checks.whole("points, to check the mesh,", self.points, 2, MOST_STAGES // 2)
+        """Compare λ and σd² with their values on a mesh of twice as many points.
+
+        Returns
+        -------
+        MeshCheck
+            The relative changes, and whether they are small.
+        """
+        checks.whole("points, to check the mesh,", self.points, 2, MAX_STAGES // 2)
         cycles = self._discretised[0], replace(self, points=2 * self.points)._discretised[0]
         coarse, finer = (np.array([c.growth_rate, demographic_variance(c)]) for c in cycles)
         growth, variance = np.abs(coarse - finer) / np.maximum(finer, 1e-12)
@@ -155,7 +232,8 @@ class IPM:
                 raise ValueError(f"{name} must return one value per state, not {values.shape}")
             rates[name] = values = np.broadcast_to(values, states.shape)
             low, high = -np.inf if name == "covariance" else 0, 1 if name == "survival" else np.inf
-            for i in np.flatnonzero(~np.isfinite(values) | (values < low) | (values > high))[:1]:
+            if (faulty := ~np.isfinite(values) | (values < low) | (values > high)).any():
+                i = faulty.argmax()
                 raise ValueError(f"{name} cannot be {values[i]:g}, as it is at state {states[i]:g}")
         return rates
 
@@ -167,8 +245,8 @@ class IPM:
             raise ValueError(f"{name} must return a distribution, such as scipy.stats.norm(x, 1)")
         edges = np.append(states, states[-1] + self.width) - self.width / 2
         below, top = np.broadcast_to(law.cdf(edges[[0, -1], None]), (2, self.points))
-        for i in np.flatnonzero(np.isnan(below + top))[:1]:
-            raise ValueError(f"{name} is not a valid distribution at state {states[i]:g}")
+        if (faulty := np.isnan(below + top)).any():
+            raise ValueError(f"{name} is not a valid distribution at state {states[faulty][0]:g}")
         inside = top - below
         chances = np.broadcast_to(law.pdf(states[:, None]) * self.width, shape)
         # A density too narrow or steep for the mesh slips between the points: integrate it.

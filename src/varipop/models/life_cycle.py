@@ -10,6 +10,7 @@ import math
 import warnings
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -17,10 +18,11 @@ from numpy.typing import ArrayLike
 
 from varipop._core import checks, stage_checks
 from varipop._core.arrays import FloatArray
+from varipop._core.display import Axes, draw, html
 from varipop._core.stage_checks import ROUNDING, frozen, named, per_stage, refuse, square
 from varipop.models import lifetime
-from varipop.models._numerics.spectrum import Spectrum
-from varipop.models.errors import UndeterminedError
+from varipop.models._numerics.spectrum import Spectrum, classes
+from varipop.models.errors import NoFertilityError, UndeterminedError
 
 __all__ = ["LifeCycle", "LifeCycleWarning", "Rates"]
 
@@ -32,21 +34,64 @@ class LifeCycleWarning(UserWarning):
 
 
 class Rates(NamedTuple):
-    """A value for each vital rate: four vectors by stage, and two matrices [to, from]."""
+    """A value for each vital rate, in the symbols of Vindenes et al. (2008).
 
-    survival: FloatArray  # p
-    fecundity: FloatArray  # f
-    offspring_variance: FloatArray  # V
-    covariance: FloatArray  # C
-    moves: FloatArray  # r
-    placement: FloatArray  # q
+    Attributes
+    ----------
+    survival : ndarray
+        p, by stage.
+    fecundity : ndarray
+        f, the mean number of offspring.
+    offspring_variance : ndarray
+        V, the variance of that number.
+    covariance : ndarray
+        C, its covariance with survival.
+    moves : ndarray
+        r, the chance that a survivor enters each stage, [to, from].
+    placement : ndarray
+        q, the same for an offspring.
+    """
+
+    survival: FloatArray
+    fecundity: FloatArray
+    offspring_variance: FloatArray
+    covariance: FloatArray
+    moves: FloatArray
+    placement: FloatArray
 
 
 class LifeCycle:
-    """Survival and transitions U, and fertility F. See also `from_matrix` and `from_rates`.
+    """A stage-structured life cycle, with the projection matrix A = U + F (Caswell 2001).
 
-    Births are Poisson, or at most one a step if `offspring` is "bernoulli". Any other variance
-    goes in `offspring_variance`. Treat a life cycle as fixed: its results are cached.
+    Matrices are indexed [to, from]. `from_matrix` and `from_rates` are other ways to make one.
+    Treat a life cycle as fixed, since its results are cached. Asking for what it does not determine
+    raises `UndeterminedError`.
+
+    Parameters
+    ----------
+    transitions : array_like
+        U, the chance of surviving and moving between stages.
+    fertility : array_like
+        F, the mean number of offspring that enter each stage.
+    offspring : {"poisson", "bernoulli"}
+        Whether an individual has a Poisson number of offspring in a step, or one at most.
+    offspring_variance : array_like, optional
+        The variance of that number in each stage, if it is neither of those.
+    covariance : array_like
+        The covariance of that number with the parent's survival.
+    stages : iterable, optional
+        The names of the stages, of which there may be 2,000.
+
+    Attributes
+    ----------
+    matrix : ndarray
+        The projection matrix A.
+
+    Examples
+    --------
+    >>> bird = LifeCycle([[0, 0], [0.4, 0.5]], [[0, 1.2], [0, 0]], stages=["young", "adult"])
+    >>> round(bird.growth_rate, 3), bird.stable_structure.round(2)
+    (0.987, array([0.55, 0.45]))
     """
 
     def __init__(
@@ -87,7 +132,25 @@ class LifeCycle:
         offspring: Offspring = "poisson",
         stages: Iterable[object] | None = None,
     ) -> "LifeCycle":
-        """Take a projection matrix, and where in it the fertility is. That is never guessed."""
+        """Make a life cycle from a projection matrix.
+
+        Parameters
+        ----------
+        matrix : array_like
+            A, in which a column is the stage of origin.
+        fertility : {"first-row", "last-column"} or array_like, optional
+            The part of A that is births. It is never guessed: without it, there is no R0,
+            generation time, life expectancy or demographic noise.
+        offspring : {"poisson", "bernoulli"}
+            Whether an individual has a Poisson number of offspring in a step, or one at most.
+        stages : iterable, optional
+            The names of the stages, of which there may be 2,000.
+
+        Returns
+        -------
+        LifeCycle
+            The life cycle.
+        """
         whole = square("matrix", matrix)
         if fertility is None:
             cycle = object.__new__(LifeCycle)
@@ -104,7 +167,8 @@ class LifeCycle:
             births[places[fertility]] = whole[places[fertility]]
         else:
             births = square("fertility", fertility, len(whole))
-        for row, column in np.argwhere(births > whole * (1 + ROUNDING))[:1]:
+        if (excess := births > whole * (1 + ROUNDING)).any():
+            row, column = np.argwhere(excess)[0]
             raise ValueError(
                 f"fertility {births[row, column]:g} in row {row + 1}, column {column + 1} "
                 f"exceeds the whole matrix's {whole[row, column]:g}"
@@ -123,7 +187,30 @@ class LifeCycle:
         covariance: ArrayLike = 0.0,
         stages: Iterable[object] | None = None,
     ) -> "LifeCycle":
-        """Take vital rates by stage. By default survivors stay, and offspring enter stage 1."""
+        """Make a life cycle from vital rates by stage.
+
+        Parameters
+        ----------
+        survival, fecundity : array_like
+            The chance of surviving a step, and the mean number of offspring.
+        moves : array_like, optional
+            Where survivors go, [to, from], with columns that sum to 1. By default they stay.
+        placement : array_like, optional
+            Where offspring go, likewise. By default they enter the first stage.
+        offspring : {"poisson", "bernoulli"}
+            Whether an individual has a Poisson number of offspring in a step, or one at most.
+        offspring_variance : array_like, optional
+            The variance of that number in each stage, if it is neither of those.
+        covariance : array_like
+            The covariance of that number with the parent's survival.
+        stages : iterable, optional
+            The names of the stages, of which there may be 2,000.
+
+        Returns
+        -------
+        LifeCycle
+            The life cycle.
+        """
         size = checks.vector("survival", survival).size
         names = stage_checks.labels(stages, checks.whole("the number of stages", size, 1))
         p, f = per_stage("survival", survival, names), per_stage("fecundity", fecundity, names)
@@ -148,6 +235,25 @@ class LifeCycle:
     def __repr__(self) -> str:
         return f"<LifeCycle of {len(self.stages)} stages, λ = {self.growth_rate:.6g}>"
 
+    def _repr_html_(self) -> str:
+        heading = f"{repr(self)[:-1]}. A column is the stage of origin."
+        return html(heading, self.matrix, self.stages, self.stages)
+
+    def plot(self, ax: Axes = None) -> Axes:
+        """Draw the life-cycle graph, of up to 12 stages.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("models.life_cycle", self, ax)
+
     @property
     def has_rates(self) -> bool:
         """Whether survival and fertility are known apart."""
@@ -155,8 +261,9 @@ class LifeCycle:
 
     @property
     def rates(self) -> Rates:
+        """The vital rates by stage."""
         if self._rates is None:
-            raise UndeterminedError(
+            raise NoFertilityError(
                 "R0, generation time, life expectancy and demographic noise need survival and "
                 "fertility apart, and the matrix alone does not separate them: give fertility as "
                 "'first-row', 'last-column' or a matrix"
@@ -165,43 +272,49 @@ class LifeCycle:
 
     @property
     def transitions(self) -> FloatArray:
-        """U."""
+        """U, the chance of surviving and moving between stages, [to, from]."""
         return self.rates.moves * self.rates.survival
 
     @property
     def fertility(self) -> FloatArray:
-        """F."""
+        """F, the mean number of offspring that enter each stage, [to, from]."""
         return self.rates.placement * self.rates.fecundity
 
     @property
     def growth_rate(self) -> float:
-        """λ, the dominant eigenvalue."""
+        """λ, the factor by which a settled population grows each step: A's dominant eigenvalue."""
         return self._spectrum.radius
 
     @property
     def stable_structure(self) -> FloatArray:
-        """u, which sums to 1."""
+        """u, the share of each stage in a settled population."""
         _warn(self._oscillation)
         return self._vectors[0]
 
     @property
     def reproductive_value(self) -> FloatArray:
-        """v, scaled so that v·u = 1."""
+        """v, what one individual in each stage adds to the future, scaled so that v·u = 1."""
         return self._vectors[1]
 
     @property
     def sensitivity(self) -> FloatArray:
-        """dλ/dA, for every entry."""
+        """The derivative of λ by each entry of A."""
         return np.outer(self._vectors[1], self._vectors[0])
 
     @property
     def elasticity(self) -> FloatArray:
+        """The proportional change in λ for a proportional change in each entry of A."""
         return self.sensitivity * self.matrix / self.growth_rate
 
     @property
     def period(self) -> int:
         """The length of the cycle in which the structure oscillates for ever; 1 if it settles."""
         return self._spectrum.period
+
+    @property
+    def communicating_classes(self) -> tuple[tuple[str, ...], ...]:
+        """Groups of stages that all lead to one another. An irreducible life cycle has one."""
+        return tuple(tuple(compress(self.stages, members)) for members in classes(self.matrix))
 
     @property
     def damping_ratio(self) -> float:
@@ -213,7 +326,7 @@ class LifeCycle:
 
     @property
     def net_reproductive_rate(self) -> float:
-        """R0, the growth per generation, however many kinds of offspring there are."""
+        """R0, the growth per generation: the dominant eigenvalue of F (I − U)⁻¹."""
         _warn(self._immortality)
         return lifetime.net_reproductive_rate(self.transitions, self.fertility)
 
@@ -224,11 +337,19 @@ class LifeCycle:
         return lifetime.life_expectancy(self.transitions)
 
     def generation_time(self, definition: Literal["R0", "parent_age", "cohort"]) -> float:
-        """Return the generation time in steps, by one of three definitions.
+        """Find the generation time, by one of three definitions.
 
-        "R0" is the time to grow by a factor R0. "parent_age" is the mean age of parents at the
-        stable structure, weighting offspring by reproductive value (Bienvenu and Legendre 2015).
-        "cohort" is the mean age at which a cohort of newborns has its offspring.
+        Parameters
+        ----------
+        definition : {"R0", "parent_age", "cohort"}
+            "R0" is the time to grow by a factor R0, ln R0 / ln λ. "parent_age" is the mean age of
+            parents at the stable structure, λ / vFu (Bienvenu and Legendre 2015). "cohort" is the
+            mean age at which a cohort of newborns has its offspring.
+
+        Returns
+        -------
+        float
+            The time, in steps.
         """
         if definition not in ("R0", "parent_age", "cohort"):
             raise ValueError(

@@ -21,16 +21,24 @@ from varipop.models.errors import UndeterminedError
 
 __all__ = ["FitTest", "LogGamma", "fit", "goodness_of_fit"]
 
-_MOST_REPLICATES = 1_000_000
+_MAX_REPLICATES = 1_000_000
 
 
 @dataclass(frozen=True)
 class LogGamma:
-    """A distribution of density. All but `occupancy` describe the occupied sites."""
+    """A distribution of density N in which ln N is gamma distributed at the occupied sites.
 
-    mean_log: float  # mean of ln N
-    sd_log: float  # SD of ln N
-    occupancy: float = 1.0  # share of sites with a density of 1 or more
+    Parameters
+    ----------
+    mean_log, sd_log : float
+        The mean and SD of ln N at the occupied sites.
+    occupancy : float
+        The share of sites with a density of 1 or more.
+    """
+
+    mean_log: float
+    sd_log: float
+    occupancy: float = 1.0
 
     def __post_init__(self) -> None:
         checks.positive("mean_log", self.mean_log)
@@ -39,10 +47,12 @@ class LogGamma:
 
     @property
     def shape(self) -> float:
+        """The gamma distribution's shape."""
         return (self.mean_log / self.sd_log) ** 2
 
     @property
     def rate(self) -> float:
+        """The gamma distribution's rate."""
         return self.mean_log / self.sd_log**2
 
     @property
@@ -57,7 +67,19 @@ class LogGamma:
         return second - self.mean**2 if math.isfinite(second) else math.inf
 
     def shares(self, edges: ArrayLike) -> FloatArray:
-        """Return the expected share of the occupied sites that is in each state."""
+        """Find the expected share of the occupied sites that is in each state.
+
+        Parameters
+        ----------
+        edges : array_like
+            The densities that bound the states: one more than there are states. The first may be 0
+            and the last `math.inf`.
+
+        Returns
+        -------
+        ndarray
+            The shares.
+        """
         mean, sd = np.array([self.mean_log]), np.array([self.sd_log])
         return np.asarray(np.diff(gamma_fit.cdf(state_edges.logs(edges), mean, sd)[0]))
 
@@ -70,20 +92,49 @@ class LogGamma:
 
 @dataclass(frozen=True)
 class FitTest:
-    """Pearson's chi-squared over the occupied states, with a p-value from simulation."""
+    """Pearson's chi-squared over the occupied states, with a p-value from simulation.
+
+    Attributes
+    ----------
+    statistic, p_value : float
+        The statistic, and its p-value.
+    expected : ndarray
+        The expected number of sites in each occupied state.
+    replicates : int
+        The simulated surveys behind the p-value.
+    dropped : int
+        Further ones that could not be fitted.
+    """
 
     statistic: float
     p_value: float
-    expected: FloatArray  # sites in each occupied state
-    replicates: int  # simulated surveys behind the p-value
-    dropped: int  # further ones that could not be fitted
+    expected: FloatArray
+    replicates: int
+    dropped: int
 
 
 def fit(shares: ArrayLike, edges: ArrayLike) -> LogGamma:
-    """Fit the log-gamma by least squares to the shares or counts of sites in each state.
+    """Fit the log-gamma by least squares to the sites in each state.
 
     Put an edge at 1 if there are zeros: inside a wider state they pass for low densities.
-    Raises `UndeterminedError`, with the reason, if the shares do not determine a fit.
+
+    Parameters
+    ----------
+    shares : array_like
+        The share, or the number, of sites in each state.
+    edges : array_like
+        The densities that bound the states: one more than there are states. The first may be 0 and
+        the last `math.inf`.
+
+    Returns
+    -------
+    LogGamma
+        The fitted distribution.
+
+    Raises
+    ------
+    UndeterminedError
+        If the shares do not determine a fit.
     """
     occupied, log_edges, occupancy = _occupied("shares", shares, edges)
     mean, sd = _fit_one(occupied, log_edges)
@@ -97,8 +148,25 @@ def goodness_of_fit(
 
     The two end states are taken as open. Least squares does not leave the statistic chi-squared
     distributed, so surveys are simulated from the fit and each is fitted in turn.
+
+    Parameters
+    ----------
+    counts : array_like of int
+        The number of sites in each state.
+    edges : array_like
+        The densities that bound the states: one more than there are states. The first may be 0 and
+        the last `math.inf`.
+    seed : int
+        The seed of the random numbers.
+    replicates : int
+        The number of surveys to simulate.
+
+    Returns
+    -------
+    FitTest
+        The statistic and its p-value.
     """
-    replicates = checks.whole("replicates", replicates, 19, _MOST_REPLICATES)
+    replicates = checks.whole("replicates", replicates, 19, _MAX_REPLICATES)
     generator = np.random.default_rng(checks.whole("seed", seed))
     observed, log_edges, _ = _occupied("counts", counts, edges)
     if (observed != observed.round()).any():

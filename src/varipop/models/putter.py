@@ -16,12 +16,22 @@ __all__ = ["Growth", "approximate_cv", "estimate_b1", "grow"]
 
 @dataclass(frozen=True, kw_only=True)
 class Growth:
-    """Pütter growth (Peacor et al. 2007, eq. 7). The defaults give exponential growth."""
+    """Pütter growth, dw/dt = a1 w^b1 − a2 w^b2 (Peacor et al. 2007, eq. 7).
 
-    a1: float = 1.0  # gain coefficient
-    b1: float = 1.0  # gain exponent
-    a2: float = 0.0  # loss coefficient
-    b2: float = 1.0  # loss exponent
+    The defaults give exponential growth.
+
+    Parameters
+    ----------
+    a1, b1 : float
+        The coefficient and exponent of gain.
+    a2, b2 : float
+        The coefficient and exponent of loss.
+    """
+
+    a1: float = 1.0
+    b1: float = 1.0
+    a2: float = 0.0
+    b2: float = 1.0
 
     def __post_init__(self) -> None:
         checks.number("a1", self.a1, low=0)
@@ -30,16 +40,39 @@ class Growth:
         checks.number("b2", self.b2)
 
     def relative_rate(self, sizes: ArrayLike) -> FloatArray:
-        """Return growth per unit of size and time at each of `sizes`."""
+        """Find the growth per unit of size and time.
+
+        Parameters
+        ----------
+        sizes : array_like
+            Sizes above 0.
+
+        Returns
+        -------
+        ndarray
+            The rate at each size.
+        """
         w = _above_zero("sizes", sizes)
         return self.a1 * w ** (self.b1 - 1) - self.a2 * w ** (self.b2 - 1)
 
 
 def grow(growth: Growth, sizes: ArrayLike, times: ArrayLike) -> FloatArray:
-    """Return the size at each of `times` (rows) of individuals that start at `sizes` (columns).
+    """Follow individuals as they grow.
 
-    An individual that has wasted away has size 0. With b1 above 1, one can grow without bound
-    in a finite time, and then has size `inf`.
+    Parameters
+    ----------
+    growth : Growth
+        The rates of gain and loss.
+    sizes : array_like
+        Each individual's size at time 0.
+    times : array_like
+        The times at which to report.
+
+    Returns
+    -------
+    ndarray
+        The sizes, [time, individual]. One that has wasted away has size 0. With `b1` above 1, one
+        can grow without bound in a finite time, and then has size `inf`.
     """
     from scipy.integrate import solve_ivp  # slow to import, and only needed here
 
@@ -80,10 +113,28 @@ def grow(growth: Growth, sizes: ArrayLike, times: ArrayLike) -> FloatArray:
 
 
 def approximate_cv(growth: Growth, sizes: ArrayLike, initial_cv: float) -> FloatArray:
-    """Predict a cohort's coefficient of variation as its mean size passes through `sizes`.
+    """Predict a cohort's coefficient of variation (CV) as its mean size grows.
 
-    `initial_cv` is the CV at `sizes[0]`. The prediction is of first order in the initial spread
-    (Peacor et al. 2007, eqs. 4 and 8).
+    The prediction is of first order in the initial CV (Peacor et al. 2007, eqs. 4 and 8).
+
+    Parameters
+    ----------
+    growth : Growth
+        The rates of gain and loss.
+    sizes : array_like
+        The mean sizes that the cohort passes through.
+    initial_cv : float
+        The CV at the first of them.
+
+    Returns
+    -------
+    ndarray
+        The CV at each mean size.
+
+    Examples
+    --------
+    >>> approximate_cv(Growth(b1=0.5), [1, 4], 0.2)
+    array([0.2, 0.1])
     """
     checks.number("initial_cv", initial_cv, low=0)
     means = _above_zero("sizes", sizes)
@@ -104,6 +155,16 @@ def estimate_b1(means: ArrayLike, cvs: ArrayLike) -> float:
 
     With two times this is eq. 12 of Peacor et al. (2007); with more, one plus the least-squares
     slope of log CV on log mean. It assumes no loss, and that individuals differ only in size.
+
+    Parameters
+    ----------
+    means, cvs : array_like
+        The mean size and the CV at each time.
+
+    Returns
+    -------
+    float
+        The exponent `b1`.
     """
     x, y = np.log(_above_zero("means", means)), np.log(_above_zero("cvs", cvs))
     if x.size != y.size:

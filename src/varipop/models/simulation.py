@@ -33,14 +33,51 @@ def simulate(
     record: ArrayLike | None = None,
     first_run: int = 0,
 ) -> Runs:
-    """Follow `runs` populations until they fall below `threshold` or rise above `ceiling`.
+    """Simulate populations by the numbers in their stages.
 
-    `start` is a number for each stage, or a counted total to spread over the stable structure.
-    `count` says what makes up the size: everyone, "reproductive_value", the labels of some stages,
-    or a weight for each. Without `demographic_noise` numbers are fractional, and `rounded` rounds
-    each stage before it is counted. Sizes are kept for the years in `record`, by default the last.
+    Survival, movement and births are exact binomial and Poisson draws, whose cost levels off as
+    a population grows. The results do not depend on the number of threads.
 
-    Run `i` depends on `seed` and `first_run + i` alone, whatever the number of threads.
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+    start : float or array_like
+        A number for each stage, or a counted total to spread over the stable structure.
+    years : int
+        The last year.
+    runs : int
+        The number of populations.
+    seed : int
+        The seed of the random numbers.
+    count : {None, "reproductive_value"} or array_like
+        What makes up the size: everyone, total reproductive value, the labels of some stages, or a
+        weight for each stage.
+    threshold : float
+        A run is extinct the first time that its size is below this, year 0 included.
+    ceiling : float, optional
+        A run stops, and counts as safe, once its size is above this.
+    demographic_noise : bool
+        If False, numbers are multiplied by each year's matrix, and may be fractions.
+    rounded : bool
+        Without noise, round each stage before counting it, as popbio does.
+    record : array_like of int, optional
+        The years whose sizes are kept, up to 10⁸ sizes in all. By default, the last.
+    first_run : int
+        The number of the first run. Run `i` depends on `seed` and `first_run + i` alone, so work
+        can be split.
+
+    Returns
+    -------
+    Runs
+        What happened in each run.
+
+    Examples
+    --------
+    >>> bird = vp.LifeCycle.from_matrix([[0, 1.2], [0.4, 0.5]], "first-row")
+    >>> runs = simulate(bird, 20, years=50, runs=10_000, seed=1)
+    >>> float(runs.extinction_curve[-1].round(1))
+    0.5
     """
     environment = Environment.of(model)
     plan, book, result = run_plan.prepare(years, runs, seed, first_run, threshold, ceiling, record)
@@ -65,7 +102,23 @@ def simulate(
 def founders(
     model: LifeCycle | Environment, total: ArrayLike, *, count: Count = None
 ) -> FloatArray:
-    """Return the whole numbers by stage with which `simulate` starts, given a counted total."""
+    """Find the whole numbers by stage with which `simulate` starts.
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+    total : float
+        The counted total.
+    count : {None, "reproductive_value"} or array_like
+        What makes up the size: everyone, total reproductive value, the labels of some stages, or a
+        weight for each stage.
+
+    Returns
+    -------
+    ndarray
+        The number in each stage.
+    """
     return founding.numbers(Environment.of(model).mean, total, count, whole=True)
 
 

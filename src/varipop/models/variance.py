@@ -30,13 +30,21 @@ Model = TypeVar("Model", bound=LifeCycle | Environment)
 
 
 class Parts(NamedTuple):
-    """What each source of chance adds to σd², by stage and weighted by the stable structure."""
+    """What each source of chance adds to σd², by stage and weighted by the stable structure.
+
+    Attributes
+    ----------
+    survival, births, covariance : ndarray
+        From who survives, from how many offspring each has, and from the link between those.
+    moves, placement : ndarray
+        From which stage a survivor enters, and which an offspring enters.
+    """
 
     survival: FloatArray
     births: FloatArray
     covariance: FloatArray
-    moves: FloatArray  # which stage a survivor enters
-    placement: FloatArray  # which stage an offspring enters
+    moves: FloatArray
+    placement: FloatArray
 
 
 def demographic_variance(model: LifeCycle | Environment) -> float:
@@ -44,12 +52,39 @@ def demographic_variance(model: LifeCycle | Environment) -> float:
 
     For an environment it is the mean of the variance within years (Vindenes et al. 2011, eq. 8).
     Pass `environment.mean` to average the rates first, as that paper's examples do.
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+
+    Returns
+    -------
+    float
+        σd², without the factor λ⁻².
+
+    Examples
+    --------
+    >>> bird = vp.LifeCycle.from_matrix([[0, 1.2], [0.4, 0.5]], "first-row")
+    >>> round(demographic_variance(bird), 3)
+    0.735
     """
     return float(np.sum(demographic_parts(model)))
 
 
 def demographic_parts(model: LifeCycle | Environment) -> Parts:
-    """Return the five terms of Vindenes et al. (2008, eq. 5). Together they sum to σd²."""
+    """Return the five terms of Vindenes et al. (2008, eq. 5). Together they sum to σd².
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+
+    Returns
+    -------
+    Parts
+        Each term, by stage.
+    """
     environment = Environment.of(model)
     u, v = environment.mean.stable_structure, environment.mean.reproductive_value
     yearly = [_individual_parts(cycle.rates, v) for cycle in environment.cycles]
@@ -70,6 +105,16 @@ def demographic_sensitivity(cycle: LifeCycle) -> Rates:
 
     The variance of Poisson or Bernoulli births follows fecundity; a stated variance stays put.
     When an entry of `moves` or `placement` rises, its column is rescaled to sum to 1.
+
+    Parameters
+    ----------
+    cycle : LifeCycle
+        A life cycle whose survival and fertility are known apart.
+
+    Returns
+    -------
+    Rates
+        The derivative by each entry of each rate.
     """
     p, f, variance, covariance, moves, placement = cycle.rates
     u, v = cycle.stable_structure, cycle.reproductive_value
@@ -103,6 +148,22 @@ def environmental_variance(model: LifeCycle | Environment) -> float:
 
     This is Vindenes et al. (2011, eq. 7). The years are taken as the whole distribution: for a
     sample of n years, multiply by n / (n - 1).
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+
+    Returns
+    -------
+    float
+        σe², without the factor λ⁻².
+
+    Examples
+    --------
+    >>> years = vp.Environment(vp.LifeCycle([[0.5]], [[births]]) for births in (0.2, 0.8))
+    >>> round(environmental_variance(years), 2)
+    0.09
     """
     environment = Environment.of(model)
     growth, chances = environment.yearly_growth, environment.probabilities
@@ -110,17 +171,52 @@ def environmental_variance(model: LifeCycle | Environment) -> float:
 
 
 def fitness_variance(cycle: LifeCycle) -> float:
-    """Return Var(w), the variance among individuals in p + f (Vindenes et al. 2008, eq. 7)."""
+    """Return Var(w), the variance among individuals in p + f (Vindenes et al. 2008, eq. 7).
+
+    Parameters
+    ----------
+    cycle : LifeCycle
+        The life cycle.
+
+    Returns
+    -------
+    float
+        The variance of survival plus fecundity, over the stable structure.
+    """
     return float(cycle.stable_structure @ (cycle.matrix.sum(axis=0) - cycle.growth_rate) ** 2)
 
 
 def homogeneous_variance(model: LifeCycle | Environment) -> float:
-    """Return the σd² found by treating all individuals as alike (Vindenes et al. 2008, eq. 6)."""
+    """Return the σd² found by treating all individuals as alike (Vindenes et al. 2008, eq. 6).
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+
+    Returns
+    -------
+    float
+        The demographic variance of `pooled(model)`.
+    """
     return demographic_variance(pooled(Environment.of(model)))
 
 
 def on_log_scale(variance: float, model: LifeCycle | Environment) -> float:
-    """Divide a variance by λ², which is the convention of Vindenes et al. (2008)."""
+    """Divide a variance by λ², which is the convention of Vindenes et al. (2008).
+
+    Parameters
+    ----------
+    variance : float
+        σd² or σe².
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+
+    Returns
+    -------
+    float
+        The variance over the model's λ².
+    """
     growth_rate = Environment.of(model).mean.growth_rate
     if growth_rate == 0:
         raise UndeterminedError("λ is 0, so there is no variance on the log scale")
@@ -130,9 +226,22 @@ def on_log_scale(variance: float, model: LifeCycle | Environment) -> float:
 def pooled(model: Model, groups: Iterable[object] | None = None, *, poisson: bool = False) -> Model:
     """Return the model seen by someone who cannot tell the stages within a group apart.
 
-    `groups` has a label for each stage; by default all are one group. Stages are weighted by the
-    stable structure, which preserves λ. Offspring keep the variance and covariance of the mixture,
-    unless `poisson` makes them Poisson and independent of survival.
+    Stages are weighted by the stable structure, which preserves λ.
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        One life cycle, or one for each kind of year.
+    groups : iterable, optional
+        A label for each stage. By default all are one group.
+    poisson : bool
+        Make births Poisson and independent of survival. By default they keep the variance and
+        covariance of the mixture.
+
+    Returns
+    -------
+    LifeCycle or Environment
+        The same kind of model, with a stage for each group.
     """
     environment = Environment.of(model)
     u = environment.mean.stable_structure

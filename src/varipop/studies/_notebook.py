@@ -1,9 +1,3 @@
-"""What a study's notebook needs in order to run both in the workflow and by hand."""
+"""The released path of `studies.notebook`."""
 
-from pathlib import Path
-
-
-def locate(file: str) -> Path:
-    """Find `file` from here or from a folder above: Jupyter starts in the notebook's folder."""
-    places = [Path(file), *(folder / file for folder in Path.cwd().parents)]
-    return next((place for place in places if place.is_file()), places[0])
+from varipop.studies.notebook import locate as locate

@@ -1,14 +1,5 @@
-"""The error that every study raises for input that it cannot use."""
+"""What a study raises for input that it cannot use, and warns of where it has doubts."""
 
-__all__ = ["InputError"]
+from varipop._core.errors import DataWarning, InputError
 
-
-class InputError(ValueError):
-    """Bad data or a bad option. The message names the place, the cause and the cure."""
-
-    def __init__(self, where: str, cause: str, cure: str) -> None:
-        super().__init__(where, cause, cure)
-        self.where, self.cause, self.cure = where, cause, cure
-
-    def __str__(self) -> str:
-        return f"{self.where}: {self.cause}. {self.cure}."
+__all__ = ["DataWarning", "InputError"]

@@ -2,98 +2,142 @@
 
 import json
 import os
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from varipop import __version__
 from varipop._core.files import write_text
-from varipop.studies._report.draft import Draft, runs_of, strict
+from varipop.reports import html
+from varipop.reports.report import Report, runs_of, to_jsonable
 
 __all__ = ["FORMAT", "Result"]
 
 FORMAT = 1  # of the JSON summary
 
 
-class Result:
-    """A study's findings: `result["beta"]` is one of them, by its key in the JSON summary.
+class Result(Mapping[str, Any]):
+    """A study's findings by their keys in the JSON summary, with its fit and its report.
 
-    Studies make these; the constructor is not for users.
+    `result["beta"]` is a finding as it was computed: matrices are arrays, and NaN and infinity are
+    kept. Studies make these; the constructor is not for users.
+
+    Attributes
+    ----------
+    fit : PopulationModel, CensusFit, GrowthFit, TransitionFit or None
+        The fitted model, from which more can be asked.
     """
 
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, report: Report, fit: Any = None) -> None:
+        self._report, self.fit = report, fit
 
     def __getitem__(self, key: str) -> Any:
-        """Return a finding as computed: matrices are arrays, and NaN and infinity are kept."""
-        values = self._draft.values
-        return values[key] if key in values else self.summary()[key]
+        return self._report.values[key] if key in self._report.values else self.summary()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._contents())
+
+    def __len__(self) -> int:
+        return len(self._contents())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.summary() == other.summary()
+
+    def __hash__(self) -> int:
+        return hash(self._report.study)
 
     @property
     def intervals(self) -> dict[str, Any]:
         """The 95% intervals, as (low, high), by the key of the finding."""
-        return dict(self._draft.intervals)
+        return dict(self._report.intervals)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._draft.warnings)
+        """What to know before relying on the findings."""
+        return list(self._report.warnings)
 
     def summary(self) -> dict[str, Any]:
-        """Return everything in JSON's own types, with None for what is not finite."""
-        draft = self._draft
-        left_out = [
-            {"source": source, "why": why, "count": rows.size, "rows": runs_of(rows)}
-            for (source, why), rows in draft.left_out.items()
-        ]
-        whole: dict[str, Any] = strict(
-            {"format": FORMAT, "study": draft.study, "varipop": __version__}
-            | {"answer": draft.answer}
-            | draft.values
-            | {
-                "intervals": draft.intervals,
-                "warnings": draft.warnings,
-                "checks": [asdict(check) for check in draft.checks],
-                "assumptions": draft.assumptions,
-                "sources": draft.sources,
-                "columns": draft.columns,
-                "notes": draft.notes,
-                "left_out": left_out,
-                "options": draft.options,
-            }
-        )
-        return whole
+        """Gather everything in JSON's own types.
+
+        Returns
+        -------
+        dict
+            The same keys as this mapping, with None for what is not finite.
+        """
+        return dict(to_jsonable(self._contents()))
 
     def to_json(self) -> str:
+        """Write the summary.
+
+        Returns
+        -------
+        str
+            One object of strict JSON.
+        """
         return json.dumps(self.summary(), indent=2, allow_nan=False)
 
     def to_html(self) -> str:
-        """Return the report: one page that needs no other file and no network."""
-        from varipop.studies._report import html
+        """Write the report.
 
-        return html.page(self._draft)
+        Returns
+        -------
+        str
+            One page that needs no other file and no network.
+        """
+        return html.page(self._report)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write report.html and summary.json in `folder`, and return the report's path."""
+        """Write report.html and summary.json, replacing earlier ones.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write them. It is made if need be.
+
+        Returns
+        -------
+        Path
+            The report's path.
+        """
         report, page, summary = Path(folder, "report.html"), self.to_html(), self.to_json()
         write_text(report, page)
         write_text(report.with_name("summary.json"), summary + "\n")
         return report
 
     def show(self, *parts: str) -> None:
-        """Show the report in a notebook, or only the `parts` named, of those that it has.
+        """Show the report in a notebook.
 
-        Every report has "answer", "checks", "assumptions" and "data"; a study's page lists its own.
+        Parameters
+        ----------
+        *parts : str
+            Show only these. Every report has "answer", "checks", "assumptions" and "data"; the
+            manual's page on each study lists its own.
         """
         from IPython.display import display
 
-        from varipop.studies._report import html
+        display({"text/html": html.fragment(self._report, parts), "text/plain": ""}, raw=True)
 
-        display({"text/html": html.fragment(self._draft, parts), "text/plain": ""}, raw=True)
+    def _contents(self) -> dict[str, Any]:
+        report = self._report
+        left_out = [
+            {"source": source, "why": why, "count": rows.size, "rows": runs_of(rows)}
+            for (source, why), rows in report.left_out.items()
+        ]
+        parts = ("intervals", "warnings", "assumptions", "sources", "columns", "notes", "options")
+        return (
+            {
+                "format": FORMAT,
+                "study": report.study,
+                "varipop": __version__,
+                "answer": report.answer,
+            }
+            | report.values
+            | {part: getattr(report, part) for part in parts}
+            | {"checks": [check._asdict() for check in report.checks], "left_out": left_out}
+        )
 
     def _repr_html_(self) -> str:
-        from varipop.studies._report import html
-
-        return html.fragment(self._draft, ())
+        return html.fragment(self._report, ())
 
     def __repr__(self) -> str:
-        return f"<{self._draft.study} study: {' '.join(self._draft.answer[:1])}>"
+        return f"<{self._report.study} study: {' '.join(self._report.answer[:1])}>"

@@ -102,7 +102,9 @@ def notebook_fingerprint(notebook: Path) -> str:
     cells = json.loads(notebook.read_bytes())["cells"]
     texts = ["".join(cell["source"]) for cell in cells]
     roles = [(cell["cell_type"], cell["metadata"].get("tags", [])) for cell in cells]
-    return sources.digest(texts, roles, sources.fingerprint(sources.imported_by("\n".join(texts))))
+    # A model's `plot` method imports its drawing code by name.
+    modules = sources.imported_by("\n".join(texts)) | {"varipop.plots.models"}
+    return sources.digest(texts, roles, sources.fingerprint(modules))
 
 
 def _job_fingerprint(settings: Settings, script_name: str) -> str:

@@ -49,11 +49,11 @@ class Chapter:
 def read(folder: Path) -> Chapter:
     """Read the notebook that the workflow ran into `folder`."""
     cells = json.loads((folder / "notebook.ipynb").read_bytes())["cells"]
-    found = [block for cell in cells for block in _blocks(cell)]
+    cell_blocks = [block for cell in cells for block in _blocks(cell)]
     # `Page` shows one caption with each figure or table, above or below it.
-    titles = iter(block.title for block in found if block.role == "caption")
+    titles = iter(block.title for block in cell_blocks if block.role == "caption")
     blocks: list[Block] = []
-    for block in found:
+    for block in cell_blocks:
         if block.role in ("figure", "table"):
             blocks.append(replace(block, title=next(titles)))
         elif block.role == "code" and blocks and blocks[-1].role == "code":

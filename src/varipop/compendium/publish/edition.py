@@ -4,14 +4,14 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
+from varipop._core.words import count, listed
 from varipop.compendium import catalogue
 from varipop.compendium.build import provenance
 from varipop.compendium.build.plan import PaperPlan
-from varipop.compendium.publish import bibliography, verdict_counts
+from varipop.compendium.publish import verdict_counts
 from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.publish.words import CAUSES, CONCLUSIONS, MEANINGS, WORDS
 from varipop.compendium.standard import RULES
@@ -32,7 +32,8 @@ def describe(plan: ReportPlan) -> dict[str, Any]:
     conclusions = verdict_counts.read(plan.conclusions)
     record = json.loads(provenance.published(recorded))
     software = catalogue.read_yaml(plan.citation)
-    authors = bibliography.authors(software).rstrip(".")
+    names = ("name", "given-names", "family-names")
+    authors = listed(" ".join(a[name] for name in names if name in a) for a in software["authors"])
     return {
         "words": WORDS | _summary(len(plan.papers), rows, conclusions),
         "notices": notices(record),
@@ -46,7 +47,6 @@ def describe(plan: ReportPlan) -> dict[str, Any]:
             _paper(paper, _where(rows, paper=paper.key), _where(conclusions, paper=paper.key))
             for paper in plan.papers
         ],
-        "references": [asdict(entry) for entry in bibliography.entries(plan.settings.papers)],
         "citation": f"{authors}. {software['title']}. Version {software['version']}.",
         "version": str(software["version"]),
         "date": f"{(day := datetime.fromisoformat(record['finished'])).day} {day:%B %Y}",
@@ -57,15 +57,15 @@ def describe(plan: ReportPlan) -> dict[str, Any]:
 
 def notices(record: dict[str, Any]) -> list[dict[str, str]]:
     """Say how a run, as its provenance records it, is not the reproduction proper."""
-    found = []
+    notices = []
     if record["scale"] == "quick":
         text = "This run has few replicates. Do not quote its numbers or verdicts."
-        found.append({"title": "Quick scale", "text": text})
+        notices.append({"title": "Quick scale", "text": text})
     if changed := record["changed_parameters"]:
         papers = "; ".join(f"{catalogue.paper(k).short}: {_pairs(v)}" for k, v in changed.items())
         text = f"{papers}. These verdicts say nothing about the published results."
-        found.append({"title": "Not the paper’s setting", "text": text})
-    return found
+        notices.append({"title": "Not the paper’s setting", "text": text})
+    return notices
 
 
 def ours(row: Row) -> str:
@@ -86,7 +86,9 @@ def _paper(plan: PaperPlan, rows: list[Row], conclusions: list[Row]) -> dict[str
     paper = plan.paper
     for row in rows:
         row["shown_in"] = _shown_in(row["where"], [*paper.figures, *paper.tables])
-        row["reason"] = CAUSES.get(row["cause"] or "misprint" * (row["misprint"] == "yes"), "")
+        row["reason"] = CAUSES.get(
+            row["cause"] or ("misprint" if row["misprint"] == "yes" else ""), ""
+        )
         row["marked"] = row["counted"] not in ("yes", "untestable")
     sound, by_id = _where(rows, misprint="no"), {row["id"]: row for row in rows}
     return {
@@ -97,8 +99,8 @@ def _paper(plan: PaperPlan, rows: list[Row], conclusions: list[Row]) -> dict[str
         "errata": verdict_counts.read(plan.published / "errata.csv"),
         "rows": rows,
         "counts": {
-            kind: {verdict: found[verdict] for verdict in COUNTED}
-            for (_, kind), found in verdict_counts.counts(rows).items()
+            kind: {verdict: tally[verdict] for verdict in COUNTED}
+            for (_, kind), tally in verdict_counts.counts(rows).items()
         },
         "uncounted": Counter(row["kind"] for row in rows if row["counted"] != "yes"),
         "misprints": _groups(_where(rows, misprint="yes")),
@@ -109,12 +111,12 @@ def _paper(plan: PaperPlan, rows: list[Row], conclusions: list[Row]) -> dict[str
 
 def _conclusion(conclusion: Row, by_id: dict[str, Row]) -> Row:
     rows = [by_id[id_] for id_ in conclusion["rows"].split()]
-    changes = conclusion["rival_readings"] == "changes"
+    changes = "A rival reading changes this." if conclusion["rival_readings"] == "changes" else ""
     return conclusion | {
         "rows": rows,
         "marked": any(row["marked"] for row in rows),
         "under_rivals": verdict_counts.rival_words(conclusion),
-        "remarks": f"{conclusion['caveat']} {'A rival reading changes this.' * changes}".strip(),
+        "remarks": f"{conclusion['caveat']} {changes}".strip(),
     }
 
 
@@ -131,8 +133,8 @@ def _groups(rows: list[Row]) -> list[dict[str, Any]]:
         key = (row["where"], "", "") if many else ("", row["reason"], row["note"])
         groups.setdefault(key, []).append(row)
     return [
-        {"table": table, "reason": reason, "note": note, "rows": found}
-        for (table, reason, note), found in groups.items()
+        {"table": table, "reason": reason, "note": note, "rows": members}
+        for (table, reason, note), members in groups.items()
     ]
 
 
@@ -145,7 +147,7 @@ def _shown_in(where: str, drawn: list[str]) -> str:
 
 def _summary(papers: int, rows: list[Row], conclusions: list[Row]) -> dict[str, str]:
     return {
-        "about": f"This compendium rebuilds the models of {papers} paper{'s' * (papers > 1)} in "
+        "about": f"This compendium rebuilds the models of {count(papers, 'paper')} in "
         "population ecology, redraws the figures and tables, and checks each printed result "
         "against its own.",
         "holding": verdict_counts.concluded(conclusions),

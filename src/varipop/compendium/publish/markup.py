@@ -24,7 +24,13 @@ def typeset(chapter: Chapter, language: Language, chapters: Collection[str] = ()
     roles = ("prose", "figure", "table", *(["code"] if language == "html" else []))
     pieces = [chapter.title, *map(_markdown, chapter.of(*roles))]
     # One call for all, because pandoc takes longer to start than to convert.
-    whole = _pandoc(f"\n\n{_BREAK}\n\n".join(pieces), language, chapter.key, chapters)
+    whole = pandoc(
+        f"\n\n{_BREAK}\n\n".join(pieces),
+        f"The notebook of {chapter.key}",
+        *(f"--from={_MARKDOWN}", f"--to={language}", "--mathml"),
+        f"--lua-filter={TEMPLATES / 'notebook.lua'}",
+        f"--metadata=chapters:{' '.join(chapters)}",
+    )
     parts = [part.strip() for part in re.split(_CONVERTED_BREAK, whole)]
     if len(parts) != len(pieces):
         raise ValueError(f"A cell of the notebook of {chapter.key} leaves a code fence open.")
@@ -49,18 +55,11 @@ def _inline(paragraph: str) -> str:
     return paragraph.removeprefix("<p>").removesuffix("</p>")
 
 
-def _pandoc(markdown: str, language: Language, key: str, chapters: Collection[str]) -> str:
-    options = [
-        f"--from={_MARKDOWN}",
-        f"--to={language}",
-        f"--lua-filter={TEMPLATES / 'notebook.lua'}",
-        f"--metadata=chapters:{' '.join(chapters)}",
-        *("--mathml", "--wrap=none", "--eol=lf"),
-        "--fail-if-warnings",  # an equation that pandoc cannot read would be shown as its source
-    ]
-    command = [software.pandoc(), *options]
+def pandoc(text: str, what: str, *options: str) -> str:
+    # An equation that pandoc cannot read is only a warning, and would be shown as its source.
+    command = [software.pandoc(), *options, "--wrap=none", "--eol=lf", "--fail-if-warnings"]
     try:
-        done = subprocess.run(command, input=markdown, capture_output=True, encoding="utf-8")
+        done = subprocess.run(command, input=text, capture_output=True, encoding="utf-8")
     except OSError as error:
         raise ValueError(
             f"{command[0]} cannot be run: {error.strerror}. Install pandoc, and give its path in "
@@ -68,5 +67,5 @@ def _pandoc(markdown: str, language: Language, key: str, chapters: Collection[st
             "Rosetta (softwareupdate --install-rosetta). Then run again: finished jobs are kept."
         ) from None
     if done.returncode:
-        raise ValueError(f"The notebook of {key} cannot be typeset:\n{done.stderr}")
+        raise ValueError(f"{what} cannot be typeset:\n{done.stderr}")
     return done.stdout

@@ -41,13 +41,13 @@ def lay_out(folder: Path) -> Layout:
 
 def files_under(root: Path, parts: Iterable[str]) -> list[Path]:
     """List the files of `parts`, relative to `root`, without caches and other hidden files."""
-    found = []
+    files = []
     for part in parts:
         for path in (root / part, *(root / part).rglob("*")):
             below = path.relative_to(root / part).parts
             if path.is_file() and not any(n.startswith(".") or n == "__pycache__" for n in below):
-                found.append(path.relative_to(root))
-    return sorted(found)
+                files.append(path.relative_to(root))
+    return sorted(files)
 
 
 def origin() -> Path:

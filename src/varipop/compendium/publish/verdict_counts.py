@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from varipop._core.words import listed
 from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.verdict import COUNTED, counted
 
@@ -30,17 +31,17 @@ def read(path: Path) -> list[dict[str, str]]:
 
 def counts(rows: Iterable[Row]) -> dict[tuple[str, str], Counter[str]]:
     """Count verdicts by paper and kind, without the rows that are no evidence."""
-    found: dict[tuple[str, str], Counter[str]] = {}
+    tallies: dict[tuple[str, str], Counter[str]] = {}
     for row in rows:
         if counted(row) == "yes":
-            found.setdefault((row["paper"], row["kind"]), Counter())[row["verdict"]] += 1
-    return found
+            tallies.setdefault((row["paper"], row["kind"]), Counter())[row["verdict"]] += 1
+    return tallies
 
 
 def holding(conclusions: Sequence[Row]) -> str:
     """Say how many conclusions have each verdict: "3 hold and 1 fails"."""
     tally = Counter(row["verdict"] for row in conclusions)
-    return _listed(
+    return listed(
         [f"{tally[v]} {say[tally[v] > 1]}" for v, say in _CONCLUSIONS.items() if tally[v]]
     )
 
@@ -51,7 +52,11 @@ def concluded(conclusions: Sequence[Row]) -> str:
     words = f"Of the {len(conclusions)} conclusions in the abstracts, {holding(conclusions)}."
     # A tally gives, in brackets, the reason why a row is not counted.
     weak = sum(row["verdict"] == "holds" and "(" in row["tally"] for row in conclusions)
-    return words + f" For {weak} of those that hold, a deciding result is not counted." * (weak > 0)
+    return (
+        f"{words} For {weak} of those that hold, a deciding result is not counted."
+        if weak
+        else words
+    )
 
 
 def rival_words(conclusion: Row) -> str:
@@ -74,22 +79,18 @@ def agreeing(rows: Sequence[Row]) -> str:
     if not shares:
         return "No printed result is counted."
     whole: Counter[str] = sum(totals.values(), Counter())
-    rest = _listed([f"{whole[v]:,} {v}" for v in COUNTED[1:] if whole[v]])
+    rest = listed([f"{whole[v]:,} {v}" for v in COUNTED[1:] if whole[v]])
     rest = rest.replace("differs", "different")
-    return f"{_listed(shares)} agree with ours" + (f", leaving {rest}." if rest else ".")
+    return f"{listed(shares)} agree with ours" + (f", leaving {rest}." if rest else ".")
 
 
 def left_out(rows: Sequence[Row]) -> str:
     reasons = Counter(why for row in rows if (why := counted(row)) != "yes")
     if not reasons:
         return ""
-    words = _listed([f"{count:,} {why}" for why, count in reasons.most_common()])
+    words = listed([f"{count:,} {why}" for why, count in reasons.most_common()])
     words = words.replace("used to choose", "used to choose a reading")
     return f"Of {len(rows):,} printed results, these are no evidence and are not counted: {words}."
-
-
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def closing_words(report: ReportPlan) -> str:
@@ -104,8 +105,8 @@ def closing_words(report: ReportPlan) -> str:
     for plan in fresh:
         lines.append(f"{plan.key:<20}{holding(read(plan.folder / 'conclusions.csv')) or 'none'}")
     lines += ["", f"{'paper':<20}{'kind':<11}" + "  ".join(COUNTED)]
-    for (paper, kind), found in counts(rows).items():
-        cells = (f"{found[verdict]:>{len(verdict)}}" for verdict in COUNTED)
+    for (paper, kind), tallies in counts(rows).items():
+        cells = (f"{tallies[verdict]:>{len(verdict)}}" for verdict in COUNTED)
         lines.append(f"{paper:<20}{kind + 's':<11}" + "  ".join(cells))
     lines.append(left_out(rows))
     lines += [

@@ -9,7 +9,7 @@ from varipop._core.jit import inline, kernel
 
 # Removing the dead is a scalar loop that costs about as much as a step, so it waits until they
 # fill this share of the arrays.
-_MOST_DEAD = 0.3
+_MAX_DEAD = 0.3
 _DEAD = -1
 
 
@@ -52,7 +52,7 @@ def run_cohorts(
                 alive = _step(
                     rates, substream(key, step), held, alive, size, growth, intercept, tag
                 )
-            if step == steps or held - alive > _MOST_DEAD * held:
+            if step == steps or held - alive > _MAX_DEAD * held:
                 held = _remove_dead(held, size, growth, intercept, tag)
             if history.size:
                 for i in range(held):

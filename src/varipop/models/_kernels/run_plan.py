@@ -8,24 +8,39 @@ from numpy.typing import ArrayLike
 
 from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.display import Axes, draw
 from varipop._core.draws import Scalar, root_key, substream, uniform64
 from varipop._core.jit import inline
-from varipop.models.founding import MOST_YEARS
+from varipop.models.founding import MAX_YEARS
 
-_MOST_RUNS = 10_000_000
-_MOST_RECORDS = 100_000_000
+_MAX_RUNS = 10_000_000
+_MAX_RECORDS = 100_000_000
 _LARGEST = 1e250  # leaves room for one more step before floats overflow
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Runs:
-    """What happened in each run."""
+    """What happened in each run of a simulation.
+
+    Attributes
+    ----------
+    years : int
+        The last year.
+    extinction_time : ndarray
+        The first year below the threshold; infinite if there was none.
+    escape_time : ndarray
+        The first year above the ceiling, likewise.
+    times : ndarray of int
+        The years that were recorded.
+    sizes : ndarray
+        The sizes, [run, recorded year]: 0 once extinct, and infinite after an escape.
+    """
 
     years: int
-    extinction_time: FloatArray  # the first year below the threshold; infinite if there was none
-    escape_time: FloatArray  # the first year above the ceiling, likewise
-    times: IntArray  # the recorded years
-    sizes: FloatArray  # [run, recorded year]: 0 once extinct, infinite after an escape
+    extinction_time: FloatArray
+    escape_time: FloatArray
+    times: IntArray
+    sizes: FloatArray
 
     @property
     def extinction_curve(self) -> FloatArray:
@@ -33,8 +48,40 @@ class Runs:
         ended = self.extinction_time[np.isfinite(self.extinction_time)].astype(np.int64)
         return np.cumsum(np.bincount(ended, minlength=self.years + 1)) / self.extinction_time.size
 
+    def __repr__(self) -> str:
+        extinct = f"{self.extinction_curve[-1]:.1%} extinct by year {self.years:,}"
+        return f"<{self.extinction_time.size:,} runs, {extinct}>"
+
+    def plot(self, ax: Axes = None, **line: object) -> Axes:
+        """Draw the share of runs that are extinct by each year.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        **line
+            Matplotlib's properties of the line, such as `label`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("models.extinction_curve", self.extinction_curve, ax, **line)
+
     def quantiles(self, levels: ArrayLike) -> FloatArray:
-        """Return quantiles of size, [recorded year, level]."""
+        """Find quantiles of population size.
+
+        Parameters
+        ----------
+        levels : array_like
+            The probabilities.
+
+        Returns
+        -------
+        ndarray
+            The quantiles, [recorded year, level].
+        """
         wanted = checks.vector("levels", levels)
         return np.asarray(np.quantile(self.sizes, wanted, axis=0, method="inverted_cdf").T)
 
@@ -69,18 +116,18 @@ def prepare(
     plan = Plan(
         root_key(seed),
         checks.whole("first_run", first_run, 0, 2**62),
-        checks.whole("years", years, 0, MOST_YEARS),
+        checks.whole("years", years, 0, MAX_YEARS),
         checks.number("threshold", threshold, 0),
         _LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
     )
-    runs = checks.whole("runs", runs, 1, _MOST_RUNS)
+    runs = checks.whole("runs", runs, 1, _MAX_RUNS)
     times = checks.vector("record", [years] if record is None else record)
     if (times % 1).any() or (np.diff(times, prepend=-1, append=years + 1) <= 0).any():
         raise ValueError(f"record must be whole years from 0 to {years}, in increasing order")
-    if runs * times.size > _MOST_RECORDS:
+    if runs * times.size > _MAX_RECORDS:
         raise ValueError(
             f"recording {times.size:,} years of {runs:,} runs would keep more than "
-            f"{_MOST_RECORDS:,} sizes: record fewer years"
+            f"{_MAX_RECORDS:,} sizes: record fewer years"
         )
     recorded = times.astype(np.int64)
     columns = np.full(years + 1, -1, np.int64)

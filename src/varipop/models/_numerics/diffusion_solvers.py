@@ -20,23 +20,6 @@ class Process(NamedTuple):
     distance: float
 
 
-def log_first_passage(
-    distance: FloatArray | float,
-    drift: FloatArray | float,
-    variance: FloatArray | float,
-    time: FloatArray | float,
-) -> FloatArray:
-    """Return the log chance of absorption by `time`, if ln V has a constant drift and variance.
-
-    This is the inverse Gaussian, in logs: its second term is a huge number times a tiny one.
-    """
-    with np.errstate(divide="ignore"):
-        sd = np.sqrt(variance * time)
-        direct = special.log_ndtr((-distance - drift * time) / sd)
-        returned = special.log_ndtr((-distance + drift * time) / sd)
-    return np.asarray(np.logaddexp(direct, returned - 2 * drift * distance / variance))
-
-
 def absorbed(process: Process, times: FloatArray) -> FloatArray:
     """Return the probability of absorption by each of the increasing `times`.
 

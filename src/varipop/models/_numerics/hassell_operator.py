@@ -8,8 +8,8 @@ from scipy import special
 
 from varipop._core.arrays import FloatArray
 
-_MOST_POINTS = 2_500
-_MOST_WORK = 4e8  # normal densities in one operator
+_MAX_POINTS = 2_500
+_MAX_WORK = 4e8  # normal densities in one operator
 _NEGLIGIBLE = 1e-11  # mass at an end of the grid
 
 
@@ -57,7 +57,7 @@ class Step:
         reach = np.full(2, 8.0 * max(self.sigma, self.sd, self.gamma_sd * (self.gamma > 0)))
         while True:
             points = reach.sum() / spacing
-            if points > _MOST_POINTS or points**2 * self._terms > _MOST_WORK:
+            if points > _MAX_POINTS or points**2 * self._terms > _MAX_WORK:
                 raise ValueError(
                     "the noise is too small beside the range of densities for the transfer "
                     "operator; simulate the model instead"

@@ -56,10 +56,10 @@ def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[Flo
 
     This is 1 - G(1 - chance) for the generating function G, accurate for small chances.
     """
-    spread = births.excess * chance
-    shrunk = np.where(spread > 0, ratio(np.log1p(spread), spread), 1)
+    dispersion = births.excess * chance
+    shrunk = np.where(dispersion > 0, ratio(np.log1p(dispersion), dispersion), 1)
     random = -np.expm1(-mean * chance * shrunk)
-    random_slope = (1 - random) * mean / (1 + spread)
+    random_slope = (1 - random) * mean / (1 + dispersion)
     extra, whole = np.modf(mean)
     chance = np.minimum(chance, 1 - 1e-16)
     regular = -np.expm1(whole * np.log1p(-chance) + np.log1p(-extra * chance))

@@ -11,11 +11,11 @@ from varipop._core.arrays import FloatArray, Mask
 
 def reached(matrix: FloatArray, origins: Mask) -> Mask:
     """Mark `origins` and every stage that they lead to. Transpose for those that lead to them."""
-    found, newest = origins.copy(), origins
+    reachable, newest = origins.copy(), origins
     while newest.any():
-        newest = (matrix[:, newest] > 0).any(axis=1) & ~found
-        found |= newest
-    return found
+        newest = (matrix[:, newest] > 0).any(axis=1) & ~reachable
+        reachable |= newest
+    return reachable
 
 
 def classes(matrix: FloatArray) -> list[Mask]:

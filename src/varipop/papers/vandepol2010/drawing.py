@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from varipop.compendium import style
-from varipop.compendium.diagram import Diagram
+from varipop.plots.diagram import Diagram
 
 _PLACES = {"0": 0, "1": 2, "2": 4, "N": 6, "L": 9 - 1.5j, "H": 9 + 1.5j}
 _NAMES = (

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from varipop.compendium import style
-from varipop.compendium.diagram import Diagram
 from varipop.papers.vindenes2008.model.examples import Example
+from varipop.plots.diagram import Diagram
 
 FITNESS_VARIANCE = "Variance in expected fitness, Var(w)"
 TITLES = {"A": "Survival differs", "B": "Fecundity differs"}

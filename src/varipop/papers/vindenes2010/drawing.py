@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from varipop.compendium import style
-from varipop.compendium.diagram import Diagram
 from varipop.papers.vindenes2010.model.cases import Case
+from varipop.plots.diagram import Diagram
 
 LABEL = "Our drawing, after the caption of Figure {} in the thesis synopsis of Vindenes (2010)."
 _CYCLES = {  # the places of the states; then (from, to) for adults, and for offspring

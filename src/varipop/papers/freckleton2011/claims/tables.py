@@ -123,12 +123,12 @@ def _score(
     }
 
 
-def _with_errors(table: pd.DataFrame, value: str, spread: str) -> pd.DataFrame:
+def _with_errors(table: pd.DataFrame, value: str, sd: str) -> pd.DataFrame:
     return _dropped(table).assign(
         group=table["scenario"],
         ours=table[value],
-        se=table[spread] / np.sqrt(table["kept"]),
-        printed_se=table[spread] / np.sqrt(PAPER_REPLICATES),
+        se=table[sd] / np.sqrt(table["kept"]),
+        printed_se=table[sd] / np.sqrt(PAPER_REPLICATES),
     )
 
 

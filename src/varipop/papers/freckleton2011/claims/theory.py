@@ -19,8 +19,10 @@ OUR_TEST = "The paper argues this without testing it; the test is ours."
 def exactness(results: Results) -> Iterator[Finding]:
     for claim, chosen in (("F01", "scenario == 'none'"), ("F02", "scenario != 'none'")):
         gaps = results["exact"].query(chosen)["gap"]
-        found = f"at most {gaps.max():.0e} over {len(gaps)} matrices"
-        yield Statement(claim, rule.always(rule.equal(gaps)), "no share differs by 0.0001", found)
+        largest_gap = f"at most {gaps.max():.0e} over {len(gaps)} matrices"
+        yield Statement(
+            claim, rule.always(rule.equal(gaps)), "no share differs by 0.0001", largest_gap
+        )
 
 
 def examples_and_methods(results: Results) -> Iterator[Finding]:

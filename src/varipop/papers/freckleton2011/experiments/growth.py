@@ -32,8 +32,8 @@ def growth(run: Run) -> pd.DataFrame:
                     "in_end_state": counts.sum(axis=0)[[0, -1]].max() / SITES,
                 }
                 try:
-                    found = growth_rate(Chain(counts), [0, *BREAKS, np.inf])
-                    rows.append(row | {"from_states": found.lam, "failure": ""})
+                    estimate = growth_rate(Chain(counts), [0, *BREAKS, np.inf])
+                    rows.append(row | {"from_states": estimate.lam, "failure": ""})
                 except UndeterminedError as reason:
                     rows.append(row | {"failure": str(reason)})
     return pd.DataFrame(rows)

@@ -22,7 +22,7 @@ def under_error(results: Results) -> pd.DataFrame:
     """Return the median and the middle 80% of each estimate, by error, level and method."""
     by = ["error", "method", "level", "parameter"]
     long = results["robustness"].melt(by[:3], ["carry_over", "sigma"], "parameter")
-    return _spread(long.groupby(by)["value"])
+    return _mean_and_sd(long.groupby(by)["value"])
 
 
 def alarms(results: Results) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def growth_rates(results: Results) -> pd.DataFrame:
         sd_counts=("from_counts", "std"),
         in_end_state=("in_end_state", "mean"),
     )
-    return _spread(surveys["from_states"]).merge(others.reset_index())
+    return _mean_and_sd(surveys["from_states"]).merge(others.reset_index())
 
 
 def transitions_needed(results: Results) -> pd.DataFrame:
@@ -88,7 +88,7 @@ def dropped(results: Results) -> pd.DataFrame:
     return totals.rename_axis("table").reset_index()
 
 
-def _spread(estimates: "pd.api.typing.SeriesGroupBy") -> pd.DataFrame:
+def _mean_and_sd(estimates: "pd.api.typing.SeriesGroupBy") -> pd.DataFrame:
     table = estimates.quantile([0.5, 0.1, 0.9]).unstack()[[0.5, 0.1, 0.9]]
     table.columns = ["median", "low", "high"]
     table["se"] = 1.2533 * estimates.sem()  # of the median of a normal sample

@@ -74,9 +74,9 @@ def kappa_p(results: Results) -> Iterator[Finding]:
 
 
 def stability(results: Results, reading: str) -> Iterator[Finding]:
-    found = summaries.attractors(results, reading)
+    attractors = summaries.attractors(results, reading)
     for claim, name in (("GS10", "kappa_a"), ("GS11", "delta"), ("GS12", "sun")):
-        rows = found[found["parameter"] == name]
+        rows = attractors[attractors["parameter"] == name]
         yield Statement(
             claim,
             rule.as_a_rule(rule.little(rows["swing"])),

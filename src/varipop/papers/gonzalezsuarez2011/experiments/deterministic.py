@@ -55,9 +55,9 @@ def bifurcation(run: Run) -> pd.DataFrame:
             changes = EQUATIONS.get(reading, {}) | {name: value}
             history = _settle(run, **changes)
             ages = history.events("death")["matured"]
-            found = {"reading": reading, "parameter": name, "value": value, "year": history.years}
-            found |= {"census": history.census, "births": history.births}
-            tables.append(pd.DataFrame(found | {"earliest": ages.min(), "latest": ages.max()}))
+            columns = {"reading": reading, "parameter": name, "value": value, "year": history.years}
+            columns |= {"census": history.census, "births": history.births}
+            tables.append(pd.DataFrame(columns | {"earliest": ages.min(), "latest": ages.max()}))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -69,7 +69,7 @@ def series(run: Run) -> pd.DataFrame:
         history = simulate(lizard, 300, 12, every_day=True)
         days = history.events("day")
         year, day = (days["year"] - history.years[0]).astype(int), days["day"].astype(int)
-        found = {
+        columns = {
             "panel": panel,
             "kappa_p": lizard.kappa_p,
             "time": year + (day + 1) / SEASON,
@@ -77,7 +77,7 @@ def series(run: Run) -> pd.DataFrame:
             "density": history.density[year, day].astype(float),
             "births": history.births[year],
         }
-        tables.append(days[["age", "number", "length", "matured"]].assign(**found))
+        tables.append(days[["age", "number", "length", "matured"]].assign(**columns))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -85,8 +85,8 @@ def settings(run: Run) -> pd.DataFrame:
     """One summary of Det per case."""
     rows = []
     for test, case, level, changes in _cases(run):
-        found = measures.overall(measures.yearly(_settle(run, **changes)))
-        rows.append({"test": test, "case": case, "level": level} | found)
+        means = measures.overall(measures.yearly(_settle(run, **changes)))
+        rows.append({"test": test, "case": case, "level": level} | means)
     return pd.DataFrame([*rows, {"test": "collapse", "case": "kappa_p", "level": _collapse(run)}])
 
 

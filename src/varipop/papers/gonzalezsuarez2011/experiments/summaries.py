@@ -28,8 +28,8 @@ def by_run(results: Results, reading: str = OURS) -> pd.DataFrame:
 
 def expected(runs: pd.DataFrame, column: str, variants: Sequence[str]) -> Estimate:
     """Return a column's mean in each variant. Det's one run has no error."""
-    found = runs[column].groupby("variant").agg(["mean", "sem"]).loc[list(variants)]
-    return Estimate(found["mean"], found["sem"].where(found.index != "Det", 0))
+    moments = runs[column].groupby("variant").agg(["mean", "sem"]).loc[list(variants)]
+    return Estimate(moments["mean"], moments["sem"].where(moments.index != "Det", 0))
 
 
 def by_study(runs: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -73,12 +73,12 @@ def scatter(runs: pd.DataFrame, column: str, centre: str = "mean") -> pd.DataFra
 def attractors(results: Results, reading: str = OURS) -> pd.DataFrame:
     """One row per value in Fig. 1 at which the population persists."""
     values = results["bifurcation"].query("reading == @reading").groupby(["parameter", "value"])
-    found = values[["census", "births", "earliest", "latest"]].mean()
-    found["swing"] = (values["births"].max() - values["births"].min()) / found["births"]
-    found["steady"] = rule.little(found["swing"]).surely
-    found["matures_at"] = found["earliest"] // SEASON
-    found["one_age"] = found["matures_at"] == found["latest"] // SEASON
-    return found[values["census"].last() > 0].reset_index()
+    means = values[["census", "births", "earliest", "latest"]].mean()
+    means["swing"] = (values["births"].max() - values["births"].min()) / means["births"]
+    means["steady"] = rule.little(means["swing"]).surely
+    means["matures_at"] = means["earliest"] // SEASON
+    means["one_age"] = means["matures_at"] == means["latest"] // SEASON
+    return means[values["census"].last() > 0].reset_index()
 
 
 def budget(lizard: Lizard, wet_mass: float, has_bred: bool) -> pd.DataFrame:
@@ -89,8 +89,8 @@ def budget(lizard: Lizard, wet_mass: float, has_bred: bool) -> pd.DataFrame:
     kink = upkeep / full / (lizard.kappa_a if has_bred else 1)
     intake: Any = np.union1d(np.linspace(0, 0.7, 15), [min(kink, 0.7)])
     structure, reserves = lizard.growth(intake * full, upkeep, has_bred)
-    found = {"intake": intake, "structure": 1000 * structure, "reserves": 1000 * reserves}
-    return pd.DataFrame(found).assign(wet_mass=wet_mass, kink=intake == kink, upkeep=upkeep / full)
+    budget = {"intake": intake, "structure": 1000 * structure, "reserves": 1000 * reserves}
+    return pd.DataFrame(budget).assign(wet_mass=wet_mass, kink=intake == kink, upkeep=upkeep / full)
 
 
 def listing(values: pd.Series, form: str) -> str:

@@ -37,17 +37,17 @@ def overall(years: pd.DataFrame) -> dict[str, float]:
     Each column also has its `.mean`, `.median`, `.sd` and `.n` among years.
     """
     values = years.drop(columns="year")
-    found = values.mean(numeric_only=True).to_dict()
-    found |= {f"{name}.mean": mean for name, mean in found.items()}
+    summary = values.mean(numeric_only=True).to_dict()
+    summary |= {f"{name}.mean": mean for name, mean in summary.items()}
     for name, how in {"median": "median", "sd": "std", "n": "count"}.items():
-        found |= getattr(values, how)(numeric_only=True).add_suffix(f".{name}").to_dict()
+        summary |= getattr(values, how)(numeric_only=True).add_suffix(f".{name}").to_dict()
     counts, means = years["matured"], years["maturation"]
     total = counts.sum() or np.nan
     mean = (counts * means).sum() / total
     squares = (counts * (means - mean) ** 2).sum() + years["maturation_squares"].sum()
     births = years["births"].to_numpy()
     alive = years["census"].iloc[-1] > 0
-    return dict(found) | {
+    return dict(summary) | {
         "persists": float(alive),
         "median": years["census"].median(),
         "oldest": years["oldest"].max(),
@@ -99,9 +99,9 @@ class _Years:
         return self._add((self._values(column) - self.mean(column)[self._index]) ** 2)
 
     def highest(self, column: str, sign: int = 1) -> Any:
-        found = np.full(self._years, -np.inf)
-        np.maximum.at(found, self._index, sign * self._values(column))
-        return np.where(self.count > 0, sign * found, np.nan)
+        highest = np.full(self._years, -np.inf)
+        np.maximum.at(highest, self._index, sign * self._values(column))
+        return np.where(self.count > 0, sign * highest, np.nan)
 
     def lowest(self, column: str) -> Any:
         return self.highest(column, -1)
@@ -163,7 +163,7 @@ def _maturation(history: History, lives: pd.DataFrame) -> dict[str, Any]:
 def _lengths(history: History, census: pd.DataFrame) -> dict[str, Any]:
     """Early and late are the first and last thirds of the birthing period."""
     third, birthdays = history.lizard.birth_period / 3, history.events("birthday")
-    found = {}
+    lengths = {}
 
     def by_birth_date(rows: pd.DataFrame, only: Any) -> dict[str, _Years]:
         dates = rows["birthday"].to_numpy()
@@ -173,17 +173,17 @@ def _lengths(history: History, census: pd.DataFrame) -> dict[str, Any]:
     for days in AGES:
         of_age = birthdays["age"].to_numpy() == days // SEASON
         cohort = _Years(history, birthdays, only=of_age)
-        found[f"length{days}"] = cohort.mean("length")
-        found[f"spread_by_n{days}"] = np.sqrt(
+        lengths[f"length{days}"] = cohort.mean("length")
+        lengths[f"spread_by_n{days}"] = np.sqrt(
             _ratio(cohort.squares("length"), cohort.count * (cohort.count > 1))
         )
-        found[f"longest{days}"] = cohort.highest("length")
-        found[f"spread{days}"] = np.sqrt(_ratio(cohort.squares("length"), cohort.count - 1))
-        found[f"condition{days}"] = cohort.mean("condition")
+        lengths[f"longest{days}"] = cohort.highest("length")
+        lengths[f"spread{days}"] = np.sqrt(_ratio(cohort.squares("length"), cohort.count - 1))
+        lengths[f"condition{days}"] = cohort.mean("condition")
         at_census = census["age"].to_numpy() + 1 == days // SEASON
         for name, rows, only in (("age", birthdays, of_age), ("date", census, at_census)):
             for group, years in by_birth_date(rows, only).items():
-                found[f"{group}_{name}{days}"] = years.mean("length")
+                lengths[f"{group}_{name}{days}"] = years.mean("length")
     for group, years in by_birth_date(census, True).items():
-        found[f"{group}_longest"] = years.highest("length")
-    return found
+        lengths[f"{group}_longest"] = years.highest("length")
+    return lengths

@@ -16,8 +16,8 @@ from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
 FOUNDERS = 50
 FOUNDER_SIZE = 1.2  # times the structure at maturation
 FOUNDER_CONDITION = 0.7
-_MOST_LIZARDS = 2**20
-_MOST_CROWDING = 100  # of δB/B0 at the start, where the kernel's sum holds 512
+_MAX_LIZARDS = 2**20
+_MAX_CROWDING = 100  # of δB/B0 at the start, where the kernel's sum holds 512
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def simulate(
     # First guesses at the room needed. A run that outgrows them is repeated, with the same draws.
     columns = 64 if lizard.variant == "Det" else max(8 * founders, int(lizard.b0 / 2))
     entries = watched * columns * (SEASON // 4 if every_day else 1)
-    while columns <= _MOST_LIZARDS:
+    while columns <= _MAX_LIZARDS:
         state, count = _found(lizard, founders, columns, seed)
         density, totals = np.zeros((years, SEASON), np.float32), np.zeros((years, 2))
         diary = np.empty((entries, len(year_kernel.COLUMNS)), np.float32)
@@ -82,7 +82,7 @@ def simulate(
 def _found(lizard: Lizard, founders: int, columns: int, seed: int) -> tuple[Any, int]:
     x = FOUNDER_SIZE * lizard.x_mat
     y = FOUNDER_CONDITION * x
-    if lizard.delta * founders * lizard.appetite(x, y) / lizard.b0 > _MOST_CROWDING:
+    if lizard.delta * founders * lizard.appetite(x, y) / lizard.b0 > _MAX_CROWDING:
         raise ValueError(f"{founders} founders would find no food: raise b0 or lower delta")
     # Rows start on cache lines, and an odd number of lines apart so as not to evict each other.
     lanes = day_kernel.LANES

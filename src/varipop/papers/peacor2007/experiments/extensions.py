@@ -22,24 +22,24 @@ MODELS = {
     "Gain alone, b₁ = 1.1": Growth(b1=1.1),
     "Heavy loss, as in Fig. 2": cases.FIG2[cases.LOSS],
 }
-_MOST_GROWTH = 100
+_MAX_GROWTH = 100
 
 
 def error_map(run: Run) -> pd.DataFrame:
     """Each approximation's error in the CV (%), compared with the exact CV at equal mean size."""
     base = Start.of(run.parameters)
     spreads = np.linspace(0.05, 0.6, run.scaled(full=45, quick=12))
-    folds = np.geomspace(1.2, _MOST_GROWTH, run.scaled(full=45, quick=12))
+    folds = np.geomspace(1.2, _MAX_GROWTH, run.scaled(full=45, quick=12))
     tables = []
     for model, growth in MODELS.items():
         # The same individuals serve every initial CV; only their weights change.
-        times = typical_time(growth, 1, 1.24 * _MOST_GROWTH) * np.linspace(0, 1, 1001)
+        times = typical_time(growth, 1, 1.24 * _MAX_GROWTH) * np.linspace(0, 1, 1001)
         sizes, edge = grow(growth, base.sizes, times), wasted_below(growth, times)
-        for spread in spreads:
-            start = replace(base, cv=spread)
+        for start_cv in spreads:
+            start = replace(base, cv=start_cv)
             exact = mean_and_cv(sizes, start.weights, 1 - start.share_below(edge))
             truth = _cv_at(folds * start.mean, *exact)
-            typical = np.geomspace(start.mean, 1.249 * _MOST_GROWTH, 2001)
+            typical = np.geomspace(start.mean, 1.249 * _MAX_GROWTH, 2001)
             for order, approximate in taylor.expand(growth, start, typical).items():
                 error = 100 * (_cv_at(folds * start.mean, *approximate) / truth - 1)
                 initial_cv = np.sqrt(start.moment(2)) / start.mean

@@ -77,16 +77,16 @@ def table2(results: Results) -> pd.DataFrame:
     rows = []
     for loss, group, other, name in (("no", without, 1, "1"), ("yes", lossy, lossy["b2"], "b₂")):
         for sign, symbol in ((-1, "<"), (0, "="), (1, ">")):
-            found = group[np.sign(group["b1"] - other) == sign]
-            with_size = set(map(direction, found["initial"], found["value"]))
-            pairs = found[["less_loss", "value"]].dropna().to_numpy()
+            matching = group[np.sign(group["b1"] - other) == sign]
+            with_size = set(map(direction, matching["initial"], matching["value"]))
+            pairs = matching[["less_loss", "value"]].dropna().to_numpy()
             rows.append(
                 {
                     "loss": loss,
                     "exponents": f"b₁ {symbol} {name}",
                     "change with size": ", ".join(sorted(with_size)),
                     "effect of more loss": ", ".join(sorted({direction(*p) for p in pairs})),
-                    "cases": len(found),
+                    "cases": len(matching),
                 }
             )
     return pd.DataFrame(rows).replace("", "not applicable")

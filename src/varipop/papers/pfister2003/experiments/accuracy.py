@@ -115,7 +115,7 @@ def trajectories(run: Run) -> pd.DataFrame:
             up_to = [np.count_nonzero(sizes <= edge, axis=1) for edge in (*breaks, np.inf)]
             ibm[index] = np.diff(up_to, axis=0, prepend=0).T
         step, size_class = np.indices(ibm.shape[1:]).reshape(2, -1)
-        found = {
+        columns = {
             "step": step,
             "size_class": size_class + 1,
             "ibm": ibm.mean(axis=0).ravel(),
@@ -123,5 +123,5 @@ def trajectories(run: Run) -> pd.DataFrame:
             "gap_se": stats.sem(matrix - ibm).ravel(),
             "total_gap_se": stats.sem((matrix - ibm).sum(axis=2)).repeat(3),
         }
-        tables.append(pd.DataFrame(found).assign(slope=sign, delta=variant.delta))
+        tables.append(pd.DataFrame(columns).assign(slope=sign, delta=variant.delta))
     return pd.concat(tables, ignore_index=True)

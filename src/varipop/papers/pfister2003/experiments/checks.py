@@ -42,7 +42,7 @@ def cohorts(run: Run) -> pd.DataFrame:
     for variant in [*variants, Variant.of(run.parameters, EXCLUDED)]:
         outcome = variant.simulate(run.seed(variant), run.replicates(RUNS, 4))
         growth = np.diff(variant.follow(run.seed(variant)), axis=0)
-        found = {
+        statistics = {
             "share_alive": outcome.survivors.mean() / variant.founders,
             "share_alive_se": stats.sem(outcome.survivors) / variant.founders,
             "first_size": variant.sizes.mean(),
@@ -52,5 +52,5 @@ def cohorts(run: Run) -> pd.DataFrame:
             ),
             "shrinking": np.sum(growth < 0) / np.isfinite(growth).sum(),
         }
-        rows.append(variant.columns | found)
+        rows.append(variant.columns | statistics)
     return pd.DataFrame(rows)

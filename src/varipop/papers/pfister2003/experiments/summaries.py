@@ -69,7 +69,7 @@ def _averaged(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 def by_classes(results: Results, reading: Reading | None = None) -> pd.DataFrame:
     rows = class_errors(results, reading)
     groups = rows.groupby([*PAIR, "classes"])
-    found = groups.agg(
+    means = groups.agg(
         error=("error", "mean"),
         error_sd=("error", "std"),
         matrix=("matrix", "mean"),
@@ -78,8 +78,8 @@ def by_classes(results: Results, reading: Reading | None = None) -> pd.DataFrame
         matrices=("error", "size"),
     )
     # All matrices are divided by the same IBM mean, so its error does not average out.
-    found["shared_se"] = (100 + found["error"]) * found["ibm_se"] / found["ibm"]
-    return found.reset_index()
+    means["shared_se"] = (100 + means["error"]) * means["ibm_se"] / means["ibm"]
+    return means.reset_index()
 
 
 def at(table: pd.DataFrame, pair: tuple[float, float]) -> pd.DataFrame:

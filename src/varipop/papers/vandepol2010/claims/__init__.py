@@ -25,8 +25,8 @@ def rivals(results: Results) -> dict[str, Iterator[Finding]]:
     """Leave out the readings under which most populations persist, so that there is no T."""
     judged = {}
     for name, reading in RIVALS.items():
-        found = summaries.rival(results, name)
-        if name != OURS and found["value"].notna().all():
-            table = summaries.decomposed(found, model_under(results.parameters, reading))
+        estimates = summaries.rival(results, name)
+        if name != OURS and estimates["value"].notna().all():
+            table = summaries.decomposed(estimates, model_under(results.parameters, reading))
             judged[name] = sensitivities.statements(table)
     return judged

@@ -28,13 +28,13 @@ def other_readings(results: Results) -> Iterator[Finding]:
         "It says nothing against the paper.",
     }
     for (id_, name), words in evidence.items():
-        found = rival(results, name)
-        value, se = found.loc["T"]
+        estimates = rival(results, name)
+        value, se = estimates.loc["T"]
         yield Number(
             id_,
             value if np.isfinite(value) else np.nan,
             se,
-            note=f"{found.at['risk', 'value']:.1%} are extinct within {YEARS:,} years.",
+            note=f"{estimates.at['risk', 'value']:.1%} are extinct within {YEARS:,} years.",
             cause="misprint",
             evidence=words,
         )

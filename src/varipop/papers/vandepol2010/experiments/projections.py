@@ -67,8 +67,8 @@ def _percentiles(model: Model, runs: int, seed: int) -> pd.DataFrame:
     rows = []
     for year in range(0, YEARS + 1, 10):
         up_to = (runs - counts[year].sum() + counts[year].cumsum()) / runs
-        found = {f"p{p}": up_to.searchsorted(p / 100) for p in PERCENTILES}
-        rows.append({"year": year, "extinct": up_to[0]} | found)
+        percentiles = {f"p{p}": up_to.searchsorted(p / 100) for p in PERCENTILES}
+        rows.append({"year": year, "extinct": up_to[0]} | percentiles)
     return pd.DataFrame(rows)
 
 

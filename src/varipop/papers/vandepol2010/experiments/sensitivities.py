@@ -19,6 +19,6 @@ def sensitivities(run: Run) -> pd.DataFrame:
             rows += table.assign(method="scores").to_dict("records")
         else:
             # A seed each makes the entries independent, so the errors of their sums are known.
-            found = by_differences(model, task, STEP, runs, years, run.seed(task))
-            rows.append(found._asdict() | {"quantity": task, "method": "differences"})
+            estimate = by_differences(model, task, STEP, runs, years, run.seed(task))
+            rows.append(estimate._asdict() | {"quantity": task, "method": "differences"})
     return pd.DataFrame(rows)

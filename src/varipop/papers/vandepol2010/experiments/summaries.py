@@ -21,9 +21,9 @@ IDS = (
 def sensitivities(results: Results, method: str = "differences") -> pd.DataFrame:
     """Return `value` and `se` by quantity. T always comes from the paper's number of runs."""
     rows = results["sensitivities"]
-    found = rows[rows["method"] == method].set_index("quantity")[["value", "se"]]
-    found.loc["T"] = results["extinction"].loc[0, ["value", "se"]].astype(float)
-    return found.loc[list(IDS)]
+    estimates = rows[rows["method"] == method].set_index("quantity")[["value", "se"]]
+    estimates.loc["T"] = results["extinction"].loc[0, ["value", "se"]].astype(float)
+    return estimates.loc[list(IDS)]
 
 
 def rival(results: Results, name: str) -> pd.DataFrame:
@@ -44,11 +44,11 @@ def table1(results: Results) -> pd.DataFrame:
     return decomposed(sensitivities(results), Model.of(results.parameters))
 
 
-def decomposed(found: pd.DataFrame, model: Model) -> pd.DataFrame:
+def decomposed(estimates: pd.DataFrame, model: Model) -> pd.DataFrame:
     """Return `value` and `se` by the ledger's id, with the terms and sums of Eq. 4 added."""
-    table = found.loc[list(IDS)].rename(IDS)
+    table = estimates.loc[list(IDS)].rename(IDS)
     for kind in KINDS:
-        terms = found.loc[[f"{kind}_{rate}" for rate in RATES]].set_axis(RATES)
+        terms = estimates.loc[[f"{kind}_{rate}" for rate in RATES]].set_axis(RATES)
         terms = terms.mul(slopes(model)[kind], axis=0).assign(se=lambda t: t["se"].abs())
         for rate in RATES:
             table.loc[f"{kind}_contrib_{rate}"] = terms.loc[rate]

@@ -70,10 +70,10 @@ def by_scores(model: Model, runs: int, seed: int) -> pd.DataFrame:
     with the lever's score, the slope of the log likelihood of the population's history so far.
     """
     times = extinction_times(model, runs, horizon(model, seed), seed)
-    found, spread = median(times), years_per_share(times)
-    rows = {"T": found} | dict.fromkeys(LEVERS, UNKNOWN)
-    if np.isfinite(spread):
-        year, share = int(found.value), np.mean(times <= found.value)
+    time, years_per = median(times), years_per_share(times)
+    rows = {"T": time} | dict.fromkeys(LEVERS, UNKNOWN)
+    if np.isfinite(years_per):
+        year, share = int(time.value), np.mean(times <= time.value)
         sums, squares = np.zeros((2, len(LEVERS)))
         to_levers = _to_levers(model)
         for census in censuses(model, runs, year, seed, scored=True):
@@ -85,7 +85,7 @@ def by_scores(model: Model, runs: int, seed: int) -> pd.DataFrame:
         slope = sums / runs
         # The spread is itself estimated, from the gaps between the middle times.
         variance = (squares / runs - slope**2 + slope**2 * (1 / np.ptp(_NEAR) - 1)) / runs
-        estimates = map(WithError, -slope * spread, np.sqrt(variance) * spread)
+        estimates = map(WithError, -slope * years_per, np.sqrt(variance) * years_per)
         rows |= zip(LEVERS, estimates, strict=True)
     return pd.DataFrame(list(rows.values())).assign(quantity=list(rows))
 

@@ -13,7 +13,7 @@ from varipop.papers.vandepol2010.model.estimates import WARMEST
 STUDY, HISTORY = slice(1983, 2007), slice(1907, 2007)
 _LIMITS = {"year": (1600, 2300), "month": (1, 12), "temperature_c": (-40, 45)}
 _WINTER_DAYS = {12: 31, 1: 31, 2: 28, 3: 31}
-_FEWEST_WINTERS, _MISSING_DAYS = 10, 5
+_MIN_WINTERS, _MISSING_DAYS = 10, 5
 
 
 def distribution(mean: ArrayLike, sd: ArrayLike) -> Any:
@@ -32,11 +32,11 @@ def winters(path: Path) -> pd.Series:
     weighted = months["temperature_c"].mask(patchy) * days / sum(_WINTER_DAYS.values())
     year = (months["year"] + (months["month"] == 12)).astype(int)
     means = weighted.groupby(year).sum(min_count=len(_WINTER_DAYS)).dropna()
-    if (found := len(means.loc[STUDY])) < _FEWEST_WINTERS:
+    if (winters := len(means.loc[STUDY])) < _MIN_WINTERS:
         raise _error(
             path,
-            f"it has {found} whole winters (December to March) in {STUDY.start}–{STUDY.stop}, "
-            f"and at least {_FEWEST_WINTERS} are needed",
+            f"it has {winters} whole winters (December to March) in {STUDY.start}–{STUDY.stop}, "
+            f"and at least {_MIN_WINTERS} are needed",
         )
     if means.max() >= 10:
         raise _error(

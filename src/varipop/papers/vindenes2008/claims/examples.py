@@ -21,7 +21,7 @@ def numbers() -> Iterator[Finding]:
         (example.numbers(), _REPORTED.format(pooled_stage).split())
         for example, pooled_stage in zip(EXAMPLES.values(), (2, 1), strict=True)
     ]
-    values = [(symbol, found[symbol]) for found, symbols in reported for symbol in symbols]
+    values = [(symbol, by_symbol[symbol]) for by_symbol, symbols in reported for symbol in symbols]
     for row, (symbol, value) in enumerate(values, 1):
         yield Number(f"2008-{row:02}", value, growth_rate=symbol == "λ")
 
@@ -65,7 +65,7 @@ def by_age(pooling: str = POOLINGS[0]) -> Finding:
 
 def simulated(results: Results) -> Iterator[Finding]:
     table = results["simulations"]
-    for name, sign, order, spread in (("A", 1, 46, 47), ("B", -1, 48, 49)):
+    for name, sign, order, variability in (("A", 1, 46, 47), ("B", -1, 48, 49)):
         wide = table[table["example"] == name].pivot(index="year", columns="model")
         true, assumed = (wide.xs(m, axis=1, level="model") for m in EXAMPLES[name].models)
         year = (true["extinct_exact"] + assumed["extinct_exact"] - 1).abs().idxmin()
@@ -88,7 +88,7 @@ def simulated(results: Results) -> Iterator[Finding]:
         ratio = Estimate(a["squares"], a["squares_se"]) / Estimate(b["squares"], b["squares_se"])
         predicted = 1 + compare(*EXAMPLES[name].models.values())["beta"]
         yield Statement(
-            f"2008-{spread}",
+            f"2008-{variability}",
             rule.greater(sign * (ratio - 1)),
             "the variance of population size, averaged over the years, is "
             f"{'larger' if sign > 0 else 'smaller'} in the heterogeneous model",

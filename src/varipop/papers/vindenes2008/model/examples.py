@@ -41,13 +41,13 @@ class Example:
 
     def numbers(self) -> dict[str, float]:
         """Everything that the appendix reports, by its symbol; * marks the homogeneous model."""
-        found: dict[str, float] = {}
+        numbers: dict[str, float] = {}
         for star, cycle in (("", self.cycle), ("*", self.homogeneous)):
-            found |= {f"λ{star}": cycle.growth_rate, f"σd²{star}": demographic_variance(cycle)}
+            numbers |= {f"λ{star}": cycle.growth_rate, f"σd²{star}": demographic_variance(cycle)}
             vectors = (*cycle.rates[:2], cycle.stable_structure, cycle.reproductive_value)
             for symbol, vector in zip("pfuv", vectors, strict=True):
-                found |= {f"{symbol}{i}{star}": float(x) for i, x in enumerate(vector, 1)}
-        return found
+                numbers |= {f"{symbol}{i}{star}": float(x) for i, x in enumerate(vector, 1)}
+        return numbers
 
 
 EXAMPLES = {

@@ -24,7 +24,7 @@ def fixation(run: Run) -> pd.DataFrame:
         carriers = case.by_class(population)
         runs = run.replicates(full=runs, quick=runs // 40)
         fates = simulate(population, case.advantage, case.size, carriers, runs, run.seed(case))
-        found = {
+        estimates = {
             "value": population.cycle.reproductive_value @ carriers,
             "variance": variance.demographic_variance(population.cycle),
             "runs": runs,
@@ -32,6 +32,6 @@ def fixation(run: Run) -> pd.DataFrame:
             "simulated": fates.corrected.mean(),
             "se": fates.corrected.std(ddof=1) / runs**0.5,
         }
-        row = asdict(case) | found | case.predictions()
+        row = asdict(case) | estimates | case.predictions()
         rows += [{"series": name} | row for name in shown_in[case]]
     return pd.DataFrame(rows)

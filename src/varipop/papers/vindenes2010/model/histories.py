@@ -88,7 +88,7 @@ def polygynous_variance(history: LifeCycle, sires: float, lifelong: bool) -> flo
     if lifelong:
         adult = (b > 0).astype(float)
         maturing = adult * (history.transitions @ (u * (1 - adult)))
-        luck = maturing @ v**2 + adult @ variance.demographic_parts(history).survival
+        parent_variance = maturing @ v**2 + adult @ variance.demographic_parts(history).survival
     else:
-        luck = v[0] ** 2 * u @ b**2
-    return variance.demographic_variance(history) + (1 / sires - 1) * float(luck) / 2
+        parent_variance = v[0] ** 2 * u @ b**2
+    return variance.demographic_variance(history) + (1 / sires - 1) * float(parent_variance) / 2

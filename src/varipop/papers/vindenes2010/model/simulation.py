@@ -36,7 +36,8 @@ def simulate(
     start = np.zeros((len(cycle.stages), population.ploidy + 1))
     everyone = founding.numbers(cycle, checks.whole("population", size, 2), None, whole=True)
     start[:, 0], start[:, 1] = everyone - carriers, carriers
-    for j in np.flatnonzero(start[:, 0] < 0)[:1]:
+    if (short := start[:, 0] < 0).any():
+        j = short.argmax()
         raise ValueError(
             f"a population of {size} has too few in class {j + 1} for {carriers[j]:g} carriers: "
             "raise the population"

@@ -72,7 +72,7 @@ def _from_usual_start(run: Run, number: int, example: Example) -> Iterator[pd.Da
         ]
         batches.append((runs.quantiles(levels), runs.extinction_curve, squares))
         parts += groups
-    quantiles, extinct, squares = (np.array(found) for found in zip(*batches, strict=True))
+    quantiles, extinct, squares = (np.array(column) for column in zip(*batches, strict=True))
     full = _curve(founders, "full", extinct.mean(axis=0), squares.size)
     full.loc[1, ["variance", "variance_se"]] = squares.mean(), stats.sem(squares, axis=None)
     full = full.join(pd.DataFrame(quantiles.mean(axis=0), columns=list(LEVELS)))
@@ -135,12 +135,14 @@ def yearly_diffusion(
 
     A year of Feller's diffusion is a Poisson sum of exponentials. Its growth is drawn lognormal.
     """
-    spread = np.log1p(numbers.environmental_variance / numbers.growth_rate**2)
+    log_variance = np.log1p(numbers.environmental_variance / numbers.growth_rate**2)
     jump = numbers.demographic_variance / (2 * numbers.growth_rate)
     size, extinct = np.full(runs, start), []
     for _ in range(SMALL_YEARS + 1):
         size = size[size >= 1]
         extinct.append(1 - size.size / runs)
-        growth = numbers.growth_rate * rng.lognormal(-spread / 2, np.sqrt(spread), size.size)
+        growth = numbers.growth_rate * rng.lognormal(
+            -log_variance / 2, np.sqrt(log_variance), size.size
+        )
         size = rng.gamma(rng.poisson(np.minimum(growth * size, 1e15) / jump), jump)
     return np.array(extinct)

@@ -92,6 +92,6 @@ def _estimates(
     truth = variance.environmental_variance(years)
     for counted, sizes in {"V": value, "N": heads}.items():
         for name, demographic in subtracted.items():
-            found, se = estimate(sizes, heads, years.mean.growth_rate, demographic)
+            environmental, se = estimate(sizes, heads, years.mean.growth_rate, demographic)
             method = {"counted": counted, "subtracted": name}
-            yield {**method, "estimate": found, "se": se, "truth": truth}
+            yield {**method, "estimate": environmental, "se": se, "truth": truth}

@@ -73,5 +73,5 @@ def survival_counted_twice(years: Environment) -> float:
     """Return the integral of u μs² Var s(x, Z), by which averaging the rates first raises σd²."""
     mean = years.mean
     survivor = mean.reproductive_value @ mean.rates.moves
-    spread = np.var([cycle.rates.survival for cycle in years.cycles], axis=0)
-    return float(mean.stable_structure @ (survivor**2 * spread))
+    survival_variance = np.var([cycle.rates.survival for cycle in years.cycles], axis=0)
+    return float(mean.stable_structure @ (survivor**2 * survival_variance))

@@ -1,0 +1,17 @@
+from varipop.inference.population import PopulationModel as PopulationModel
+from varipop.models.diffusion import Diffusion as Diffusion
+from varipop.models.environment import Environment as Environment
+from varipop.models.errors import UndeterminedError as UndeterminedError
+from varipop.models.ipm import IPM as IPM
+from varipop.models.life_cycle import LifeCycle as LifeCycle
+from varipop.models.simulation import simulate as simulate
+from varipop.models.variance import demographic_variance as demographic_variance
+from varipop.models.variance import environmental_variance as environmental_variance
+from varipop.studies.census import fit_census as fit_census
+from varipop.studies.cohort import fit_growth as fit_growth
+from varipop.studies.errors import DataWarning as DataWarning
+from varipop.studies.errors import InputError as InputError
+from varipop.studies.survey import fit_transitions as fit_transitions
+
+__version__: str
+_HOMES: dict[str, str]

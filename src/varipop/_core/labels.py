@@ -1,0 +1,45 @@
+"""Compare the labels of stages as people do, whatever their case or spacing."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from varipop._core.arrays import Mask
+from varipop._core.errors import OptionError
+from varipop._core.words import listed, printable, quoted
+
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
+
+
+def label_key(text: str) -> str:
+    """Reduce a label to what counts: not its case, spacing, full stop or a needless ".0"."""
+    return spelling(text).casefold()
+
+
+def spelling(text: str) -> str:
+    if text.isascii() and text.isalnum():
+        return text
+    text = " ".join(printable(unicodedata.normalize("NFKC", text)).split()).removesuffix(".")
+    return whole[1] if (whole := re.fullmatch(r"(-?\d+)[.,]0{1,2}", text)) else text
+
+
+def place(option: str, name: str, stages: Sequence[str]) -> int:
+    """Find a stage by its label, or by its position if no label is a number."""
+    keys = [label_key(stage) for stage in stages]
+    if not any(map(_NUMBER.fullmatch, keys)):
+        keys += [str(i + 1) for i in range(len(stages))]
+    if label_key(name) not in keys:
+        known = listed(map(quoted, stages), 20, "or")
+        raise OptionError(option, f"there is no stage {quoted(name)}", f"Give {known}")
+    return keys.index(label_key(name)) % len(stages)
+
+
+def chosen(option: str, names: Sequence[str], stages: Sequence[str]) -> Mask:
+    """Mark the stages that an option names."""
+    return np.isin(range(len(stages)), [place(option, name, stages) for name in names or [""]])
+
+
+def names_of(stages: Sequence[str], marked: Mask) -> str:
+    return listed(quoted(stages[j]) for j in np.flatnonzero(marked).tolist())

@@ -1,0 +1,158 @@
+"""Declare an option once: for a function, the command, the configuration and the manual.
+
+Options are the fields of a dataclass, which checks them as it is made. Nothing heavy is imported
+here or in a declaration, so that `--help` answers at once.
+"""
+
+import inspect
+import math
+import textwrap
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
+from functools import wraps
+from numbers import Real
+from typing import Any, TypeVar
+
+from varipop._core.errors import OptionError
+from varipop._core.words import listed, quoted
+
+R = TypeVar("R")
+Names = str | Iterable[object]  # a list, or one text with commas between
+
+
+@dataclass(frozen=True)
+class Option:
+    help: str
+    metavar: str = ""
+    default: Any = None
+    kind: type = str  # on the command line and in a configuration
+    accepts: str = "str"  # in a docstring
+    check: Callable[[str, Any], Any] = lambda name, value: value
+    file_unless: tuple[str, ...] | None = None  # it names a file, unless it is one of these words
+    repeated: bool = False
+
+
+class Options:
+    """The base of every dataclass of options. None stands for the default."""
+
+    several_files = False  # whether the study takes more than one
+
+    def __post_init__(self) -> None:
+        for name, option in self.declared().items():
+            value = getattr(self, name)
+            setattr(self, name, option.default if value is None else option.check(name, value))
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        return {item.name: item.metadata["option"] for item in fields(cls)}  # type: ignore[arg-type]
+
+    def of(self, group: type["Options"]) -> dict[str, Any]:
+        """Return the values of the options in `group`, to pass on as keywords."""
+        return {name: getattr(self, name) for name in group.declared()}
+
+    def only_one(self, *names: str) -> str | None:
+        """Return the name of the option that was given, of several that exclude each other."""
+        given = [n for n in names if getattr(self, n) is not None and getattr(self, n) is not False]
+        if given[1:]:
+            raise OptionError(given[0], f"`{given[1]}` is given too", "Give only one")
+        return given[0] if given else None
+
+
+def takes(options: type[Options]) -> Callable[[Callable[..., R]], Callable[..., R]]:
+    """Turn `function(subject, options)` into one that takes the options as keywords.
+
+    Its signature lists them, and its docstring describes them, just before "Returns".
+    """
+
+    def decorate(function: Callable[..., R]) -> Callable[..., R]:
+        subject = next(iter(inspect.signature(function).parameters.values()))
+        parameters, lines = [subject.replace(annotation=subject.empty)], []
+        for name, option in options.declared().items():
+            parameters.append(inspect.Parameter(name, subject.KEYWORD_ONLY, default=option.default))
+            default = "optional" if option.default is None else f"default {option.default!r}"
+            lines.append(f"{name} : {option.accepts}, {default}")
+            lines.append(textwrap.indent(textwrap.fill(option.help, 92), "    "))
+        signature = inspect.Signature(parameters)
+
+        @wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> R:
+            given = signature.bind(*arguments, **keywords).arguments
+            return function(given.pop(subject.name), options(**given))
+
+        before, _, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
+        call.__doc__ = "\n".join([before, *lines, "", "Returns", after])
+        call.__signature__, call.__annotations__ = signature, {}  # type: ignore[attr-defined]
+        return call
+
+    return decorate
+
+
+def declare(help: str, metavar: str = "", default: object = None, **details: Any) -> Any:
+    option = Option(help, metavar, default, **details)
+    return field(default=default, metadata={"option": option})
+
+
+def column(help: str) -> Any:
+    return declare(help, "COL")
+
+
+def several(help: str, metavar: str = "COL[,COL]", **details: Any) -> Any:
+    return declare(help, metavar, accepts="str or list", **details)
+
+
+def switch(help: str) -> Any:
+    return declare(help, "", False, kind=bool, accepts="bool", check=lambda _, value: bool(value))
+
+
+def choice(help: str, words: str, default: str | None = None) -> Any:
+    def check(name: str, value: object) -> str:
+        if (word := str(value).strip().lower()) not in words.split("|"):
+            known = listed(words.split("|"), last="or")
+            raise OptionError(name, f"{quoted(value)} is not known", f"Give {known}")
+        return word
+
+    return declare(help, words, default, accepts=f"{{'{words}'}}".replace("|", "', '"), check=check)
+
+
+def ranged(help: str, kind: type, low: float, high: float, default: float | None = None) -> Any:
+    def check(name: str, value: object) -> float:
+        return (as_whole if kind is int else as_number)(name, value, low, high)
+
+    help += f" From {low:,} to {high:,}." if high <= 1e6 else ""
+    return declare(help, "N", default, kind=kind, accepts=kind.__name__, check=check)
+
+
+def as_number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    try:
+        result = float(value) if isinstance(value, Real | str) else math.nan
+    except (ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise OptionError(name, f"{quoted(value)} is not a finite number", "Give a number")
+    if not low <= result <= high:
+        side, limit = ("at least", low) if result < low else ("at most", high)
+        raise OptionError(name, f"{result:,.10g} is out of range", f"Give {side} {limit:,}")
+    return result
+
+
+def as_whole(name: str, value: object, low: float, high: float) -> int:
+    result = as_number(name, value, low, high)
+    if not result.is_integer():
+        raise OptionError(name, f"{result:g} is not whole", "Give a whole number")
+    return value if type(value) is int else int(result)
+
+
+def as_names(values: Names | float) -> list[str]:
+    if isinstance(values, str):
+        values = values.split(",")
+    parts = values if isinstance(values, Iterable) else [values]
+    return [text for part in parts if (text := str(part).strip())]
+
+
+def as_numbers(name: str, values: Names | float, low: float, high: float) -> list[float]:
+    return [as_number(name, part, low, high) for part in as_names(values)]
+
+
+@dataclass(kw_only=True)
+class Seeded(Options):
+    seed: int = ranged("The seed of the random numbers.", int, 0, math.inf, 1)

@@ -1,0 +1,56 @@
+"""What is asked about extinction: from what start, by when, and counting whom."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from varipop._core.errors import OptionError
+from varipop._core.options import Seeded, as_names, as_numbers, declare, ranged, several, switch
+
+_MAX_INDIVIDUALS = 10**15
+
+
+@dataclass(kw_only=True)
+class ExtinctionScenario(Seeded):
+    start: list[float] | None = declare(
+        "The individuals at the start: a number for each stage, or a counted total that is spread "
+        "over the stable structure. By default a census starts as last seen, and a matrix from "
+        "100.",
+        "N|N,N,...",
+        accepts="float or list",
+        check=partial(as_numbers, low=0, high=_MAX_INDIVIDUALS),
+    )
+    years: int = ranged("The number of steps to look ahead.", int, 1, 10_000, 50)
+    threshold: float = ranged(
+        "A population is extinct the first time its count is below this.",
+        *(float, 0, _MAX_INDIVIDUALS, 1.0),
+    )
+    counted: list[str] | None = several(
+        "The stages that are counted, by label or position. Leave out seeds here. By default, all.",
+        "STAGE,...",
+        check=lambda _, value: as_names(value),
+    )
+    no_demographic_noise: bool = switch(
+        "Leave out chance in individual lives, and just multiply by each year's matrix."
+    )
+    rounded: bool = switch(
+        "Without demographic noise, round each stage before counting it, as popbio does."
+    )
+    runs: int | None = ranged(
+        "The number of simulated populations. By default 10,000, or fewer for a large model.",
+        *(int, 100, 1_000_000),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.rounded &= self.no_demographic_noise
+        if self.start is not None and not any(self.start):
+            raise OptionError("start", "there is nobody to start with", "Give a number above 0")
+        if self.demographic_noise and any(x % 1 for x in self.start or []):
+            cure = "Round the numbers, or give `no_demographic_noise=True`"
+            raise OptionError("start", "demographic noise needs whole individuals", cure)
+        if self.threshold == 0:
+            raise OptionError("threshold", "no population falls below 0", "Give 1 for nobody left")
+
+    @property
+    def demographic_noise(self) -> bool:
+        return not self.no_demographic_noise

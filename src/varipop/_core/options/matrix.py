@@ -1,0 +1,51 @@
+"""The options of the matrix study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from varipop._core.errors import OptionError
+from varipop._core.options import Names, choice, declare, several, switch
+from varipop._core.options.extinction import ExtinctionScenario
+from varipop._core.options.reading import Reading
+
+PLACES_OF_BIRTHS = ("first-row", "last-column")
+
+
+@dataclass(kw_only=True)
+class MatrixReading(Reading):
+    fertility: Any = declare(
+        "Which part of the matrix is births: first-row, last-column, or a matrix of its own. "
+        "It may be given once for each year.",
+        "first-row|last-column|FILE",
+        accepts="str, path, DataFrame, array_like or list",
+        file_unless=PLACES_OF_BIRTHS,
+        repeated=True,
+    )
+    fertility_cells: Names | None = several(
+        "The cells that are births, by label or position. 1..2:3..6 is a block.", "ROW:COL,..."
+    )
+    add_fertility: bool = switch("The data hold survival alone, so add the fertility to them.")
+    offspring: Any = choice(
+        "Whether an individual has any number of offspring in a step, or one at most.",
+        *("poisson|bernoulli", "poisson"),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.only_one("fertility_cells", "fertility")
+        placed = any(word in str(self.fertility) for word in PLACES_OF_BIRTHS)
+        if self.add_fertility and (self.fertility is None or placed):
+            raise OptionError(
+                "add_fertility", "there is no matrix to add", "Give it as `fertility`"
+            )
+
+
+@dataclass(kw_only=True)
+class Study(ExtinctionScenario, MatrixReading):
+    """A projection matrix, or one per year: growth, chance and the risk of extinction.
+
+    Each FILE holds a square matrix, with or without labels, in which a column is the stage of
+    origin. Each sheet of a workbook is a year.
+    """
+
+    several_files = True

@@ -1,0 +1,111 @@
+"""The options of the survey study."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from varipop._core.errors import OptionError
+from varipop._core.options import (
+    Names,
+    Options,
+    Seeded,
+    as_names,
+    as_numbers,
+    choice,
+    column,
+    declare,
+    ranged,
+    several,
+)
+from varipop._core.options.reading import Reading
+from varipop._core.words import count
+
+MAX_STATES = 30
+
+
+def _states(name: str, value: Names) -> list[str]:
+    states = as_names(value)
+    if len(states) == 1 and (ends := re.fullmatch(r"(\d{1,3})[-–:](\d{1,3})", states[0])):
+        return [str(n) for n in range(int(ends[1]), int(ends[2]) + 1)]
+    return states
+
+
+def _breaks(name: str, value: Names) -> list[float]:
+    breaks = as_numbers(name, value, 0, 1e30)
+    if not breaks or any(a >= b for a, b in pairwise([0, *breaks])):
+        cure = "Give the lowest density of each state but the first, as in 1,5,20"
+        raise OptionError(name, "they must be above 0 and increasing", cure)
+    return breaks
+
+
+@dataclass(kw_only=True)
+class SurveyReading(Reading):
+    site: Names | None = several("The column, or columns, that say which place was scored.")
+    time: str | None = column("The column of times: numbers or dates.")
+    state: str | None = column("The column of density states.")
+    next_state: str | None = column("The column of the state, or count, one step later.")
+    frequency: str | None = column("The column that says how many transitions a row stands for.")
+    states: list[str] | None = several(
+        "Every state, from lowest to highest. 0-4 is a range.", "A,B,...", check=_states
+    )
+    count: str | None = column("The column of counts, to be cut into states at `breaks`.")
+    breaks: list[float] | None = several(
+        "The lowest density of each state but the first.", "X,Y,...", check=_breaks
+    )
+    censused: Any = declare(
+        "A table of the sites and times that were visited. A visit with no row in the data is a "
+        "zero.",
+        "FILE",
+        accepts="path or DataFrame",
+        file_unless=(),
+    )
+    unlisted: str | None = choice("What an absent row means, without `censused`.", "zero|missing")
+    cluster: Names | None = several(
+        "The columns that name the independent units. By default, the farm, field, plot or site."
+    )
+    group: str | None = column("A column of groups. Each is also fitted alone.")
+    covariates: Names | None = several("The columns that are terms of the ordinal regression.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.only_one("count", "state")
+        self.only_one("unlisted", "censused")
+        states, cuts = len(self.states or []), len(self.breaks or [])
+        if max(states, cuts + 1) > MAX_STATES:
+            cause = f"there are more states than the limit of {MAX_STATES}"
+            raise OptionError("states" if states else "breaks", cause, "Merge some")
+        if states and cuts and states != cuts + 1:
+            cause = f"{count(states, 'state')} need {count(states - 1, 'break')}"
+            raise OptionError("breaks", cause, "Give the densities between the states")
+        if self.count and not cuts:
+            cure = "Give `breaks`, the lowest count of each state but the first, as in 1,5,20,100"
+            raise OptionError("count", "counts must be cut into states", cure)
+
+
+@dataclass(kw_only=True)
+class ChainModel(Seeded):
+    never_left: Any = choice(
+        "If no transition starts in some state, assume that its sites stay there, or that they "
+        "move like those of the nearest state.",
+        "stay|nearest",
+    )
+
+
+@dataclass(kw_only=True)
+class Forecasting(Options):
+    years: int = ranged("The number of steps to forecast.", int, 1, 1_000, 10)
+
+
+@dataclass(kw_only=True)
+class Fitting(ChainModel, SurveyReading):
+    pass
+
+
+@dataclass(kw_only=True)
+class Study(Forecasting, Fitting):
+    """Density states by site and year: transitions, a forecast and its skill.
+
+    FILE has one row per site and census, one row per transition, or a column per census. It holds
+    states, or counts to be cut at `breaks`. varipop detects columns with common names.
+    """

@@ -1,0 +1,3 @@
+from varipop.cli import main
+
+main()

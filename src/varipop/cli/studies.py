@@ -1,0 +1,98 @@
+"""Make a command of each study, from the declaration of its options."""
+
+import ast
+import importlib
+import inspect
+import re
+import sys
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+import typer
+
+from varipop._core.errors import InputError, OptionError
+from varipop._core.options.studies import options_of
+
+# Text in curly quotation marks is the user's own, and is left alone.
+_MENTION = re.compile(r"""“[^”]*”|`(\w+)(?:=(True|'[^']*'|"[^"]*"))?`""")
+
+
+def with_flags(text: str, names: Collection[str]) -> str:
+    """Rewrite `error_sd` as --error-sd, and `decimal='comma'` as --decimal comma."""
+
+    def flag(match: re.Match[str]) -> str:
+        if match[1] not in names:
+            return match[0]
+        value = "" if match[2] in (None, "True") else ast.literal_eval(match[2])
+        value = f'"{value}"' if " " in value else value
+        return f"--{match[1].replace('_', '-')} {value}".strip()
+
+    return _MENTION.sub(flag, text)
+
+
+def command(kind: str) -> Callable[..., None]:
+    options = options_of(kind)
+    declared, several = options.declared(), options.several_files
+    files = typer.Argument(metavar="FILE..." if several else "FILE", help="CSV, TSV or xlsx.")
+    parameters: dict[str, Any] = {"data": (list[Path] if several else Path, files)}
+    for name, option in declared.items():
+        text, flag = with_flags(option.help, declared), with_flags(f"`{name}`", declared)
+        shown = typer.Option(option.default, flag, metavar=option.metavar or None, help=text)
+        parameters[name] = list[str] if option.repeated else option.kind, shown
+    folder = typer.Option(None, metavar="DIR", help="Write report.html and summary.json in DIR.")
+    json = typer.Option(False, "--json", help="Print the results as one JSON object.")
+    parameters |= {"report": (Path, folder), "json": (bool, json)}
+
+    def run(**given: Any) -> None:
+        _run(kind, partial(with_flags, names=declared), **given)
+
+    run.__doc__ = with_flags(options.__doc__ or "", declared)
+    run.__annotations__ = {name: annotation for name, (annotation, _) in parameters.items()}
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=shown, annotation=annotation
+            )
+            for name, (annotation, shown) in parameters.items()
+        ]
+    )
+    return run
+
+
+def _run(
+    kind: str,
+    reword: Callable[[str], str],
+    data: Any,
+    report: Path | None,
+    json: bool,
+    **given: Any,
+) -> None:
+    from varipop.reports import terminal
+
+    try:
+        result = importlib.import_module(f"varipop.studies.{kind}").study(data, **given)
+    except InputError as error:
+        where = reword(f"`{error.where}`") if isinstance(error, OptionError) else error.where
+        _refuse(InputError(where, reword(error.cause), reword(error.cure)))
+    result._report.reword(reword)
+    if json:
+        print(result.to_json())
+    else:
+        terminal.show(result._report)
+    if report is None:
+        if not json:
+            print("\nFor figures, checks and assumptions, add --report DIR.")
+        return
+    try:
+        page = result.save(report)
+    except OSError as error:
+        cause = f"the report could not be written ({error.strerror})"
+        _refuse(InputError(str(report), cause, "Give --report a folder that you may write to"))
+    print(f"\nThe report is {page}", file=sys.stderr if json else sys.stdout)
+
+
+def _refuse(error: InputError) -> NoReturn:
+    print(f"varipop: {error}", file=sys.stderr)
+    raise typer.Exit(2)

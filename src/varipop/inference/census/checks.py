@@ -1,0 +1,103 @@
+"""Test what a census's model takes for granted about individuals, years and sizes."""
+
+import numpy as np
+from scipy import special
+
+from varipop._core.arrays import FloatArray, centred, ratio
+from varipop.inference.census.by_size import SizeRates
+from varipop.inference.census.contributions import Contributions
+from varipop.inference.census.records import CensusRecords
+from varipop.inference.census.regressions import Regression
+from varipop.inference.fit import Check, attempt
+from varipop.inference.population import ENOUGH_YEARS
+from varipop.models.life_cycle import LifeCycle
+
+LEVEL = 0.01  # of each test, since several are made
+ENOUGH_FATES, ENOUGH_STEPS = 200, 5  # see the coverage in docs/validation.md
+
+
+def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> dict[str, Check]:
+    years, fates = parts.years, int(records.known.sum())
+    steps = years.steps.size
+    small = fates < ENOUGH_FATES or 1 < steps < ENOUGH_STEPS
+    checked = {
+        "no_lasting_differences": _lasting_differences(records, parts),
+        "enough_data": Check(not small, fates=fates, steps=steps),
+        "enough_years": Check(steps >= ENOUGH_YEARS, years=steps),
+    }
+    numbers = np.bincount(records.step)[years.steps]
+    for name, x in (("no_trend", years.steps), ("no_density_dependence", numbers)):
+        if steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
+            # Student's test of a correlation, with each year weighted by its precision.
+            moments = np.cov(x, years.effects, aweights=1 / (years.variance() + years.sampling))
+            r = np.clip(moments[0, 1] / np.sqrt(moments.diagonal().prod()), -0.999999, 0.999999)
+            p = 2 * special.stdtr(steps - 2, -abs(r) * np.sqrt((steps - 2) / (1 - r**2)))
+            checked[name] = Check(p >= LEVEL, correlation=r, p=p)
+        elif steps > 1:
+            checked[name] = Check()
+    return checked
+
+
+def years_keep_rates(fitted: LifeCycle, simulated: LifeCycle) -> Check:
+    """Notice swings too wide for the pooled rates, which cannot fall below zero to balance them."""
+    u, pairs = fitted.stable_structure, zip(fitted.rates[:2], simulated.rates[:2], strict=True)
+    change = max(float(ratio(abs(u @ (b - a)), u @ a)) for a, b in pairs)
+    return Check(change < 0.1, change=change)
+
+
+def of_sizes(rates: SizeRates) -> dict[str, Check]:
+    regressions, ipm = rates.regressions, rates.ipm
+    checked = {f"{name}_straight": _straight(r) for name, r in regressions.items() if not r.flat}
+    checked |= _growth_residuals(regressions["growth"])
+    checked["few_evicted"] = Check(not ipm.warnings, evicted=ipm.evicted)
+    if mesh := attempt(ipm.check_mesh):
+        fine = mesh.growth_rate < 1e-3 and mesh.demographic_variance < 0.02
+        checked["fine_mesh"] = Check(
+            fine, lambda_change=mesh.growth_rate, variance_change=mesh.demographic_variance
+        )
+    return checked
+
+
+def _score_test(residuals: FloatArray, direction: FloatArray) -> float:
+    """Return the P value of z = Σ r d / √Σ (r d)², which allows residuals of any variance."""
+    terms = residuals * direction
+    se = np.linalg.norm(terms)
+    return float(2 * special.ndtr(-abs(terms.sum()) / se)) if se > 1e-9 else 1.0
+
+
+def _lasting_differences(records: CensusRecords, parts: Contributions) -> Check:
+    """Test whether an individual that did well one step, for its class, does well the next."""
+    residuals, step = parts.residuals, records.step
+    linked = (np.diff(records.individual) == 0) & (np.diff(step) == 1)
+    first = np.flatnonzero(linked & ~np.isnan(residuals[:-1] + residuals[1:]))
+    # Comparing like with like, in one year, keeps a run of good years out of it.
+    cell = step[first] * (parts.classes.max() + 1) + parts.classes[first + 1]
+    before, after = centred(residuals[first], cell), centred(residuals[first + 1], cell)
+    if first.size < 30 or min(before.std(), after.std()) < 1e-9:
+        return Check()
+    p, r = _score_test(before, after), np.corrcoef(before, after)[0, 1]
+    return Check(p >= LEVEL or abs(r) < 0.05, correlation=r, p=p)
+
+
+def _straight(regression: Regression) -> Check:
+    """Test for a term in size squared."""
+    x = (regression.size - regression.size.mean()) / regression.size.std()
+    line, root = np.column_stack([np.ones_like(x), x]), np.sqrt(regression.weights)
+    curve = x**2 - line @ np.linalg.lstsq(line * root[:, None], x**2 * root)[0]
+    p = _score_test(regression.residuals, curve)
+    return Check(p >= LEVEL, p=p)
+
+
+def _growth_residuals(growth: Regression) -> dict[str, Check]:
+    residuals, x = growth.residuals, growth.size
+    if residuals.std() < 1e-9 * x.std():
+        return {}
+    z, small = residuals / residuals.std(), x <= np.median(x)
+    p = _score_test(z**2 - 1, x - x.mean())
+    low, high = (residuals[half].std() if half.any() else np.nan for half in (small, ~small))
+    even = Check(p >= LEVEL, sd_small=low, sd_large=high, p=p)
+    skewness, kurtosis = (z**3).mean(), (z**4).mean() - 3
+    p = float(np.exp(-x.size / 12 * (skewness**2 + kurtosis**2 / 4)))  # Jarque and Bera (1980)
+    normal = p >= LEVEL or (abs(skewness) < 0.3 and abs(kurtosis) < 0.5)
+    shape = Check(normal, skewness=skewness, kurtosis=kurtosis, p=p)
+    return {"growth_variance_even": even, "growth_normal": shape}

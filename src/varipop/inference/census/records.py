@@ -1,0 +1,144 @@
+"""A census as one record for each individual and step, whatever the layout of its file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray, Mask
+from varipop.inference.records import require, set_columns, sort
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class CensusRecords:
+    """One record for each individual and census at which its state is known.
+
+    Parameters
+    ----------
+    individual : array_like
+        Who was seen: numbers or labels.
+    step : array_like of int
+        The census, counted from 0. Step t runs from census t to the next.
+    state : array_like
+        The size, or the position of the stage in `stages`, counted from 0.
+    survived : array_like
+        1 if it was alive at the next census, 0 if not, and NaN if that is unknown.
+    next_state : array_like
+        The state at the next census. NaN if it was dead or unseen.
+    offspring : array_like
+        Its offspring that were alive at the next census, or NaN if that is unknown. With `shared`,
+        its output instead, such as its number of fruits.
+    stages : sequence of str, optional
+        The names of the stages. Without them, the states are sizes.
+    recruit_step, recruit_state : array_like, optional
+        For each new individual, the step that produced it and its first state.
+    shared : bool, optional
+        Whether the recruits have no known parents, and are shared in proportion to `offspring`.
+    searched : array_like of bool, optional
+        For each step, whether its recruits were looked for. By default, if any fate is known.
+    assumed_entry : array_like, optional
+        The states that offspring enter, if no recruit shows that. By default, the first stage.
+    labels : sequence of str, optional
+        The name of each census.
+    kind, state_name : str, optional
+        Whether the state is a "stage", an "age" or a "size", and its name in a figure.
+    """
+
+    individual: Any
+    step: Any
+    state: Any
+    survived: Any
+    next_state: Any
+    offspring: Any
+    stages: Sequence[str] = ()
+    recruit_step: Any = ()
+    recruit_state: Any = np.nan
+    shared: bool = False
+    searched: Any = None
+    assumed_entry: Any = field(default_factory=lambda: np.empty(0))
+    labels: Sequence[str] = ()
+    kind: str = ""
+    state_name: str = "size"
+
+    def __post_init__(self) -> None:
+        amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
+        set_columns(self, individual=str, step=int, **amounts)
+        set_columns(self, recruit_step=int, recruit_state=float)
+        require(
+            self.step.size > 0 and (self.step >= 0) & (self.step <= 10_000), "step", "0 to 10,000"
+        )
+        require(~np.isnan(self.state), "state", "known")
+        require(np.isin(self.survived[self.known], (0, 1)), "survived", "1, 0 or NaN")
+        require(~self.moved | (self.survived == 1), "next_state", "NaN unless it survived")
+        require(~(self.offspring < 0), "offspring", "0 or more")
+        self.stages, self.assumed_entry = list(self.stages), np.asarray(self.assumed_entry, float)
+        if self.stages:
+            for name in ("state", "next_state", "recruit_state", "assumed_entry"):
+                states = np.nan_to_num(getattr(self, name))
+                require(np.isin(states, range(len(self.stages))), name, "a position in `stages`")
+        sort(self, "step", *amounts)
+        self.kind = self.kind or ("stage" if self.stages else "size")
+        self.labels = list(self.labels) or [str(t) for t in range(self.step.max() + 1)]
+        steps = np.arange(len(self.labels))
+        require(np.isin(self.recruit_step, steps), "recruit_step", "one of the steps")
+        searched = np.isin(steps, self.step[self.known]) if self.searched is None else self.searched
+        self.searched = np.asarray(searched, bool)
+
+    @property
+    def known(self) -> Mask:
+        """Which records have a known fate."""
+        return np.asarray(~np.isnan(self.survived))
+
+    @property
+    def moved(self) -> Mask:
+        """Which records have a known next state."""
+        return np.asarray(~np.isnan(self.next_state))
+
+    @property
+    def exposed(self) -> Mask:
+        """Which records' births were looked for."""
+        return np.asarray(self.searched[self.step] if self.shared else ~np.isnan(self.offspring))
+
+    @property
+    def entry(self) -> FloatArray:
+        """The states that show where offspring enter."""
+        seen = self.recruit_state[~np.isnan(self.recruit_state)]
+        return np.asarray(seen if seen.size else self.assumed_entry)
+
+    @property
+    def last_seen(self) -> FloatArray:
+        """The states of those seen at the last census, or after it if the records say."""
+        last = self.step == self.step.max()
+        if not (self.searched[self.step.max()] and (last & self.moved).any()):
+            return np.asarray(self.state[last])
+        new = self.recruit_state[self.recruit_step == self.step.max()]
+        return np.append(self.next_state[last & self.moved], new[~np.isnan(new)])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The numbers of individuals, steps, fates, survivors, growth pairs and recruits."""
+        return {
+            "individuals": int(self.individual.max()) + 1,
+            "steps": int(np.unique(self.step[self.known]).size),
+            "fates": int(self.known.sum()),
+            "survivors": int((self.survived == 1).sum()),
+            "growth_pairs": int(self.moved.sum()),
+            "recruits": self.recruit_step.size,
+        }
+
+    def fates_by_step(self) -> tuple[FloatArray, FloatArray]:
+        """Count the fates in each stage and step.
+
+        Returns
+        -------
+        fates, survivors : ndarray
+            Each is indexed [stage, step].
+        """
+        shape = len(self.stages), len(self.labels)
+        cell = np.ravel_multi_index((self.state.astype(np.int64), self.step), shape)
+        fates, survivors = (
+            np.bincount(cell, mask, shape[0] * shape[1])
+            for mask in (self.known, self.survived == 1)
+        )
+        return np.asarray(fates.reshape(shape), float), np.asarray(survivors.reshape(shape), float)

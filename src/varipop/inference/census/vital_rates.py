@@ -1,0 +1,70 @@
+"""What the estimates of vital rates share, whether the states are stages or sizes."""
+
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from varipop._core.arrays import FloatArray, IntArray, centred, ratio
+from varipop.inference.census.records import CensusRecords
+from varipop.models.errors import UndeterminedError
+from varipop.models.life_cycle import LifeCycle, Rates
+
+_MAX_GROUPS = 500
+
+
+class VitalRates(Protocol):
+    cycle: LifeCycle
+    states: FloatArray  # of the life cycle's stages, on the scale of the records
+    edges: FloatArray  # between the classes within which contributions are compared
+    recruits_per_unit: float  # of a parent's output; 1 if that is its offspring
+
+    def draw_recruits(self, rng: np.random.Generator, replicates: int) -> FloatArray:
+        """Draw what the recruits might have been, with a row for each replicate."""
+
+    def refit(self, weights: FloatArray, recruits: FloatArray) -> Rates:
+        """Estimate again with a weight for each group of individuals, [replicate, group]."""
+
+
+class IncompleteError(UndeterminedError):
+    """The records do not give a whole life cycle. By stage, this holds the part that they give."""
+
+    def __init__(self, why: str, table: Any = None, matrix: FloatArray | None = None) -> None:
+        super().__init__(why)
+        self.table, self.matrix = table, matrix
+
+
+def stage_table(records: CensusRecords, rates: VitalRates, interval: Any) -> pd.DataFrame:
+    fates, (p, f, variance, *_) = records.fates_by_step()[0].sum(axis=1), rates.cycle.rates
+    columns = {"fates": fates.astype(int), "survival": np.where(fates > 0, p, np.nan)}
+    columns |= {"survival_low": interval[0], "survival_high": interval[1]}
+    return pd.DataFrame(columns | {"fecundity": f, "offspring_variance": variance}, records.stages)
+
+
+def grouping(individual: IntArray, seed: int) -> sparse.csr_array:
+    """Return the matrix [group, record] that adds up the records of whole individuals.
+
+    Merging individuals into random groups leaves the variance of every sum as it was, and makes
+    the cost of a bootstrap independent of their number.
+    """
+    group = np.random.default_rng([seed, 0]).permutation(individual.max() + 1) % _MAX_GROUPS
+    record = np.arange(individual.size)
+    return sparse.csr_array((np.ones(record.size), (group[individual], record)))
+
+
+def within_years(
+    x: FloatArray, y: FloatArray, classes: IntArray, step: IntArray, n: int
+) -> FloatArray:
+    """Return the covariance of `x` and `y` in each of `n` classes, among records of one year.
+
+    NaN is left out. A class with hardly two individuals in a year has its years pooled.
+    """
+    known = ~np.isnan(x + y)
+    x, y, classes, step = x[known], y[known], classes[known], step[known]
+    sums, freedom = [], []
+    for cell in (step * n + classes, classes):
+        sums.append(np.bincount(classes, centred(x, cell) * y, n))
+        freedom.append(np.bincount(classes, 1 - 1 / np.bincount(cell)[cell], n))
+    yearly, pooled = map(ratio, sums, freedom)
+    return np.where(freedom[0] >= freedom[1] / 4, yearly, pooled)

@@ -1,0 +1,194 @@
+"""A population whose life cycles are given: its growth, its two variances and its risk."""
+
+import math
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import pandas as pd
+
+from varipop._core import checks
+from varipop._core.display import Axes, draw
+from varipop._core.options import takes
+from varipop._core.options.extinction import ExtinctionScenario
+from varipop._core.words import count
+from varipop.inference import extinction
+from varipop.inference.extinction import Extinction
+from varipop.inference.fit import Check, Fit, attempt, estimates
+from varipop.models import variance
+from varipop.models.diffusion import Diffusion
+from varipop.models.environment import Environment, Estimate
+from varipop.models.errors import UndeterminedError
+from varipop.models.life_cycle import LifeCycle
+
+__all__ = ["PopulationModel"]
+
+ENOUGH_YEARS = 10
+
+
+class PopulationModel(Fit):
+    """A life cycle, or one for each kind of year, taken as exact.
+
+    A property that the life cycles do not determine raises `UndeterminedError`.
+
+    Parameters
+    ----------
+    model : LifeCycle or Environment
+        The life cycle, or the years.
+    seed : int
+        The seed of the simulation behind `log_stochastic_growth`.
+
+    Attributes
+    ----------
+    life_cycle : LifeCycle
+        The life cycle of the mean rates.
+    environment : Environment
+        The years that are drawn from in a simulation.
+
+    Examples
+    --------
+    >>> bird = vp.LifeCycle.from_matrix([[0, 1.2], [0.4, 0.5]], "first-row")
+    >>> risk = vp.PopulationModel(bird).extinction(start=20, years=50)
+    >>> round(risk.probability, 2)
+    0.5
+    """
+
+    def __init__(self, model: LifeCycle | Environment, *, seed: int = 1) -> None:
+        self.environment, self._seed = Environment.of(model), checks.whole("seed", seed)
+        self.life_cycle = self.environment.mean
+
+    @property
+    def intervals(self) -> dict[str, Any]:
+        """The 95% intervals, by the names in `summary`. Rates that are exact have none."""
+        return {}
+
+    @cached_property
+    def demographic_variance(self) -> float:
+        """σd², the chance in individual lives."""
+        return variance.demographic_variance(self.environment)
+
+    @property
+    def demographic_parts(self) -> variance.Parts:
+        """What each source of chance adds to the model's σd²."""
+        return variance.demographic_parts(self.environment)
+
+    @cached_property
+    def homogeneous_variance(self) -> float:
+        """The demographic variance that one would find by ignoring stage."""
+        return variance.homogeneous_variance(self.environment)
+
+    @cached_property
+    def environmental_variance(self) -> float:
+        """σe², the variance of growth among years."""
+        return variance.environmental_variance(self.environment) if self.environment.varies else 0.0
+
+    @cached_property
+    def log_stochastic_growth(self) -> Estimate:
+        """The growth in the logarithm of a typical population, and its simulation error."""
+        if not self.environment.varies:
+            rate = self.life_cycle.growth_rate
+            return Estimate(math.log(rate) if rate else -math.inf, 0.0)
+        steps = 50_000 if len(self.life_cycle.stages) <= 32 else 10_000
+        return self.environment.log_stochastic_growth(seed=self._seed, years=steps)
+
+    @property
+    def tuljapurkar_growth(self) -> float:
+        """ln λ − s²/2λ² (Tuljapurkar 1990), where s² is σe² with the divisor n − 1."""
+        if (rate := self.life_cycle.growth_rate) == 0:
+            raise UndeterminedError("λ is 0, so it has no logarithm")
+        sample = self.environmental_variance * self._sample_factor
+        return Diffusion(rate, 0.0, sample).log_stochastic_growth
+
+    @property
+    def _sample_factor(self) -> float:
+        return (n := len(self.environment.cycles)) / max(n - 1, 1)
+
+    @cached_property
+    def diagnostics(self) -> dict[str, Check]:
+        """The checks, each a dictionary of statistics with an attribute `passed`."""
+        cycle, years = self.life_cycle, len(self.environment.cycles)
+        largest = max(cycle.communicating_classes, key=len)
+        apart = [stage for stage in cycle.stages if stage not in largest]
+        checked = {"irreducible": Check(not apart, stages_apart=apart)}
+        if cycle.has_rates:
+            survival, fecundity = (rate.max() for rate in cycle.rates[:2])
+            checked["has_offspring"] = Check(fecundity > 0, fecundity=fecundity, survival=survival)
+        if years > 1:
+            checked["enough_years"] = Check(years >= ENOUGH_YEARS, years=years)
+        return checked
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate the growth rates and the variances.
+
+        Returns
+        -------
+        DataFrame
+            The columns are `estimate`, and the `low` and `high` ends of its 95% interval. What the
+            data do not determine is NaN.
+        """
+        values = {
+            "lambda": self.life_cycle.growth_rate,
+            "R0": attempt(lambda: self.life_cycle.net_reproductive_rate),
+            "log_stochastic_growth": attempt(lambda: self.log_stochastic_growth.value),
+            "demographic_variance": attempt(lambda: self.demographic_variance),
+            "homogeneous_variance": attempt(lambda: self.homogeneous_variance),
+            "environmental_variance": attempt(lambda: self.environmental_variance),
+        }
+        return estimates(values, self.intervals)
+
+    @takes(ExtinctionScenario)
+    def extinction(self, scenario: ExtinctionScenario) -> Extinction:
+        """Find the risk of extinction. Nothing is fitted again.
+
+        Parameters
+        ----------
+
+        Returns
+        -------
+        Extinction
+            The risk by each step, with an interval if the rates were estimated from a census.
+        """
+        return self._extinction(scenario)
+
+    def plot_structure(self, ax: Axes = None) -> Axes:
+        """Draw each class's share of a settled population, and of its reproductive value.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("models.structure", self.life_cycle, ax, **self._classes())
+
+    def _classes(self) -> dict[str, Any]:
+        return {}
+
+    def _extinction(self, scenario: ExtinctionScenario) -> Extinction:
+        cycle, start = self.life_cycle, extinction.founders(self.life_cycle, scenario)
+        main = extinction.structured(self.environment, start, scenario)
+        counted = extinction.counted(cycle.stages, scenario)
+        result = Extinction(start, counted, scenario.threshold, {"structured": main})
+        variances = [
+            attempt(lambda: self.demographic_variance) or 0.0,
+            attempt(lambda: self.environmental_variance) or 0.0,
+        ]
+        scenario = replace(scenario, runs=main.runs or scenario.runs)
+        simpler = {
+            "diffusion": partial(extinction.diffusion, cycle, variances),
+            "unstructured": partial(extinction.unstructured, self.environment),
+        }
+        for name, compute in simpler.items():
+            try:
+                result.risks[name] = compute(start, scenario)
+            except UndeterminedError as error:
+                result.undetermined[name] = error
+        return result
+
+    def _heading(self) -> str:
+        stages, years = len(self.life_cycle.stages), len(self.environment.cycles)
+        return f"Population of {count(stages, 'stage')}, with {count(years, 'kind')} of year"

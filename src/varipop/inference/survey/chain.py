@@ -1,0 +1,73 @@
+"""A survey's transition matrix, long run and forecast, with intervals by the delta method.
+
+The matrix is P[i, j] = n[i, j] / n[·, j] (Anderson and Goodman 1957). The stationary shares s solve
+P s = s, and a change in P moves them by (I − P + s 1ᵀ)⁻¹ dP s (Schweitzer 1968).
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray
+from varipop.inference.intervals import wilson
+from varipop.inference.survey.clustering import ClusterCovariance, indicators
+from varipop.inference.survey.transitions import Transitions
+from varipop.models.density_states import Chain, count_transitions
+
+
+class ChainEstimate:
+    def __init__(self, transitions: Transitions) -> None:
+        self.transitions, self.size = transitions, len(transitions.states)
+        self.counts = count_transitions(transitions.before, transitions.after, self.size)
+        self.chain = Chain(self.counts, transitions.states)
+
+    @cached_property
+    def covariance(self) -> ClusterCovariance:
+        """Of the counts, whose cells are in the order of `counts.ravel()`."""
+        moves = self.transitions
+        cells = indicators(moves.after * self.size + moves.before, self.size**2)
+        return ClusterCovariance(cells, moves.cluster, moves.step)
+
+    def matrix_interval(self) -> FloatArray:
+        """Return Wilson's intervals, for as many independent transitions as would be as precise."""
+        moves, size = self.transitions, self.size
+        ends = np.full((2, size, size), np.nan)
+        for origin in np.unique(moves.before):
+            own, p = moves.before == origin, self.chain.matrix[:, origin]
+            n, binomial, cells = own.sum(), p * (1 - p), indicators(moves.after[own], size)
+            covariance = ClusterCovariance(cells, moves.cluster[own], moves.step[own])
+            errors = covariance.errors((np.eye(size) - p[:, None]) / n)
+            # A move that was never seen has no variance of its own, and takes its column's.
+            seen, inflation = binomial > 0, np.ones(size)
+            if seen.any():
+                inflation[:] = n * (errors.se**2).sum() / binomial.sum()
+                inflation[seen] = n * errors.se[seen] ** 2 / binomial[seen]
+            # No interval is narrower than it would be for independent transitions.
+            z = np.maximum(np.sqrt(inflation) * errors.t_critical, 1.96)
+            ends[:, :, origin] = wilson(p, z, n)
+        ends[0][self.chain.matrix == 0], ends[1][self.chain.matrix == 1] = 0, 1
+        return ends
+
+    def stationary_gradient(self) -> FloatArray:
+        """Return how much one more transition in each cell would move each long-run share."""
+        shares = self.chain.stationary()
+        fundamental = np.eye(self.size) - self.chain.matrix + shares[:, None]
+        return np.asarray(np.linalg.solve(fundamental, self._next_gradient(shares)))
+
+    def stationary_interval(self) -> FloatArray:
+        errors = self.covariance.errors(self.stationary_gradient())
+        return errors.around_shares(self.chain.stationary())
+
+    def forecast_interval(self, forecast: FloatArray) -> FloatArray:
+        """Return intervals for the expected shares, taking the first row as known."""
+        matrix = np.nan_to_num(self.chain.matrix)
+        gradient, ends = np.zeros((self.size, self.size**2)), np.array([forecast, forecast])
+        for year in range(1, len(forecast)):
+            gradient = matrix @ gradient + self._next_gradient(forecast[year - 1])
+            ends[:, year] = self.covariance.errors(gradient).around_shares(forecast[year])
+        return ends
+
+    def _next_gradient(self, shares: FloatArray) -> FloatArray:
+        totals = np.maximum(self.counts.sum(axis=0), 1)
+        change = np.eye(self.size)[:, :, None] - np.nan_to_num(self.chain.matrix)[:, None, :]
+        return np.asarray(change * shares / totals).reshape(self.size, -1)

@@ -1,0 +1,83 @@
+"""Standard errors for transitions that share a cluster of sites, or a year.
+
+An estimate is linearised: it moves by `gradient @ features` for each transition. The variance is
+that of the clusters' totals, plus whatever the years' totals vary beyond chance:
+
+    V = V(clusters) + max(V(years) − V(cluster-years), 0)
+
+This is two-way clustering (Cameron, Gelbach and Miller 2011), with Satterthwaite's degrees of
+freedom.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse, special
+
+from varipop._core.arrays import FloatArray, IntArray
+
+MIN_STEPS = 4  # with fewer, the variance among years is too uncertain to use
+
+
+@dataclass(frozen=True)
+class StandardErrors:
+    se: FloatArray
+    df: FloatArray
+
+    @property
+    def t_critical(self) -> FloatArray:
+        return np.asarray(special.stdtrit(self.df, 0.975))
+
+    def around(self, estimate: FloatArray) -> FloatArray:
+        """Return the 95% interval, as (low, high)."""
+        return estimate + np.outer([-1, 1], self.t_critical * self.se)
+
+    def around_shares(self, shares: FloatArray) -> FloatArray:
+        """Return an interval on the logit scale, which stays between 0 and 1."""
+        inner = shares.clip(1e-12, 1 - 1e-12)
+        ends = StandardErrors(self.se / (inner * (1 - inner)), self.df).around(special.logit(inner))
+        return np.where(inner == shares, special.expit(ends), shares)
+
+
+class ClusterCovariance:
+    """How `features`, one row per transition, vary among clusters and among years."""
+
+    def __init__(self, features: Any, cluster: IntArray, step: IntArray) -> None:
+        if np.ptp(cluster) == 0:
+            cluster = np.arange(cluster.size)
+        self.clusters, shares = _products(features, cluster)
+        self.cluster_df = max(1.0, 1 / float(shares @ shares) - 1)  # fewer if sizes are unequal
+        self.years, shares = _products(features, step)
+        self.year_df = shares.size - 1
+        self.chance, _ = _products(features, cluster * (step.max() + 1) + step)
+
+    def errors(self, gradient: FloatArray) -> StandardErrors:
+        """Return the errors of the estimates in the rows of `gradient`."""
+        clusters, years, chance = (
+            ((gradient @ products) * gradient).sum(axis=-1).clip(0)
+            for products in (self.clusters, self.years, self.chance)
+        )
+        excess = (years - chance).clip(0) if self.year_df + 1 >= MIN_STEPS else np.zeros_like(years)
+        total = clusters + excess
+        part = excess / np.where(total > 0, total, 1)
+        df = 1 / ((1 - part) ** 2 / self.cluster_df + part**2 / max(1, self.year_df))
+        return StandardErrors(np.sqrt(total), df)
+
+
+def indicators(codes: IntArray, size: int) -> Any:
+    """Return a sparse matrix with one row per code, and a 1 in that code's column."""
+    rows = np.arange(codes.size + 1)
+    return sparse.csr_array((np.ones(codes.size), codes, rows), shape=(codes.size, size))
+
+
+def _products(features: Any, units: IntArray) -> tuple[FloatArray, FloatArray]:
+    """Return the cross-products of the units' totals, and each unit's share of the rows."""
+    _, unit, sizes = np.unique(units, return_inverse=True, return_counts=True)
+    shares = sizes / units.size
+    # A unit pulls the estimate towards itself, which shrinks its own residual.
+    weights = 1 / np.sqrt(np.where(shares < 1, 1 - shares, 1))
+    adding = sparse.csc_array((weights[unit], unit, np.arange(unit.size + 1)))
+    totals = adding @ features
+    products = totals.T @ totals
+    return products.toarray() if sparse.issparse(products) else products, shares

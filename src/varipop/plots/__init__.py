@@ -1,0 +1,1 @@
+"""What the `plot` methods of models and fits draw, on Matplotlib axes. Internal."""

@@ -1,0 +1,61 @@
+"""One look for every figure, safe for colour-blind readers."""
+
+from typing import Any
+
+from cycler import cycler
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+
+from varipop._core.words import printable
+
+# Okabe and Ito's palette, without its yellow.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#6E6E6E"
+
+RC: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=[*COLOURS, "black"]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9,
+    "font.size": 8.5,
+    "image.cmap": "cividis",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+}
+
+
+def new_axes() -> Axes:
+    from matplotlib import pyplot  # which shows the figure in a notebook
+
+    axes: Axes = pyplot.subplots(figsize=(5.6, 3.7), layout="constrained")[1]
+    axes.spines[["right", "top"]].set_visible(False)
+    return axes
+
+
+def legend_above(ax: Axes, columns: int = 3) -> None:
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False)
+
+
+def short(labels: Any, most: int = 16) -> list[str]:
+    """Cut a user's labels to fit, and keep them from being read as mathematics."""
+    cut = [printable(text if len(text) <= most else text[: most - 1] + "…") for text in labels]
+    return [text.replace("$", r"\$") for text in cut] if rcParams["text.parse_math"] else cut
+
+
+def name_ticks(ax: Axes, places: Any, names: Any) -> None:
+    """Label the x axis, on a slant if the names would touch."""
+    ax.set_xticks(places, short(names))
+    if len(names) * max(map(len, names)) > 32:
+        for label in ax.get_xticklabels():
+            label.set(rotation=30, ha="right")

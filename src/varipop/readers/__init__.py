@@ -1,0 +1,1 @@
+"""A user's file in; records, and a log of how it was read, out. Internal."""

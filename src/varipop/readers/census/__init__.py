@@ -1,0 +1,63 @@
+"""Read a census of marked individuals, whatever its layout, as one record for each step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from varipop._core.errors import OptionError
+from varipop._core.options import as_number
+from varipop._core.options.census import CensusReading, refuse_unless
+from varipop._core.words import count
+from varipop.inference.census.records import CensusRecords
+from varipop.readers.census import columns, histories, parents
+from varipop.readers.grid import Source
+from varipop.readers.log import ReadLog
+from varipop.readers.table import read_table
+
+
+def read(data: Source, options: CensusReading) -> tuple[CensusRecords, ReadLog]:
+    log = ReadLog()
+    table, roles = columns.find(read_table(data, log, options), options)
+    refuse_unless(roles.kind, "stage", options, "stages")
+    refuse_unless(roles.kind, "age", options, "last_age")
+    records, traced = histories.read(table, roles, options)
+    if not records.known.any():
+        cure = "Give two or more censuses, or name a column with `survival` or `next_stage`"
+        raise table.error("no individual's fate is known", cure)
+    if roles.kind == "age":
+        records = _aged(log, records, options.last_age)
+    return parents.assign(table, roles, records, options, traced=traced), log
+
+
+def _aged(log: ReadLog, records: CensusRecords, last_age: float | None) -> CensusRecords:
+    """Move every survivor up one class. The last holds all who are as old or older."""
+    ages = np.array(records.stages, dtype=float)
+    deaths = records.state[records.survived == 0]
+    last = int(deaths.max() if deaths.size else records.state[records.known].max(initial=0))
+    if last_age is not None:
+        last = int(np.searchsorted(ages, as_number("last_age", last_age, ages[0]), "right")) - 1
+    elif last < ages.size - 1:
+        log.note(
+            f"Ages from {records.stages[last]} up form one class, since nobody older was seen to "
+            "die. To pool more, give `last_age`."
+        )
+    expected = np.minimum(records.state + 1, last)
+    odd = records.moved & (np.minimum(records.next_state, last) != expected)
+    if odd.sum() > max(records.moved.sum() / 2, 5):
+        cure = "If individuals can stay in a class, rename the column and give it as `stage`"
+        raise OptionError("age", "most survivors are not one class older a step later", cure)
+    if odd.any():
+        log.warn(
+            f"In {count(int(odd.sum()), 'transition')} the next recorded age is not one class up. "
+            "Survivors were moved up one class all the same."
+        )
+    log.assume(
+        f"Survivors move up one age class, and those in the last ({records.stages[last]}) stay."
+    )
+    return replace(
+        records,
+        stages=records.stages[: last + 1],
+        state=np.minimum(records.state, last),
+        next_state=np.where(records.survived == 1, expected, np.nan),
+        recruit_state=np.minimum(records.recruit_state, last),
+    )

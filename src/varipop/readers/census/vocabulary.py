@@ -1,0 +1,51 @@
+"""The usual names of a census's columns, stages and fates."""
+
+import re
+
+from varipop._core.labels import label_key
+from varipop.readers import values
+
+STAGE = ("stage", "state", "class", "stage class", "life stage", "size class")
+AGE = ("age", "age class")
+SIZE = (
+    *("size", "log size", "weight", "mass", "body mass", "body size", "length", "body length"),
+    *("height", "ht", "diameter", "dbh", "area", "volume", "biomass", "svl"),
+)
+SURVIVAL = ("survived", "surv", "survives", "fate")
+STATUS = ("census status", "alive")
+OFFSPRING = ("recruits", "n offspring", "n recruits", "young", "daughters", "babies", "births")
+# What a parent makes, but which is not yet an individual at the next census.
+PROPAGULES = (
+    *("fruits", "fruit", "n fruits", "flowers", "flower n", "n flowers", "inflorescences"),
+    *("infl", "cones", "pods", "capsules"),
+)
+FECUNDITY = ("fec", *PROPAGULES, "seeds", "eggs")
+RECRUIT = ("is recruit", "new recruit", "seedling", "recorded sdlg", "newborn")
+
+DEAD = {"dead", "died", "death", "deceased"}
+MISSING = {"missing", "missed", "lost", "not found", "not seen", "unseen", "unknown"}
+ALIVE = {"measured", "seen", "found", "recaptured", "resighted"} | values.YES
+FATES = DEAD | MISSING | ALIVE | values.NO | values.NO_LABEL
+
+NEWBORN = re.compile(r"recruit|seedling|newborn")
+BREEDING = re.compile(r"adult|flower|fruit|reproduct|mature|breed")
+# Stages are shown in this order where their names allow it.
+_LIFE = (
+    *("egg|seeds?$", "recruit|seedling|newborn|chick|calf|larva", "yearling|young|juv|immature"),
+    *("tiny", "small|sapling", "medium|sub.?adult|vegetative", "large", "dormant"),
+    *(BREEDING.pattern, "old|post|senescent"),
+)
+
+
+def place_in_life(label: str) -> int | None:
+    key = label_key(label)
+    return next((i for i, names in enumerate(_LIFE) if re.match(names, key)), None)
+
+
+def next_names(column: str) -> list[str]:
+    """Return the names that the column holding the next value of `column` might have."""
+    stem = re.sub(r"[ _.]t0?$", "", column, flags=re.IGNORECASE)
+    names = [f"{stem} next", f"next {stem}", f"{stem} t1", f"{stem} 2", f"{stem} 1", "next"]
+    if numbered := re.fullmatch(r"(\D*)(\d{1,4})", column):
+        names.insert(0, f"{numbered[1]}{int(numbered[2]) + 1}")
+    return [*names, "to"]

@@ -1,0 +1,129 @@
+"""Divide each projection matrix A into survival U and fertility F."""
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray
+from varipop._core.errors import InputError, OptionError
+from varipop._core.labels import place
+from varipop._core.options import Names, as_names
+from varipop._core.options.matrix import PLACES_OF_BIRTHS, MatrixReading
+from varipop._core.stage_checks import ROUNDING, named
+from varipop._core.words import count, quoted
+from varipop.models.life_cycle import LifeCycle, Offspring
+from varipop.readers.log import ReadLog
+from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.years import places, read
+
+
+def births(
+    log: ReadLog, years: list[Matrix], stages: list[str], options: MatrixReading
+) -> FloatArray | None:
+    """Return F, [year, to, from], or None if it was not given and is open to doubt."""
+    whole, fertility = np.array([year.values for year in years]), options.fertility
+    if isinstance(fertility, list | tuple) and [type(item) for item in fertility] == [str]:
+        fertility = fertility[0]
+    word = fertility.strip().lower().replace("_", "-") if isinstance(fertility, str) else ""
+    marked = np.zeros(whole.shape[1:], bool)
+    if options.fertility_cells is not None:
+        marked = _cells(options.fertility_cells, stages)
+        log.assume("The entries named by `fertility_cells` are births, and all others survival.")
+    elif word in PLACES_OF_BIRTHS:
+        marked[np.s_[0, :] if word == "first-row" else np.s_[:, -1]] = True
+        log.assume(f"The {word.replace('-', ' ')} holds births, and all other entries survival.")
+    elif fertility is not None:
+        return _from_matrices(read(fertility, log, options, square=False), stages, years)
+    elif _first_row_is_births(whole):
+        marked[0] = True
+        log.note(
+            "The first row was taken as births: nobody stays in the first stage or moves back "
+            "to any other, and the row is too large to be survival. If births lie elsewhere too, "
+            "give `fertility`."
+        )
+    else:
+        return None
+    return np.asarray(whole * marked)
+
+
+def left_out_of(years: list[Matrix], newborns: FloatArray) -> bool:
+    """Say whether the matrices can only be U: no cell has room for its births, and some are 0."""
+    whole = np.array([year.values for year in years])
+    there = whole[newborns > 0]
+    possible = (whole.sum(axis=1) <= 1 + ROUNDING).all()
+    no_room = not there.any() or (possible and (there < newborns[newborns > 0]).all())
+    return bool(no_room and 0 in there)
+
+
+def life_cycle(
+    year: Matrix, newborns: FloatArray, stages: list[str], offspring: Offspring, *, added: bool
+) -> LifeCycle:
+    """Return a year's life cycle. With `added`, the matrix is U and not A."""
+    survivors = year.values if added else year.values - newborns
+    if (short := survivors < -ROUNDING * newborns).any():
+        row, column = np.argwhere(short)[0]
+        raise InputError(
+            year.where(row, column),
+            f"{year.values[row, column]:g} is less than the fertility {newborns[row, column]:g}",
+            "Give the fertility that is part of this matrix or, if the matrix holds survival "
+            "alone, give `add_fertility=True`",
+        )
+    survivors = np.maximum(survivors, 0)
+    survival, fecundity = survivors.sum(axis=0), newborns.sum(axis=0)
+    if (above := survival > 1 + ROUNDING).any():
+        j = int(above.argmax())
+        raise InputError(
+            f"{year.name}, column {j + 1}",
+            f"{named(stages, [j])} has survival {survival[j]:.12g}, above 1",
+            "Correct the column or, if part of it is births, say so with `fertility` or "
+            "`fertility_cells`. A column must be the stage of origin",
+        )
+    if offspring == "bernoulli" and (above := fecundity > 1 + ROUNDING).any():
+        j = int(above.argmax())
+        raise InputError(
+            f"{year.name}, column {j + 1}",
+            f"{named(stages, [j])} has {fecundity[j]:g} offspring a step, but Bernoulli births "
+            "allow at most 1",
+            "Give `offspring='poisson'`",
+        )
+    return LifeCycle(survivors, newborns, offspring=offspring, stages=stages)
+
+
+def _first_row_is_births(whole: FloatArray) -> bool:
+    """Say whether the life cycle only ever moves forward, but for a row too large for survival."""
+    if whole[:, 0, 0].any() or np.triu(whole, 1)[:, 1:].any():
+        return False
+    rest = whole[:, 1:].sum(axis=1)
+    return bool((rest <= 1 + ROUNDING).all() and (rest + whole[:, 0] > 1.01).any())
+
+
+def _cells(cells: Names, stages: list[str]) -> np.ndarray:
+    def stretch(text: str) -> slice:
+        ends = [place("fertility_cells", end, stages) for end in text.split("..")]
+        return slice(min(ends), max(ends) + 1)
+
+    marked = np.zeros((len(stages), len(stages)), bool)
+    for cell in as_names(cells) or [""]:
+        if cell.count(":") != 1:
+            cure = "Write ROW:COLUMN, such as 1:3, or a block such as 1..2:3..6"
+            raise OptionError("fertility_cells", f"{quoted(cell)} is not a cell", cure)
+        marked[tuple(map(stretch, cell.split(":")))] = True
+    return marked
+
+
+def _from_matrices(given: list[Matrix], stages: list[str], years: list[Matrix]) -> FloatArray:
+    if len(given) not in (1, len(years)):
+        cause = f"there are {len(given)} fertility matrices for {count(len(years), 'year')}"
+        raise OptionError("fertility", cause, "Give one, or one for each year in the same order")
+    births = np.zeros((len(given), len(stages), len(stages)))
+    for newborns, matrix in zip(births, given, strict=True):
+        rows, columns = matrix.values.shape
+        if columns != len(stages) or rows > len(stages):
+            raise InputError(
+                matrix.name,
+                f"it has {count(rows, 'row')} and {count(columns, 'column')}, but there are "
+                f"{count(len(stages), 'stage')}",
+                "Give a column for each stage, and a row for each stage that offspring enter",
+            )
+        down = places(matrix.row_labels, stages, matrix.name, rows)
+        across = places(matrix.column_labels, stages, matrix.name, columns)
+        newborns[np.ix_(down, across)] = matrix.values
+    return np.broadcast_to(births, (len(years), *births.shape[1:]))

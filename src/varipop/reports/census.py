@@ -1,0 +1,243 @@
+"""The report on a census of marked individuals."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.labels import names_of
+from varipop._core.options.census import Study
+from varipop._core.words import count, number, percent, quoted, span
+from varipop.inference.census import CensusFit, CensusRecords
+from varipop.inference.census.by_size import SizeRates
+from varipop.inference.census.checks import ENOUGH_FATES, ENOUGH_STEPS
+from varipop.inference.census.vital_rates import IncompleteError
+from varipop.inference.extinction import Extinction
+from varipop.inference.fit import attempt
+from varipop.inference.population import ENOUGH_YEARS
+from varipop.models.errors import UndeterminedError
+from varipop.readers.log import ReadLog
+from varipop.reports import population
+from varipop.reports.report import Report, Wording
+
+_MIN_FATES = 10
+_CORRELATION = "The correlation is {correlation:.2f} ({p:p})."
+_FEW_STEPS = "That needs six or more steps that differ."
+_CHECKS = {
+    "growth_variance_even": Wording(
+        "Growth is as variable at every size",
+        "Its SD is {sd_small} in the smaller half and {sd_large} in the larger ({p:p}).",
+    ),
+    "growth_normal": Wording(
+        "Growth is normally distributed about its line",
+        "The residuals have skewness {skewness:.2f} and excess kurtosis {kurtosis:.2f} ({p:p}).",
+    ),
+    "few_evicted": Wording(
+        "Hardly anyone outgrows the bounds",
+        "Each step {evicted:.2%} would leave them, and are kept inside.",
+    ),
+    "fine_mesh": Wording(
+        "The mesh is fine enough",
+        "Doubling the classes (`mesh`) changes λ by {lambda_change:.3%} and σd² by "
+        "{variance_change:.1%}.",
+    ),
+    "no_lasting_differences": Wording(
+        "{kind} is all that sets individuals apart",
+        "How well an individual does for its class in one step has correlation {correlation:.2f} "
+        "with how well it does in the next ({p:p}).",
+        "The model leaves out such lasting differences, or errors of measurement.",
+        "Too few individuals were followed through two steps to tell.",
+    ),
+    "enough_data": Wording(
+        warning="Because the study is small (fates: {fates}; complete steps: {steps}), its 95% "
+        "intervals may cover the truth less than 92% of the time. That can happen below "
+        f"{ENOUGH_FATES} fates or {ENOUGH_STEPS} steps."
+    ),
+    "enough_years": Wording(
+        "There are enough years to stand for the future",
+        f"The number of steps with both fates and births is {{years}}. Fewer than {ENOUGH_YEARS} "
+        "often miss the rare bad years that decide extinction.",
+    ),
+    "no_trend": Wording("Growth shows no trend in time", _CORRELATION, untested=_FEW_STEPS),
+    "no_density_dependence": Wording(
+        "Growth is unrelated to numbers", _CORRELATION, untested=_FEW_STEPS
+    ),
+    "years_keep_rates": Wording(
+        "The simulated years keep the fitted rates",
+        "Mean survival and fecundity are within {change:.0%} of them. The check allows 10%.",
+        warning="Some years are too extreme for the pooled rates, as when many recruits follow few "
+        "parents. The environmental variance, stochastic growth and risk are then rough.",
+    ),
+}
+
+
+def write(
+    fit: CensusFit, risk: Extinction | UndeterminedError, log: ReadLog, options: Study
+) -> Report:
+    report, kind = _begin(fit.records, log, options), fit.records.kind
+    report.options["replicates"] = fit.replicates
+    if isinstance(fit.rates, SizeRates):
+        _add_sizes(report, fit, fit.rates, options)
+    else:
+        _add_stages(report, fit.records, fit.vital_rates())
+        caption = "Survival in each year, and the pooled estimate with its 95% interval."
+        report.section("rates").figure(fit.plot_rate, caption)
+    if options.start is None:
+        report.assume("The population starts as it was last seen. Give `start` if it is larger.")
+    population.add_sections(report, fit, risk, options, kind)
+    if attempt(lambda: fit.demographic_variance) is not None:
+        report.section("variance").say(
+            "Here σd² is measured, as the variance of individuals' contributions to the next "
+            f"reproductive value, among those of like {kind} in the same year."
+        )
+    if attempt(lambda: fit.environmental_variance) is not None:
+        _add_years(report, fit)
+    report.add_checks(fit.diagnostics, _CHECKS, kind=kind)
+    return report
+
+
+def write_incomplete(
+    records: CensusRecords, error: IncompleteError, log: ReadLog, options: Study
+) -> Report:
+    """Say that there is no model, and leave each of its findings null."""
+    report, seen = _begin(records, log, options), records.counts
+    survival = seen["survivors"] / seen["fates"]
+    report.value("survival", [survival])
+    if error.table is not None:
+        _add_stages(report, records, error.table)
+    report.value("stages", records.stages or ["all"])
+    report.value("matrix", error.matrix, why=None)
+    report.undetermined(
+        str(error),
+        *("lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0"),
+        *("demographic_variance", "environmental_variance", "log_stochastic_growth"),
+        "extinction_probability",
+        value=np.nan,
+    )
+    report.answer += [
+        "These data do not determine the population's growth or its risk of extinction.",
+        f"They give a survival of {number(survival)} from {count(seen['fates'], 'fate')}, "
+        f"with {count(seen['growth_pairs'], 'survivor')} seen again a step later and "
+        f"{count(seen['recruits'], 'recruit')}. The warnings say what is lacking.",
+    ]
+    return report
+
+
+def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
+    report, seen = population.begin(log, "census", options), records.counts
+    report.options |= {"missing": options.missing, "as_recorded": options.as_recorded}
+    survival = seen["survivors"] / seen["fates"]
+    report.value("observed", seen | {"survival": survival})
+    report.section("rates", "Vital rates").say(
+        f"The census gives {count(seen['fates'], 'fate')} of "
+        f"{count(seen['individuals'], 'individual')} over {count(seen['steps'], 'step')}. A fate "
+        f"is survival or death in one step, and {percent(survival)} were survival. "
+        f"{count(seen['recruits'], 'recruit')} appeared. The years are pooled, so each fate counts "
+        "once."
+    )
+    if unknown := records.step.size - seen["fates"]:
+        report.note(
+            f"The fate of {count(unknown, 'record')} is unknown, as at the last census, and is not "
+            "counted as a death."
+        )
+    report.assume(
+        "The census is of one sex, or of individuals that can all bear offspring. Mates are never "
+        "in short supply.",
+        "Censuses are one step apart, at the same point in the life cycle. Offspring count when "
+        "they are first seen, so fecundity includes their survival until then.",
+        "There is no unseen seed bank or dormant stage: every recruit comes from the parents of "
+        "the census before. A seed bank would soften bad years and lower the risk.",
+    )
+    return report
+
+
+def _add_stages(report: Report, records: CensusRecords, rates: pd.DataFrame) -> None:
+    fates, survival, low, high, fecundity, variance = (x.to_numpy() for _, x in rates.items())
+    report.value("survival", survival, (low, high), why=None)
+    report.value("fecundity", fecundity)
+    table = {records.kind.capitalize(): records.stages, "Fates": fates, "Survival": survival}
+    table["95% interval"] = [span(pair, 2) for pair in zip(low, high, strict=True)]
+    table |= {"Fecundity": fecundity, "Variance of offspring": variance}
+    report.section("rates").table(pd.DataFrame(table), "Rates per step, pooled over the years.")
+    counted = np.isin(range(fates.size), records.state[~np.isnan(records.offspring)])
+    if counted.any() and (silent := ~counted & (fates > 0)).any():
+        names = names_of(records.stages, silent)
+        report.warn(f"No births are recorded for {names}, so they were taken as 0.")
+    if (thin := (fates > 0) & (fates < _MIN_FATES)).any():
+        cure = "`last_age`" if records.kind == "age" else "`stages`, joining them with +"
+        report.warn(
+            f"Fewer than {_MIN_FATES} fates are known for {names_of(records.stages, thin)}, too "
+            f"few for the intervals to be trusted. Classes can be merged with {cure}."
+        )
+
+
+def _add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) -> None:
+    section, table = report.section("rates"), fit.vital_rates()
+    ipm, name = rates.ipm, fit.records.state_name
+    report.options["scale"] = fit.scale
+    if fit.scale == "log" and options.scale is None:
+        report.note(
+            f"Growth fits the logarithm of size better, so the model is of {quoted(name)}. To "
+            "prevent that, give `scale='linear'`."
+        )
+    report.value("regressions", table.drop(columns="slope_se").to_dict("index"))
+    report.value("growth_sd", rates.growth_sd)
+    report.value("recruit_size", {"mean": rates.recruit_mean, "sd": rates.recruit_sd})
+    report.value("recruits_per_unit", rates.recruits_per_unit)
+    report.value("mesh", rates.states)
+    report.value("survival", fit.life_cycle.rates.survival, fit.intervals.get("survival"))
+    report.value("fecundity", fit.life_cycle.rates.fecundity)
+
+    shown = table.rename(rates.titles).reset_index()
+    shown.columns = ["Rate", "Link", "Records", "Intercept", "Slope", "SE of slope"]
+    section.table(shown, f"Regressions on {name}. The SEs take records as independent.")
+    section.say(
+        f"Next size is normally distributed about its line, with SD {number(rates.growth_sd)}. "
+        f"Recruits' sizes are normal with mean {number(rates.recruit_mean)} and SD "
+        f"{number(rates.recruit_sd)}, whatever the parent. The model has {ipm.points} classes from "
+        f"{span(ipm.bounds)}."
+    )
+    for key in table.index:
+        title, points = rates.titles[key], "means of size classes, with two SEs"
+        caption = f"{title}: the fitted curve, and {'individuals' if key == 'growth' else points}."
+        section.figure(partial(fit.plot_rate, key), caption, height=2.6)
+        if rates.regressions[key].flat:
+            report.warn(f"{title} could not be related to size, and was taken as constant.")
+        advice = "Try another `scale`, or size classes as stages."
+        wording = Wording(f"{title} needs no curve in size", "For a squared term, {p:p}.", advice)
+        report.add_checks(fit.diagnostics, {f"{key}_straight": wording})
+    caption = "The kernel: the survivors and recruits of each size that one individual leaves."
+    section.figure(partial(ipm.plot, name=name), caption, height=3.4)
+    report.assume("Beyond the sizes that were seen, survival and fecundity stay level.")
+    report.warn(*(f"{sentence} Set them with `bounds`." for sentence in ipm.warnings))
+    if (measured := fit.records.entry.size) < 2 and fit.life_cycle.fertility.any():
+        report.warn(
+            f"With {count(measured, 'recruit')} measured, their sizes were assumed to be "
+            f"{number(rates.recruit_mean)} with SD {number(rates.recruit_sd)}. λ may depend on "
+            "that."
+        )
+
+
+def _add_years(report: Report, fit: CensusFit) -> None:
+    section, years = report.section("variance"), fit.yearly_growth()
+    report.value("uncorrected_environmental_variance", seen := float(years["growth"].var()))
+    report.value("yearly_growth", years)
+    section.say(
+        f"Yearly growth has variance {number(seen)} as it was seen. Allowing for the sampling "
+        "error of each year, and trusting well-sampled years more, gives σe² = "
+        f"{number(fit.environmental_variance)}."
+    )
+    section.figure(
+        fit.plot_years,
+        "Growth in reproductive value from each census to the next, with two standard errors of "
+        "sampling. Only scatter beyond the bars is environmental.",
+    )
+    if fit.environmental_variance == 0:
+        report.warn(
+            "The years differ no more than sampling error explains, so the environmental variance "
+            "was cut off at zero. The intervals still allow for some."
+        )
+    report.assume(
+        "Future years resemble those seen, scaled to the corrected environmental variance. A good "
+        "year raises survival, or fecundity, in all classes together."
+    )

@@ -1,0 +1,85 @@
+"""The report on repeated sizes."""
+
+from varipop._core.options.cohort import Study
+from varipop.inference.cohort import GrowthFit, ModelComparison, Variation
+from varipop.inference.cohort.checks import MIN_INDIVIDUALS, WEAK
+from varipop.models.errors import UndeterminedError
+from varipop.readers.log import ReadLog
+from varipop.reports.cohort.growth import add_error_section, add_growth_section
+from varipop.reports.cohort.projection import add_matrix_section, add_variation_section
+from varipop.reports.report import Report, Wording
+
+_REFERENCES = (
+    "Pfister, C. A., and F. R. Stevens. 2003. Individual variation and environmental "
+    "stochasticity: implications for matrix model predictions. Ecology.",
+    "Peacor, S. D., J. R. Bence and C. A. Pfister. 2007. The effect of size-dependent growth "
+    "and environmental factors on animal size variability. Theoretical Population Biology.",
+)
+_CHECKS = {
+    "equal_steps": Wording(
+        warning="The steps are unequal, from {shortest} to {longest} long. Growth is per unit of "
+        "time, but β is per step, so it averages over steps of different lengths."
+    ),
+    "enough_individuals": Wording(
+        warning=f"This is a small study: with {{individuals}} individuals, fewer than "
+        f"{MIN_INDIVIDUALS}, the 95% intervals may miss more often than one time in twenty."
+    ),
+    "enough_to_correct": Wording(
+        warning="This is a small study in which to correct for error: with {steps} steps, β tends "
+        "to come out too high, the noise too low and the intervals too wide."
+    ),
+    "memory_fades": Wording(
+        warning="β is beyond ±1, so differences in growth would swell without limit."
+    ),
+    "strong_instruments": Wording(
+        warning=f"Earlier sizes predict growth too weakly (F = {{F:2}}, under {WEAK}) for this "
+        "study’s size: trust neither the estimates nor their intervals."
+    ),
+    "noise_left": Wording(
+        warning="That much measurement error leaves no growth noise at all, so it is too high."
+    ),
+    "one_step_of_memory": Wording(
+        "One step of memory is enough",
+        "Growth two steps back has a slope of {slope:2}.",
+        "Lifelong differences, or measurement error, would give it a slope above 0.",
+        "It cannot be tested with too few records, or where there is measurement error.",
+    ),
+    "growth_straight": Wording(
+        "Growth is a straight line in size",
+        "Size squared has a slope of {slope:2}.",
+        "Try the logarithm of size.",
+    ),
+    "noise_even": Wording(
+        "The noise is alike at all sizes",
+        "Its SD in the largest third is {ratio:2} times that in the smallest. The check allows a "
+        "factor of 1.5.",
+    ),
+    "sd_reproduced": Wording(
+        "The model reproduces the spread of sizes",
+        "At step {steps} the SD of size is {model} in the model and {data} in the data.",
+    ),
+    "drop_outs_typical": Wording(
+        "Drop-outs are like the rest",
+        "When last measured, the {drop_outs} that dropped out differed from the average size by "
+        "{shift:2} SD.",
+        untested="That needs five or more drop-outs, from censuses that individuals share.",
+    ),
+}
+
+
+def write(
+    fit: GrowthFit,
+    comparison: ModelComparison | UndeterminedError,
+    variation: Variation | UndeterminedError,
+    log: ReadLog,
+    options: Study,
+) -> Report:
+    report = Report.begin(log, "cohort", "Do fast growers stay fast?", *_REFERENCES)
+    shown = ("intercepts", "error_sd", "horizon", "classes", "seed")
+    report.options = {name: getattr(options, name) for name in shown}
+    report.add_checks(fit.diagnostics, _CHECKS)
+    add_growth_section(report, fit)
+    add_error_section(report, fit, stated=options.error_sd is not None)
+    add_matrix_section(report, fit, comparison, options)
+    add_variation_section(report, fit, variation)
+    return report

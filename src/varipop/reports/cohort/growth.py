@@ -1,0 +1,120 @@
+"""Say what α and β mean, and how far they can be trusted."""
+
+import numpy as np
+
+from varipop._core.words import count, number, percent, quoted, span
+from varipop.inference.cohort import GrowthFit
+from varipop.reports.report import Report
+
+
+def add_growth_section(report: Report, fit: GrowthFit) -> None:
+    data, intervals = fit.measurements, fit.intervals
+    for key, label in (
+        ("alpha", f"α, effect of size, per {data.unit}"),
+        ("beta", "β, growth carried over, per step"),
+        ("residual_sd", f"SD of growth noise, per {data.unit}"),
+        ("error_sd", ""),
+    ):
+        report.value(key, getattr(fit, key), intervals.get(key), label=label)
+    method = (
+        "instruments" if fit.instruments else "stated error" if fit.error_sd else "least squares"
+    )
+    report.value("method", method)
+    report.value("individuals", fit.individuals)
+    report.value("records", fit.rows.size)
+    report.value("step", float(np.median(fit.steps.duration[fit.rows])))
+    report.answer.append(_verdict(fit))
+    _add_assumptions(report, fit)
+
+    section = report.section("growth", "Growth")
+    section.say(
+        f"Growth in {quoted(data.size_name)} per {data.unit} was regressed on size (α) and on the "
+        f"same individual’s growth in the step before (β), from {count(fit.rows.size, 'step')} of "
+        f"{count(fit.individuals, 'individual')}. The intervals come from leaving out one "
+        "individual at a time, so its repeated measures do not count as independent."
+    )
+    section.figure(
+        fit.plot_sizes,
+        "The sizes of up to 60 individuals. Lines that fan out and seldom cross are the mark of "
+        "lasting differences.",
+    )
+    section.figure(
+        fit.plot_memory,
+        "Each point is one step of one individual, with the intercept and the effect of size "
+        "taken out of both axes. The slope of the line is β.",
+    )
+
+
+def _verdict(fit: GrowthFit) -> str:
+    (least, most), (low, high) = fit.intervals["alpha"], fit.intervals["beta"]
+    if low > 0:
+        lead = percent(fit.beta)
+        memory = (
+            f"Fast growers stay fast: {lead} of a lead in growth carries over to the next step."
+        )
+    elif high < 0:
+        memory = "Slow steps tend to follow fast ones, though measurement error can mimic that."
+    elif high < 0.2:
+        memory = "There is no sign that fast growers stay fast."
+    else:
+        memory = "These data cannot tell whether fast growers stay fast."
+    if least > 0 or most < 0:
+        return f"{memory} Larger individuals grow {'faster' if least > 0 else 'more slowly'}."
+    return f"{memory} Size itself has no clear effect on growth."
+
+
+def _add_assumptions(report: Report, fit: GrowthFit) -> None:
+    steps, data, lag = fit.steps, fit.measurements, 3 if fit.instruments else 1
+    unused = np.delete(data.row, fit.rows[:, None] + np.arange(-lag, 2))
+    report.leave_out(report.sources[0], unused, f"not in a run of {lag + 2} censuses")
+    if steps.gaps:
+        report.note(f"Growth across a missed census was not used ({count(steps.gaps, 'gap')}).")
+    each = " in each group" if data.group.any() else ""
+    if data.census is not None and not np.array_equal(steps.cell, data.group):
+        report.assume(
+            f"Each interval has its own intercept{each}, so a season that is good for all is not "
+            "mistaken for memory."
+        )
+    else:
+        why = "Individuals share no censuses, so one" if data.census is None else "One"
+        report.warn(
+            f"{why} intercept serves all intervals{each}. A run of good or bad seasons will then "
+            "be counted in β."
+        )
+    report.assume(
+        "All individuals share α, β and the growth noise, and grow independently.",
+        "Any measurement error is independent between measurements, with one SD for all.",
+    )
+
+
+def add_error_section(report: Report, fit: GrowthFit, *, stated: bool) -> None:
+    section, table = report.section("error", "Measurement error"), fit.error_sensitivity()
+    section.say(
+        "A size that is overstated makes one step look fast and the next look slow. Measurement "
+        "error therefore lowers β, and α changes to make up for it."
+    )
+    if fit.instruments:
+        section.say(
+            "Here the sizes two and three censuses earlier served as instruments. They imply an "
+            f"error SD of {number(fit.error_sd)} ({span(fit.intervals['error_sd'])})."
+        )
+        report.warn(
+            "Measurement error was corrected for by earlier sizes. Lifelong differences between "
+            "individuals can pass for such error, and would then raise β."
+        )
+    elif stated:
+        report.warn(
+            f"The estimates take the measurement error to have an SD of exactly {fit.error_sd:g}; "
+            f"with none, β would be {number(table['beta'][0])}."
+        )
+    else:
+        report.warn(
+            "Measurement error was not corrected for. It hides memory: error as large as the "
+            "growth noise can make a β of 0.8 look like 0.15. Give `error_sd` or "
+            "`instruments=True`."
+        )
+    name = quoted(fit.measurements.size_name)
+    section.table(
+        table.set_axis(["Error SD", "α", "β", "Noise SD"], axis=1),
+        f"The estimates if {name} were measured with each of these errors.",
+    )

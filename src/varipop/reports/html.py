@@ -1,0 +1,122 @@
+"""The report as HTML. Jinja escapes every text; figures and CSV files travel inside the page."""
+
+import base64
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup, escape
+
+from varipop import __version__
+from varipop._core import words
+from varipop.reports.report import Drawing, Report, Tabulated, written_rows
+
+_MAX_ROWS, _MAX_COLUMNS = 60, 30  # shown; the CSV file has them all
+_WIDTH = 4.4  # inches; narrow, so that a figure's words can be read on a phone
+
+
+def page(report: Report) -> str:
+    return _render(report, (), whole=True)
+
+
+def fragment(report: Report, parts: Sequence[str]) -> str:
+    return _render(report, parts, whole=False)
+
+
+def spreadsheet(frame: pd.DataFrame) -> str:
+    """Write CSV in which no label can be taken for a formula."""
+
+    def inert(cell: object) -> object:
+        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if risky else cell
+
+    safe = frame.astype(object).map(inert).rename(columns=inert)
+    return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+def _render(report: Report, parts: Sequence[str], *, whole: bool) -> str:
+    return _template().render(
+        report=report,
+        whole=whole,
+        wanted=lambda part: not parts or part in parts,
+        headings=not parts,
+        version=__version__,
+    )
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["drawing"] = lambda block: isinstance(block, Drawing)
+    environment.filters |= {
+        "image": _image,
+        "prose": _prose,
+        "laid_out": _laid_out,
+        "rows": written_rows,
+        "file_name": lambda source: Path(source).name,
+    }
+    return environment.get_template("report.html")
+
+
+def _prose(text: str) -> Markup:
+    """Escape a sentence, and set its options apart so that no line breaks inside one."""
+    option = r"(?<=[ (])(--[a-z][a-z-]+)|`([^`]+)`"
+    return Markup(re.sub(option, r"<code>\1\2</code>", str(escape(text))))
+
+
+def _laid_out(block: Tabulated) -> dict[str, Any]:
+    def cell(value: Any) -> str:
+        if value is None or value is pd.NA or value != value:
+            return "–"
+        if isinstance(value, Integral) or not isinstance(value, Real):
+            return str(value)
+        return words.number(float(value), block.digits)
+
+    shown = block.frame.iloc[:_MAX_ROWS, :_MAX_COLUMNS]
+    return {
+        "header": [str(name) for name in shown.columns],
+        "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in shown.dtypes],
+        "rows": [list(map(cell, row)) for row in shown.itertuples(index=False, name=None)],
+        "cut": shown.shape != block.frame.shape,
+        "csv": _address("text/csv", spreadsheet(block.frame).encode("utf-8-sig")),
+    }
+
+
+def _image(block: Drawing) -> str:
+    if block.image:
+        return block.image
+    import matplotlib as mpl
+    from matplotlib.figure import Figure
+
+    from varipop.plots.style import RC
+
+    settings: dict[Any, Any] = RC | {
+        "text.parse_math": False,  # a label may hold $
+        "svg.fonttype": "none",  # the browser has letters that matplotlib lacks
+        "svg.hashsalt": "varipop",
+    }
+    svg = io.BytesIO()
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(_WIDTH, block.height), layout="constrained")
+        block.draw(ax=figure.subplots())
+        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    block.image = _address("image/svg+xml", svg.getvalue())
+    return block.image
+
+
+def _address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"

@@ -1,0 +1,80 @@
+"""The report on one projection matrix, or on one for each year."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from varipop._core.options.matrix import Study
+from varipop._core.words import number
+from varipop.inference.extinction import DEFAULT_START, Extinction
+from varipop.inference.fit import attempt
+from varipop.inference.population import ENOUGH_YEARS, PopulationModel
+from varipop.models.errors import UndeterminedError
+from varipop.readers.log import ReadLog
+from varipop.reports import population
+from varipop.reports.report import Report, Wording
+
+_CHECKS = {
+    "irreducible": Wording(
+        "Every stage leads to every other",
+        if_passed="The matrix is irreducible.",
+        if_failed="No loop joins {stages_apart} to the rest. That is right for a post-reproductive "
+        "stage, whose reproductive value is 0. Otherwise an entry is missing.",
+    ),
+    "has_offspring": Wording(
+        "Some stage has offspring",
+        "The highest fecundity is {fecundity} a step, and the highest survival {survival}.",
+    ),
+    "enough_years": Wording(
+        "There are enough years to stand for the future",
+        f"There are {{years}} matrices. Fewer than {ENOUGH_YEARS} often miss the rare bad years "
+        "that decide extinction.",
+    ),
+}
+
+
+def write(
+    model: PopulationModel,
+    risk: Extinction | UndeterminedError,
+    names: list[str],
+    log: ReadLog,
+    options: Study,
+) -> Report:
+    report = population.begin(log, "matrix", options)
+    report.options["offspring"] = options.offspring
+    if options.start is None:
+        report.assume(
+            f"With no `start`, the population starts from {DEFAULT_START:g} individuals, spread "
+            "over the stable structure."
+        )
+    population.add_sections(report, model, risk, options)
+    report.add_checks(model.diagnostics, _CHECKS)
+    report.assume(
+        "The rates are exact. A matrix does not say how many individuals it came from, so there "
+        "are no intervals for sampling error; the census study gives them.",
+        "The matrix describes one sex, and mates are never in short supply.",
+    )
+    if model.environment.varies:
+        _add_years(report, model, names)
+    else:
+        report.assume("With one matrix every year is the same, so the environmental variance is 0.")
+    return report
+
+
+def _add_years(report: Report, model: PopulationModel, names: list[str]) -> None:
+    rates = [cycle.growth_rate for cycle in model.environment.cycles]
+    report.value("yearly_lambda", rates)
+    report.assume(
+        f"Each step one of the {len(names)} matrices is drawn, all equally likely. They are taken "
+        "as all the years there are (divisor n), and their differences as real: any sampling error "
+        "in them adds to the environmental variance."
+    )
+    section = report.section("variance")
+    table = pd.DataFrame({"Matrix": [Path(name).name for name in names], "λ": rates})
+    section.table(table, "The growth rate if each year repeated for ever.", digits=4)
+    if (approximate := attempt(lambda: model.tuljapurkar_growth)) is not None:
+        report.value("tuljapurkar_growth", approximate)
+        section.say(
+            "Tuljapurkar's approximation to log stochastic growth, taking the years as a sample "
+            f"(divisor n − 1), is {number(approximate)}."
+        )

@@ -1,0 +1,141 @@
+"""Report the risk of extinction, and how far simpler models stray from it."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.labels import names_of
+from varipop._core.options.extinction import ExtinctionScenario
+from varipop._core.words import count, number, percent
+from varipop.inference.extinction import Extinction, Risk
+from varipop.inference.population import PopulationModel
+from varipop.reports.population.growth import add_finding, in_brackets
+from varipop.reports.report import Report, Verdict, why_not
+
+_MODELS = {"structured": "Structured", "diffusion": "Diffusion", "unstructured": "All alike"}
+_CLOSE = 0.05  # curves nearer than this, at every step, tell the same story
+
+
+def add_extinction_section(
+    report: Report,
+    model: PopulationModel,
+    result: Extinction,
+    scenario: ExtinctionScenario,
+    kind: str,
+) -> tuple[str, str]:
+    """Return the answer's sentences on the risk, and on the cost of ignoring differences."""
+    risks, main = result.risks, result.risks["structured"]
+    written, within = partial(chance, runs=main.runs), f"within {count(scenario.years, 'step')}"
+    report.warn(*map(why_not, result.undetermined.values()))
+    key = "extinction_probability"
+    report.value(key, main.probability, result.interval, label=f"Extinct {within}", write=written)
+    report.values["monte_carlo_se"][key] = main.se
+    report.value("extinction_curves", {name: risk.curve for name, risk in risks.items()})
+    report.value("start", result.start)
+    report.options["runs"] = main.runs
+    _add_assumptions(report, model.life_cycle.stages, result, scenario)
+
+    section, method = report.section("extinction", "Extinction"), "is exact"
+    if main.runs:
+        method = (
+            f"comes from {main.runs:,} simulated populations, with a simulation error of at most "
+            f"{50 / math.sqrt(main.runs):.1f} percentage points"
+        )
+    section.say(
+        f"The structured model follows the numbers of each {kind}; its curve {method}. "
+        "The diffusion keeps only λ and the two variances, and follows total reproductive value. "
+        "The third model gives everyone the rates of the average individual: it has the same λ, "
+        "but no structure."
+    )
+    bar = " The bar is the 95% interval at the last." if result.interval else ""
+    section.figure(
+        result.plot, f"The chance of having fallen below the threshold by each step.{bar}"
+    )
+    steps = np.unique(np.linspace(0, scenario.years, 6).round().astype(int))[1:]
+    columns = {_MODELS[k]: [chance(p, r.runs) for p in r.curve[steps]] for k, r in risks.items()}
+    section.table(pd.DataFrame({"By step": steps} | columns), "The chance of extinction.")
+    if "diffusion" in risks:
+        step, gap = _widest(main, risks["diffusion"])
+        detail = (
+            f"They differ most at step {step:,}, by {100 * abs(gap):.1f} percentage points. The "
+            f"check allows {200 * _CLOSE:.0f}. The risk reported is always the structured model's."
+        )
+        name = "The diffusion can stand in for the structured model"
+        report.checks.append(Verdict(name, abs(gap) < 2 * _CLOSE, detail))
+
+    size = number(round(float(result.counted @ result.start), 6))
+    fate = "dying out" if result.threshold == 1 else f"falling below {result.threshold:,.10g}"
+    ends = (
+        f" (95% interval {' to '.join(map(written, result.interval))})" if result.interval else ""
+    )
+    return (
+        f"Starting from {size} {'counted individuals' if scenario.counted else 'individuals'}, its "
+        f"chance of {fate} {within} is {written(main.probability)}{ends}.",
+        _cost_of_ignoring(report, model, risks, kind),
+    )
+
+
+def chance(p: float, runs: int = 0) -> str:
+    """Write a probability, claiming no certainty that a simulation cannot show."""
+    least = max(0.001, 3 / runs if runs else 0)
+    if p < least:
+        return "0%" if p == 0 and not runs else f"under {percent(least)}"
+    if p > 1 - least:
+        return "100%" if p == 1 and not runs else f"over {percent(1 - least)}"
+    return percent(p)
+
+
+def _cost_of_ignoring(
+    report: Report, model: PopulationModel, risks: dict[str, Risk], kind: str
+) -> str:
+    if "unstructured" not in risks or len(model.life_cycle.stages) == 1:
+        return ""
+    main, alike = risks["structured"], risks["unstructured"]
+    step, gap = _widest(main, alike)
+    effect = f"change this risk little: by under {int(1000 * abs(gap) + 1) / 10} percentage points"
+    if abs(gap) >= _CLOSE:
+        effect = (
+            f"{'overstate' if gap > 0 else 'understate'} the risk: by step {step:,} it would give "
+            f"{chance(alike.curve[step], alike.runs)} in place of "
+            f"{chance(main.curve[step], main.runs)}"
+        )
+    text = f"Ignoring differences of {kind} among individuals would {effect}."
+    if report.attempt(lambda: model.demographic_variance) > 1e-12:
+        ratio = model.homogeneous_variance / model.demographic_variance
+        add_finding(report, model, "variance_ratio", lambda: ratio)
+        ends = in_brackets(model, "variance_ratio")
+        text += f" It would multiply the demographic variance by {number(ratio)}{ends}."
+    return text
+
+
+def _widest(main: Risk, other: Risk) -> tuple[int, float]:
+    gaps = other.curve - main.curve
+    step = int(np.abs(gaps).argmax())
+    return step, float(gaps[step])
+
+
+def _add_assumptions(
+    report: Report, stages: tuple[str, ...], result: Extinction, scenario: ExtinctionScenario
+) -> None:
+    if len(scenario.start or stages) < len(stages):
+        report.assume("The starting total is spread over the stable structure.")
+    if result.counted @ result.start < result.threshold:
+        report.warn("The population starts below the threshold, so it is extinct from the outset.")
+    if not result.counted.all():
+        report.assume(
+            f"The count leaves out {names_of(stages, ~result.counted)}. A population is extinct "
+            "the first time that its count is below the threshold, even if those stages could "
+            "restore it."
+        )
+    if not scenario.demographic_noise:
+        rounding = ", and each stage is rounded before it is counted" if scenario.rounded else ""
+        report.assume(
+            f"Demographic noise is off: numbers are multiplied by each year's matrix{rounding}. "
+            "That understates the chance in a small population."
+        )
+    report.assume(
+        "Rates do not depend on density and have no trend. Years are independent of one another, "
+        "and nobody arrives from elsewhere."
+    )

@@ -1,0 +1,213 @@
+"""All that a study has to say. Every text is plain: none is markup."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
+from string import Formatter
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from varipop._core import words
+from varipop.inference.fit import Check
+from varipop.models.errors import NoFertilityError, UndeterminedError
+from varipop.readers.log import ReadLog
+
+_NO_FERTILITY = (
+    "The matrix alone does not say which entries are births, so R0, generation time, life "
+    "expectancy, the demographic variance and extinction with demographic noise are not given. "
+    "Say where the births are with `fertility` or `fertility_cells`."
+)
+
+
+class Wording(NamedTuple):
+    """How to put one of a fit's checks into words. Its statistics go in the braces.
+
+    `{x:2}` rounds to two significant digits, and `{p:p}` writes a P value.
+    """
+
+    name: str = ""  # without one, the check is not listed
+    detail: str = ""
+    if_failed: str = ""  # follows the detail
+    untested: str = "There are too few records to tell."
+    warning: str = ""  # if it failed
+    if_passed: str = ""
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    interval: str
+
+
+class Verdict(NamedTuple):
+    name: str
+    passed: bool | None  # None where the check could not be made
+    detail: str
+
+
+class Tabulated(NamedTuple):
+    frame: pd.DataFrame
+    caption: str
+    digits: int
+
+
+@dataclass
+class Drawing:
+    draw: Callable[..., object]
+    caption: str
+    height: float
+    image: str = ""  # filled when first shown
+
+
+@dataclass
+class Section:
+    heading: str
+    blocks: list[str | Tabulated | Drawing] = field(default_factory=list)
+
+    def say(self, paragraph: str) -> None:
+        self.blocks.append(paragraph)
+
+    def table(self, frame: pd.DataFrame, caption: str, digits: int = 3) -> None:
+        """Add a table, with a link to it as CSV. The index is left out."""
+        self.blocks.append(Tabulated(frame, caption, digits))
+
+    def figure(self, plot: Callable[..., object], caption: str, height: float = 2.9) -> None:
+        """Add a figure, which `plot(ax=...)` draws only if a page is made. Height is in inches."""
+        self.blocks.append(Drawing(plot, caption, height))
+
+
+@dataclass
+class Report(ReadLog):
+    """It starts as a copy of the log, and so holds the reader's notes and warnings."""
+
+    study: str
+    title: str
+    options: dict[str, Any] = field(default_factory=dict)  # those that decide the numbers
+    references: list[str] = field(default_factory=list)
+    answer: list[str] = field(default_factory=list)  # paragraphs; the first is the verdict
+    values: dict[str, Any] = field(default_factory=dict)
+    intervals: dict[str, Any] = field(default_factory=dict)
+    headlines: list[Headline] = field(default_factory=list)
+    sections: dict[str, Section] = field(default_factory=dict)
+    checks: list[Verdict] = field(default_factory=list)
+
+    @staticmethod
+    def begin(log: ReadLog, study: str, title: str, *references: str) -> "Report":
+        return Report(study, title, references=list(references), **deepcopy(vars(log)))
+
+    def value(
+        self,
+        key: str,
+        value: Any,
+        interval: Any = None,
+        *,
+        label: str = "",
+        why: str | None = "",
+        write: Callable[[float], str] = words.number,
+    ) -> None:
+        """Record a number, array, list or dictionary under its JSON key.
+
+        `interval` is (low, high), each shaped like `value`. A `label` makes a number a headline,
+        written by `write`. Whatever is None, NaN or infinite becomes null, and `why` is then the
+        warning that says why. It is None if that has been said already.
+        """
+        self.values[key] = value
+        if interval is not None:
+            self.intervals[key] = interval
+        if has_null(to_jsonable(value)):
+            if why is not None:
+                self.warn(why or f"Some or all of {key} is infinite or could not be estimated.")
+        elif interval is not None and has_null(to_jsonable(interval)):
+            self.warn(why or f"The interval of {key} is unbounded or could not be estimated.")
+        if label:
+
+            def written(x: float | None) -> str:
+                return words.number(x) if x is None or not np.isfinite(x) else write(x)
+
+            known = interval is not None and to_jsonable(interval) != [None, None]
+            ends = " to ".join(map(written, interval)) if known else ""
+            self.headlines.append(Headline(label, written(value), ends))
+
+    def attempt(self, compute: Callable[[], Any], otherwise: Any = np.nan) -> Any:
+        """Return a part of a fit. If it is undetermined, warn why and return `otherwise`."""
+        try:
+            return compute()
+        except UndeterminedError as error:
+            self.warn(why_not(error))
+            return otherwise
+
+    def undetermined(self, why: str, *keys: str, value: float | None = None) -> None:
+        self.values |= dict.fromkeys(keys, value)
+        self.warn(why)
+
+    def section(self, key: str, heading: str = "") -> Section:
+        """Start a part of the report, or return to it. `result.show(key)` shows it alone."""
+        return self.sections.setdefault(key, Section(heading))
+
+    def add_checks(
+        self, checks: Mapping[str, Check], wordings: Mapping[str, Wording], **names: str
+    ) -> None:
+        for key, wording in wordings.items():
+            if (check := checks.get(key)) is None:
+                continue
+            outcome = wording.if_passed if check.passed else wording.if_failed
+            detail = wording.untested if check.passed is None else f"{wording.detail} {outcome}"
+            texts = wording.name, detail.strip(), wording.warning if check.passed is False else ""
+            name, detail, warning = (_Statistics().format(t, **check, **names) for t in texts)
+            if name:
+                self.checks.append(Verdict(name[0].upper() + name[1:], check.passed, detail))
+            if warning:
+                self.warn(warning)
+
+    def reword(self, change: Callable[[str], str]) -> None:
+        """Apply `change` to every sentence that may name an option."""
+        for texts in (self.answer, self.warnings, self.assumptions, self.notes):
+            texts[:] = map(change, texts)
+        self.checks = [check._replace(detail=change(check.detail)) for check in self.checks]
+
+
+class _Statistics(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "p":
+            return "P < 0.001" if value < 0.001 else f"P = {value:.2g}"
+        if format_spec.isdigit() or not format_spec:
+            return words.written(value, int(format_spec or 3))
+        return format(value, format_spec)
+
+
+def why_not(error: UndeterminedError) -> str:
+    return _NO_FERTILITY if isinstance(error, NoFertilityError) else words.sentence(error)
+
+
+def to_jsonable(value: Any) -> Any:
+    """Return `value` in JSON's own types, with None for whatever is not finite."""
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+        value = value.tolist()
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("records")
+    if isinstance(value, dict):
+        return {str(key): to_jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_jsonable(item) for item in value]
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def has_null(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(has_null, value.values() if isinstance(value, dict) else value))
+    return value is None
+
+
+def runs_of(rows: Any) -> list[list[int]]:
+    """Shorten sorted row numbers to the first and last of each unbroken run."""
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    firsts, lasts = rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]
+    return [[int(a), int(b)] for a, b in zip(firsts, lasts, strict=True)]
+
+
+def written_rows(rows: Any, most: int) -> str:
+    return words.listed((a if a == b else f"{a}–{b}" for a, b in runs_of(rows)), most)

@@ -1,0 +1,48 @@
+"""What every study does between reading, fitting and reporting."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from varipop._core.errors import DataWarning, InputError, RecordsError
+from varipop.inference.fit import Fit
+from varipop.models.errors import UndeterminedError
+from varipop.models.life_cycle import LifeCycleWarning
+from varipop.readers.log import ReadLog
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Fit)
+
+
+def fitted(
+    estimator: Callable[..., F], records: object, log: ReadLog, options: dict[str, Any]
+) -> F:
+    """Fit the records of a file. The fit keeps the reader's doubts, and an error names the file."""
+    try:
+        fit = estimator(records, **options)
+    except RecordsError as error:
+        raise InputError(log.sources[0], error.cause, error.cure) from None
+    fit.warnings = tuple(log.warnings)
+    return fit
+
+
+def warn(log: ReadLog) -> None:
+    """Give the reader's doubts to a caller who has no report to find them in."""
+    for sentence in log.warnings:
+        warnings.warn(sentence, DataWarning, stacklevel=4)
+
+
+def or_reason(compute: Callable[..., T], **options: Any) -> T | UndeterminedError:
+    """Return a result or, for the report to explain, the reason why there is none."""
+    try:
+        return compute(**options)
+    except UndeterminedError as reason:
+        return reason
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Silence the models' warnings, which a report gives in its own place."""
+    with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):
+        yield
