@@ -23,8 +23,7 @@ MADE_UP = {
 
 
 def text(reference):
-    entry = bibliography.entry("key", reference)
-    return f"{entry.opening} {entry.journal}{entry.rest}"
+    return bibliography.formatted({"key": reference}, "plain").strip()
 
 
 def test_a_reference_gives_what_is_known_and_no_more():
@@ -33,7 +32,11 @@ def test_a_reference_gives_what_is_known_and_no_more():
         "Do 5% of Lacerta & co. matter? A Journal 7:10–19."
     )
     bare = {"authors": MADE_UP["authors"][1:2], "title": "Title", "year": 2001}
-    assert text(bare).strip() == "Second, D.-E. 2001. Title."
+    assert text(bare) == "Second, D.-E. 2001. Title."
+
+
+def test_a_doubt_about_a_reference_is_printed_with_it():
+    assert "unconfirmed" in text(bibliography.references(["vindenes2010"])["vindenes2010thesis"])
 
 
 def test_bibtex_reads_back_as_the_references():

@@ -139,7 +139,7 @@ class ReportPlan:
         return [self.ledger_stamp, *(chapter.stamp for chapter in self.chapters)]
 
     def _stamp(self, job: str, template: str) -> Path:
-        templates = files_under(TEMPLATES, [template, "notebook.lua"])
+        templates = files_under(TEMPLATES, [template, "notebook.lua", "references.csl"])
         return plan.stamp(
             self.settings,
             job,

@@ -36,6 +36,8 @@ def write(plan: ReportPlan) -> None:
     write_text(plan.site / "provenance.json", provenance.published(plan.ledger[1]))
     references = bibliography.references(plan.settings.papers)
     write_text(plan.site / "references.bib", bibliography.bibtex(references))
+    entry = r'(?s)<div id="ref-(\w+)"[^>]*>(.*?)</div>'
+    templates.globals["references"] = re.findall(entry, bibliography.formatted(references, "html"))
 
     papers = {paper["key"]: paper for paper in about["papers"]}
     for key, text in chapters.items():

@@ -11,7 +11,7 @@ from typing import Any
 import typst
 
 from varipop._core.files import atomic
-from varipop.compendium.publish import chapter, edition, markup
+from varipop.compendium.publish import bibliography, chapter, edition, markup
 from varipop.compendium.publish.plan import TEMPLATES, ReportPlan
 
 _LINE = 125  # characters that fit across the page in a table's smallest type
@@ -24,6 +24,8 @@ def write(plan: ReportPlan) -> None:
     about["chapters"] = [
         _chapter(markup.typeset(chapter.read(part.folder), "typst", keys)) for part in plan.chapters
     ]
+    references = bibliography.references(plan.settings.papers)
+    about["references"] = bibliography.formatted(references, "typst")
     compiler = typst.Compiler(
         (TEMPLATES / "supplement.typ").read_bytes(),
         root=plan.settings.folder.resolve(),

@@ -307,11 +307,9 @@
 
 #part([References and provenance], "references")
 == References
-#for entry in run.references {
-  par(hanging-indent: 1.5em)[
-    #entry.opening #emph(entry.journal)#entry.rest
-    #if entry.doi != "" { link("https://doi.org/" + entry.doi, "doi:" + entry.doi) }
-  ]
+#{
+  set par(hanging-indent: 1.5em)
+  eval(run.references, mode: "markup")
 }
 
 == How to cite
