@@ -7,6 +7,7 @@
     python run.py test [--slow]    run the tests; other arguments go to pytest
     python run.py lint             run ruff, mypy, snakefmt and Snakemake's lint
     python run.py lab              open the notebooks in JupyterLab
+    python run.py docs [FOLDER]    build the manual as a site, in results/manual
     python run.py benchmark        time the kernels beside their peers
     python run.py verify [FOLDER]  compare a run's ledger with the committed one
     python run.py archive [FOLDER] pack a run and its source into one file
@@ -47,9 +48,10 @@ TASKS = {
         ["-m", "snakemake", "--lint"],
     ],
     "lab": [["-m", "jupyterlab", "--notebook-dir=.", "--LabApp.default_url=/lab/tree/notebooks"]],
+    "docs": [["-m", "docs.build"]],
     "benchmark": [["-m", "benchmarks"]],
-    "verify": [["-m", "varipop.compendium.verify"]],
-    "archive": [["-m", "varipop.compendium.archive"]],
+    "verify": [["-m", "varipop.cli", "verify"]],
+    "archive": [["-m", "varipop.cli", "archive"]],
     "setup": [],
 }
 READS_A_PATH = (

@@ -1,30 +1,76 @@
-"""Run the Python examples in the manual. Each page is one session, from top to bottom."""
+"""Run the examples in the manual, and build its site."""
 
-import doctest
+import importlib
 import re
-from pathlib import Path
+import subprocess
+import sys
 
 import pytest
 
-DOCS = Path(__file__).parents[1] / "docs"
-OTHER_PAGES = []  # names in docs/, besides library*.md, whose examples should run
-PAGES = sorted(DOCS.glob("library*.md")) + [DOCS / name for name in OTHER_PAGES]
-BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+from docs import build, examples
+from varipop._core.options.studies import KINDS, options_of
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples(page, tmp_path, monkeypatch):
-    """A block of `>>>` lines must print what it shows. Any other block must simply run."""
-    monkeypatch.chdir(tmp_path)
-    text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
-    blocks = list(BLOCK.finditer(text))
-    assert blocks, "the page has no examples"
-    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS)
-    for block in blocks:
-        code, line = block[1], text.count("\n", 0, block.start(1))
-        if code.startswith(">>>"):
-            example = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), line)
-            assert runner.run(example, clear_globs=False).failed == 0
-            names = example.globs
-        else:
-            exec(compile("\n" * line + code, str(page), "exec"), names)
+@pytest.fixture(scope="module")
+def site(root, tmp_path_factory):
+    """Building it runs the tutorial, and every example on every page."""
+    folder = tmp_path_factory.mktemp("manual")
+    subprocess.run([sys.executable, "-m", "docs.build", folder], cwd=root, check=True)
+    return folder
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.xdist_group("manual")
+def test_every_example_runs_and_the_guides_show_their_figures(site):
+    guides = ["notebooks/tutorial", "docs/library", *(f"docs/study-{kind}" for kind in KINDS)]
+    for guide in guides:
+        assert "_images/" in read(site / f"{guide}.html"), guide
+
+
+@pytest.mark.xdist_group("manual")
+def test_the_site_has_every_public_name_and_option_and_can_be_searched(site):
+    for module in build.public_modules():
+        page = read(site / "docs" / f"{module}.html")
+        for name in importlib.import_module(module).__all__:
+            assert name.isupper() or f'id="{module}.{name}"' in page
+    for name in (name for kind in KINDS for name in options_of(kind).declared()):
+        assert f"--{name.replace('_', '-')}" in read(site / "docs" / "reference.html")
+    assert "fit_census" in read(site / "searchindex.js")
+
+
+@pytest.mark.xdist_group("manual")
+def test_the_site_asks_nothing_of_the_network(site):
+    for page in site.rglob("*.html"):
+        assert not re.findall(r'<(?:script|link|img)[^>]*(?:src|href)="(?:https?:)?//', read(page))
+
+
+@pytest.mark.parametrize(
+    ("block", "error"),
+    [
+        ("python\n>>> 1 + 1\n3", AssertionError),
+        ("python\n1 / 0", ZeroDivisionError),
+        ("sh\nvaripop census absent.csv", subprocess.CalledProcessError),
+    ],
+)
+def test_a_wrong_example_is_noticed(block, error, tmp_path):
+    (page := tmp_path / "page.md").write_text(f"```{block}\n```\n")
+    with pytest.raises(error):
+        examples.run(page, {})
+
+
+def test_every_block_of_code_is_in_a_language_that_is_run(root):
+    for page in root.glob("docs/*.md"):
+        assert set(re.findall(r"^```(\w+)", read(page), re.M)) <= {"python", "sh", "yaml", "text"}
+
+
+def test_every_call_in_the_table_for_users_of_r_runs(root, monkeypatch):
+    page, names = root / "docs" / "from-r.md", {}
+    examples.run(page, names)
+    monkeypatch.chdir(root)
+    ours = re.findall(r"^\|[^|]*\| `([^|`]*)` \|", read(page), re.M)
+    assert len(ours) > 25
+    assert all(eval(call, names) is not None for call in ours)
+    examples.pyplot.close("all")

@@ -68,4 +68,4 @@ def test_the_documented_examples_run_and_recover_their_model(root):
     page = (root / "docs" / "library-density.md").read_text(encoding="utf-8")
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
-    assert names["found"].model.sigma == pytest.approx(names["model"].sigma, rel=0.1)
+    assert names["recovered"].model.sigma == pytest.approx(names["model"].sigma, rel=0.1)

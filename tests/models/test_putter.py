@@ -74,10 +74,3 @@ def test_b1_is_recovered_from_a_narrow_cohort_at_two_times_or_many():
 def test_impossible_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-def test_the_example_in_the_manual_prints_what_it_says(root, capsys):
-    page = (root / "docs" / "library-growth.md").read_text(encoding="utf-8")
-    code, printed = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("python", "text"))
-    exec(code, {})
-    assert capsys.readouterr().out == printed
