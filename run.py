@@ -105,7 +105,7 @@ def anchored(arguments: list[str]) -> list[str]:
         if argument.startswith("-") or (not done and argument in TASKS):
             option, equals, value = argument.partition("=")
             start = option + equals
-        if value and option in ("--directory", "-d"):
+        if value and option in ("--directory", "-d", "docs"):
             value, option = str(Path(value).absolute()), ""
         elif value and option in READS_A_PATH and Path(value).exists():
             value = str(Path(value).absolute())

@@ -2,13 +2,16 @@
 
 import importlib
 import re
+import shlex
 import subprocess
 import sys
 
 import pytest
 
+import run
 from docs import build, examples
 from varipop._core.options.studies import KINDS, options_of
+from workbench import copy_compendium
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +62,19 @@ def test_a_wrong_example_is_noticed(block, error, tmp_path):
     (page := tmp_path / "page.md").write_text(f"```{block}\n```\n")
     with pytest.raises(error):
         examples.run(page, {})
+
+
+def test_the_workflow_accepts_every_command_and_configuration_in_the_manual(root, tmp_path):
+    """These are dry runs, since the commands take minutes."""
+    folder = copy_compendium(root, tmp_path / "compendium")
+    text = "".join(map(read, [root / "README.md", *build.PAGES]))
+    (folder / "mine.yaml").write_text(re.findall(r"(?s)# mine.yaml\n(.*?)```", text)[0])
+    lines = [shlex.split(line, True) for line in re.findall(r"^python \S*run.py(.*)", text, re.M)]
+    runs = [words for words in lines if not {*words[:1]} & {*run.TASKS, "--profile"}]  # no Slurm
+    assert len(runs) >= 6
+    for words in runs:
+        (command,) = run.commands(["--dry-run", *words])
+        subprocess.run([sys.executable, *command], cwd=folder, check=True)
 
 
 def test_every_block_of_code_is_in_a_language_that_is_run(root):

@@ -218,3 +218,9 @@ def test_a_users_labels_are_neither_markup_nor_mathematics():
     cycle = vp.LifeCycle.from_matrix(np.eye(2) / 2 + 0.1, stages=["<b>x", r"$\frac$"])
     assert "<b>" not in cycle._repr_html_()
     cycle.plot(Figure().subplots()).figure.draw_without_rendering()
+
+
+def test_a_switch_given_as_the_text_no_is_refused_and_not_taken_as_true():
+    model = vp.PopulationModel(vp.LifeCycle([[0.5]], [[0.5]]))
+    with pytest.raises(vp.InputError, match=r"no_demographic_noise.*Give False"):
+        model.extinction(no_demographic_noise="no")

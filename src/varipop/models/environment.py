@@ -86,7 +86,7 @@ class Environment:
         if not isinstance(model, LifeCycle | Environment):
             raise ValueError(
                 f"the model must be a LifeCycle or an Environment, not {type(model).__name__} "
-                "(for an IPM, pass its life_cycle)"
+                "(pass an IPM's life_cycle, or a fit's environment)"
             )
         return model if isinstance(model, Environment) else Environment([model])
 

@@ -38,6 +38,9 @@ def life_cycle(cycle: Any, ax: Axes) -> None:
                 bend = 0.28 if not birth else 0.4 if abs(to - origin) == 1 else 0.6
                 diagram.arrow(kind, origin, to, label, bend=bend)
                 depths.append((to - origin) * bend / 2 + np.sign(to - origin) * 0.35)
+    if size > 4:  # the arrows crowd their labels
+        for text in ax.texts[2 * size :]:
+            text.set(size=6.5, bbox={"color": "white", "pad": 0.3})
     diagram.frame(complex(-0.5, min(depths)), complex(size - 0.5, max(depths)))
     ax.set_axis_on()
     ax.set(frame_on=False, yticks=[])

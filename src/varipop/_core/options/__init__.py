@@ -101,7 +101,12 @@ def several(help: str, metavar: str = "COL[,COL]", **details: Any) -> Any:
 
 
 def switch(help: str) -> Any:
-    return declare(help, "", False, kind=bool, accepts="bool", check=lambda _, value: bool(value))
+    def check(name: str, value: object) -> bool:
+        if isinstance(value, str) and value.lower() in ("false", "no", "off", "0"):
+            raise OptionError(name, f"the text {quoted(value)} would count as true", "Give False")
+        return bool(value)
+
+    return declare(help, "", False, kind=bool, accepts="bool", check=check)
 
 
 def choice(help: str, words: str, default: str | None = None) -> Any:

@@ -15,9 +15,9 @@ from varipop.models.life_cycle import LifeCycle
 from varipop.reports.report import Report, Section
 
 _GENERATIONS: dict[Any, str] = {
-    "R0": "the time to grow by a factor R0",
-    "parent_age": "the mean age of parents at the stable structure",
-    "cohort": "the mean age at which a cohort has its offspring",
+    "R0": "The population takes {} steps to change by that factor.",
+    "parent_age": "In a settled population, the mean age of parents is {}.",
+    "cohort": "A cohort of newborns has its offspring at a mean age of {}.",
 }
 _MAX_GRAPHED = 8  # stages; more do not fit a phone
 
@@ -102,8 +102,8 @@ def _add_lifetime(report: Report, model: PopulationModel) -> str:
     report.value("generation_time", times, why=None)
     if times["R0"] is None:
         return ""
-    each = "; ".join(f"{number(times[name])} as {text}" for name, text in _GENERATIONS.items())
-    return f"Growth per generation, R0, is {number(r0)}. A generation, in steps, is {each}."
+    each = " ".join(text.format(number(times[name])) for name, text in _GENERATIONS.items())
+    return f"Growth per generation, R0, is {number(r0)}. {each}"
 
 
 def _add_stages(section: Section, cycle: LifeCycle, kind: str) -> None:
