@@ -224,3 +224,12 @@ def test_a_switch_given_as_the_text_no_is_refused_and_not_taken_as_true():
     model = vp.PopulationModel(vp.LifeCycle([[0.5]], [[0.5]]))
     with pytest.raises(vp.InputError, match=r"no_demographic_noise.*Give False"):
         model.extinction(no_demographic_noise="no")
+
+
+def test_a_fit_points_out_a_mistyped_stage(root):
+    table = pd.read_csv(root / "data/examples/census_simulated.csv", skiprows=1)
+    assert vp.fit_census(table).checks()["passed"].all()
+    table.loc[0, "stage"] = "subadlut"
+    fit = vp.fit_census(table, replicates=200)
+    assert "enough_in_each_stage" in repr(fit)
+    assert "subadlut" in fit.checks().loc["enough_in_each_stage", "statistics"]

@@ -5,12 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from varipop._core.labels import names_of
 from varipop._core.options.census import Study
 from varipop._core.words import count, number, percent, quoted, span
 from varipop.inference.census import CensusFit, CensusRecords
 from varipop.inference.census.by_size import SizeRates
-from varipop.inference.census.checks import ENOUGH_FATES, ENOUGH_STEPS
+from varipop.inference.census.checks import ENOUGH_FATES, ENOUGH_IN_A_STAGE, ENOUGH_STEPS, of_stages
 from varipop.inference.census.vital_rates import IncompleteError
 from varipop.inference.extinction import Extinction
 from varipop.inference.fit import attempt
@@ -20,9 +19,17 @@ from varipop.readers.log import ReadLog
 from varipop.reports import population
 from varipop.reports.report import Report, Wording
 
-_MIN_FATES = 10
 _CORRELATION = "The correlation is {correlation:.2f} ({p:p})."
 _FEW_STEPS = "That needs six or more steps that differ."
+_STAGE_CHECKS = {
+    "births_recorded": Wording(
+        warning="No births are recorded for {lacking}, so they were taken as 0."
+    ),
+    "enough_in_each_stage": Wording(
+        warning=f"Fewer than {ENOUGH_IN_A_STAGE} fates are known for {{lacking}}, too few for the "
+        "intervals to be trusted. Classes can be merged with {cure}."
+    ),
+}
 _CHECKS = {
     "growth_variance_even": Wording(
         "Growth is as variable at every size",
@@ -159,16 +166,8 @@ def _add_stages(report: Report, records: CensusRecords, rates: pd.DataFrame) -> 
     table["95% interval"] = [span(pair, 2) for pair in zip(low, high, strict=True)]
     table |= {"Fecundity": fecundity, "Variance of offspring": variance}
     report.section("rates").table(pd.DataFrame(table), "Rates per step, pooled over the years.")
-    counted = np.isin(range(fates.size), records.state[~np.isnan(records.offspring)])
-    if counted.any() and (silent := ~counted & (fates > 0)).any():
-        names = names_of(records.stages, silent)
-        report.warn(f"No births are recorded for {names}, so they were taken as 0.")
-    if (thin := (fates > 0) & (fates < _MIN_FATES)).any():
-        cure = "`last_age`" if records.kind == "age" else "`stages`, joining them with +"
-        report.warn(
-            f"Fewer than {_MIN_FATES} fates are known for {names_of(records.stages, thin)}, too "
-            f"few for the intervals to be trusted. Classes can be merged with {cure}."
-        )
+    cure = "`last_age`" if records.kind == "age" else "`stages`, joining them with +"
+    report.add_checks(of_stages(records), _STAGE_CHECKS, cure=cure)
 
 
 def _add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) -> None:

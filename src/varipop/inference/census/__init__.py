@@ -190,7 +190,10 @@ class CensusFit(PopulationModel):
     @cached_property
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
-        checked = checks.of_sizes(self.rates) if isinstance(self.rates, SizeRates) else {}
+        if isinstance(self.rates, SizeRates):
+            checked = checks.of_sizes(self.rates)
+        else:
+            checked = checks.of_stages(self.records)
         if parts := attempt(lambda: self._contributions):
             checked |= checks.of_individuals_and_years(self.records, parts)
         if self.environment.varies:

@@ -1,5 +1,7 @@
 """Test what a census's model takes for granted about individuals, years and sizes."""
 
+from itertools import compress
+
 import numpy as np
 from scipy import special
 
@@ -13,7 +15,7 @@ from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.life_cycle import LifeCycle
 
 LEVEL = 0.01  # of each test, since several are made
-ENOUGH_FATES, ENOUGH_STEPS = 200, 5  # see the coverage in docs/validation.md
+ENOUGH_FATES, ENOUGH_STEPS, ENOUGH_IN_A_STAGE = 200, 5, 10  # see the coverage in docs/validation.md
 
 
 def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> dict[str, Check]:
@@ -36,6 +38,16 @@ def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> di
         elif steps > 1:
             checked[name] = Check()
     return checked
+
+
+def of_stages(records: CensusRecords) -> dict[str, Check]:
+    fates = records.fates_by_step()[0].sum(axis=1)
+    counted = np.isin(range(fates.size), records.state[~np.isnan(records.offspring)])
+    silent, thin = counted.any() & ~counted & (fates > 0), (fates > 0) & (fates < ENOUGH_IN_A_STAGE)
+    return {
+        name: Check(not lacking.any(), lacking=list(compress(records.stages, lacking)))
+        for name, lacking in (("births_recorded", silent), ("enough_in_each_stage", thin))
+    }
 
 
 def years_keep_rates(fitted: LifeCycle, simulated: LifeCycle) -> Check:
