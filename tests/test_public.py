@@ -4,7 +4,6 @@ import ast
 import doctest
 import importlib
 import inspect
-import pkgutil
 import subprocess
 import sys
 
@@ -13,17 +12,14 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 
 import varipop as vp
+from docs.build import public_modules
 from varipop._core import sources
 
-MODULES = [
-    importlib.import_module(module.name)
-    for package in ("models", "inference", "studies")
-    for module in pkgutil.walk_packages([str(sources.PACKAGE / package)], f"varipop.{package}.")
-]
+MODULES = list(map(importlib.import_module, public_modules()))
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in MODULES
-    for name in getattr(module, "__all__", ())
+    for name in module.__all__
     if callable(getattr(module, name))
 }
 

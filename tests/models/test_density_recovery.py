@@ -1,9 +1,8 @@
-import re
-
 import numpy as np
 import pytest
 from scipy import stats
 
+from docs import examples
 from varipop.models.density_recovery import growth_rate, recover
 from varipop.models.density_states import Chain, classify, count_transitions
 from varipop.models.errors import UndeterminedError
@@ -65,7 +64,6 @@ def test_growth_needs_counts_and_some_movement():
 
 
 def test_the_documented_examples_run_and_recover_their_model(root):
-    page = (root / "docs" / "library-density.md").read_text(encoding="utf-8")
     names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    examples.run(root / "docs" / "library-density.md", names)
     assert names["recovered"].model.sigma == pytest.approx(names["model"].sigma, rel=0.1)

@@ -36,12 +36,10 @@ def span(interval: Iterable[float | None], digits: int = 3) -> str:
 
 def written(value: object, digits: int = 3) -> str:
     """Write a statistic: a number, an interval as a tuple, or a list of labels."""
-    if isinstance(value, tuple | list):
-        return (
-            span(value, digits)
-            if isinstance(value, tuple)
-            else listed(map(quoted, value)) or "none"
-        )
+    if isinstance(value, tuple):
+        return span(value, digits)
+    if isinstance(value, list):
+        return listed(map(quoted, value)) or "none"
     return number(float(value), digits) if isinstance(value, Real) else str(value)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from varipop._core.arrays import Mask
+from varipop._core.arrays import IntArray, Mask
 from varipop._core.errors import RecordsError
 
 
@@ -15,6 +15,10 @@ def refusal(cause: str, cure: str) -> RecordsError:
 def require(sound: Mask | np.bool_ | bool, name: str, rule: str) -> None:
     if not np.all(sound):
         raise refusal(f"`{name}` must be {rule}", f"Check its element {np.argmin(sound)}")
+
+
+def require_steps(step: IntArray) -> None:
+    require(step.size > 0 and (step >= 0) & (step <= 10_000), "step", "0 to 10,000")
 
 
 def set_columns(records: Any, **kinds: type) -> None:

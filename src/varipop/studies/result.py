@@ -32,7 +32,8 @@ class Result(Mapping[str, Any]):
         self._report, self.fit = report, fit
 
     def __getitem__(self, key: str) -> Any:
-        return self._report.values[key] if key in self._report.values else self.summary()[key]
+        findings = self._report.values
+        return findings[key] if key in findings else to_jsonable(self._contents()[key])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._contents())

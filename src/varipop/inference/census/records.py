@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from varipop._core.arrays import FloatArray, Mask
-from varipop.inference.records import require, set_columns, sort
+from varipop.inference.records import require, require_steps, set_columns, sort
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -65,9 +65,7 @@ class CensusRecords:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
         set_columns(self, individual=str, step=int, **amounts)
         set_columns(self, recruit_step=int, recruit_state=float)
-        require(
-            self.step.size > 0 and (self.step >= 0) & (self.step <= 10_000), "step", "0 to 10,000"
-        )
+        require_steps(self.step)
         require(~np.isnan(self.state), "state", "known")
         require(np.isin(self.survived[self.known], (0, 1)), "survived", "1, 0 or NaN")
         require(~self.moved | (self.survived == 1), "next_state", "NaN unless it survived")

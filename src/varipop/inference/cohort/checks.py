@@ -4,7 +4,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, cell_means, centred
 from varipop.inference.cohort import projection
-from varipop.inference.cohort.measurements import Measurements
+from varipop.inference.cohort.measurements import Measurements, occasions
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.inference.fit import Check, attempt
 from varipop.inference.growth_regression import regress
@@ -84,7 +84,7 @@ def drop_outs(data: Measurements) -> Check:
     """Test whether those that dropped out were larger or smaller than the rest, in SDs."""
     if data.census is None:
         return Check()
-    cell = np.unique(data.group * (data.census.max() + 1) + data.census, return_inverse=True)[1]
+    cell = occasions(data)
     last = np.append(np.diff(data.individual) != 0, True)
     deviation = centred(data.size, cell)
     sd = np.sqrt(cell_means(deviation**2, cell))[cell]

@@ -95,15 +95,18 @@ def steps_of(data: Measurements, *, by_interval: bool = True) -> Steps:
     linked = np.append(data.individual[1:] == data.individual[:-1], False)
     spans, cell = int(linked.sum()), data.group
     if data.census is not None:
-        _, start = np.unique(
-            data.group * (data.census.max() + 1) + data.census, return_inverse=True
-        )
+        start = occasions(data)
         following = np.roll(data.census, -1)
         linked &= following == _commonest(start[linked], following[linked], start.max() + 1)[start]
         cell = start if by_interval else cell
     duration = np.where(linked, np.roll(data.time, -1) - data.time, np.nan)
     growth = (np.roll(data.size, -1) - data.size) / duration
     return Steps(data, duration, growth, cell, spans - int(linked.sum()))
+
+
+def occasions(data: Measurements) -> IntArray:
+    """Number each pairing of a group and a census."""
+    return np.unique(data.group * (data.census.max() + 1) + data.census, return_inverse=True)[1]
 
 
 def shared_times(individual: IntArray, time: FloatArray) -> IntArray | None:

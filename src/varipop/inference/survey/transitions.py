@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
-from varipop.inference.records import require, set_columns
+from varipop.inference.records import require, require_steps, set_columns
 
 
 class Variable(NamedTuple):
@@ -77,9 +77,7 @@ class Transitions:
     def __post_init__(self) -> None:
         set_columns(self, before=int, after=int, cluster=str, step=int, earlier=int)
         self.states, self.breaks, size = list(self.states), list(self.breaks), len(self.states)
-        require(
-            self.step.size > 0 and (self.step >= 0) & (self.step <= 10_000), "step", "0 to 10,000"
-        )
+        require_steps(self.step)
         for name, least in (("before", 0), ("after", 0), ("earlier", -1)):
             require(
                 np.isin(getattr(self, name), range(least, size)), name, "a position in `states`"
