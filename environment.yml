@@ -32,7 +32,7 @@ dependencies:
   - pip
   - pip:
       - pypandoc-binary>=1.15
-      - python-calamine>=0.3
+      - python-calamine>=0.4
       - snakemake>=9.13,<10
       - typst>=0.15
       - -e .

@@ -14,8 +14,8 @@ from sphinx.cmd.build import build_main
 import varipop
 from docs import examples
 from docs.examples import ROOT
+from varipop._core.options.command import with_flags
 from varipop._core.options.studies import KINDS, options_of
-from varipop.cli.studies import with_flags
 from varipop.compendium.build import notebooks
 from varipop.compendium.publish.scaffold import PARTS, files_under
 

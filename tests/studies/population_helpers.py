@@ -1,6 +1,7 @@
 """What the tests of the matrix and census studies share."""
 
 import json
+import shlex
 
 import pandas as pd
 from typer.testing import CliRunner
@@ -8,18 +9,27 @@ from typer.testing import CliRunner
 from varipop.cli import _app
 
 
+def invoke(*arguments):
+    return CliRunner().invoke(_app, list(map(str, arguments)), catch_exceptions=False)
+
+
 def answer(*arguments):
     """Run the command, and return its JSON."""
-    done = CliRunner().invoke(_app, [*map(str, arguments), "--json"], catch_exceptions=False)
+    done = invoke(*arguments, "--json")
     assert done.exit_code == 0, done.output
     return json.loads(done.stdout)
 
 
 def refusal(*arguments):
     """Run a command that must fail, and return its message."""
-    done = CliRunner().invoke(_app, list(map(str, arguments)), catch_exceptions=False)
+    done = invoke(*arguments)
     assert done.exit_code == 2, done.output
     return done.stderr
+
+
+def offered(message):
+    """Return the arguments of each command that a message offers, as a shell would split them."""
+    return [shlex.split(line)[1:] for line in message.splitlines() if line.startswith("  varipop ")]
 
 
 def warned(found, *words):

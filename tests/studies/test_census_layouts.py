@@ -194,7 +194,7 @@ def test_a_plot_that_joins_late_is_noticed(plain):
         ({"breeding": "queen"}, "no stage “queen”"),
         ({"replicates": 10**6}, "at most 20,000"),
         ({"start": "1,2"}, "2 numbers for 3 stages"),
-        ({"survival": "stage"}, "neither yes nor no"),
+        ({"survival": "stage"}, "both the stage and the survival"),
     ],
 )
 def test_bad_options_are_refused(plain, options, words):

@@ -19,8 +19,8 @@ from typer.testing import CliRunner
 
 from varipop import InputError, cli, fit_growth
 from varipop._core import progress, sources
+from varipop._core.options.command import with_flags
 from varipop._core.options.studies import KINDS, options_of
-from varipop.cli.studies import with_flags
 from varipop.reports.report import Report
 from varipop.studies.result import Result
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from varipop._core.errors import InputError
-from varipop._core.options.reading import Reading
+from varipop._core.options.matrix import MatrixReading
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import read_matrices
+from varipop.readers.matrix.forms import read_matrices
 
 A = [[0, 1.5], [0.5, 0.8]]
 STAGES = ["young", "old"]
@@ -19,7 +19,7 @@ def read(tmp_path):
         if isinstance(source, str):
             (tmp_path / "a.csv").write_text(source)
             source = tmp_path / "a.csv"
-        (found,) = read_matrices(source, ReadLog(), Reading(), **options)
+        (found,) = read_matrices(source, ReadLog(), MatrixReading(), **options)
         return found
 
     return matrix

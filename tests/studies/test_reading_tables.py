@@ -10,11 +10,12 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from varipop._core.errors import InputError
+from varipop._core.options.matrix import MatrixReading
 from varipop._core.options.reading import Reading
 from varipop.readers import limits, panel
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import read_matrices
-from varipop.readers.table import read_table
+from varipop.readers.matrix.forms import read_matrices
+from varipop.readers.opening import read_table
 
 CLEAN = """id,date,stage,alive,size
 1,2021-03-14,små,1,12.5
@@ -78,7 +79,7 @@ def save(tmp_path):
 def read(source, log=None, **reading):
     table = read_table(source, log or ReadLog(), Reading(**reading))
     found = panel.by_individual(
-        table, table.need_all("id", None), table.need("time", None, ["date"])
+        table, table.need_all("id", None), table.need_all("time", None, ["date"])
     )
     table = found.table
     (stage,) = table.labels(table.need("stage", None))
@@ -130,7 +131,7 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
         (CLEAN.replace("stage", "Size"), "none of its columns .* Name it with `stage`"),
         (CLEAN.replace("alive", "stage"), "could each be the stage"),
         ("1,2001,42\n1,2002,51\n", "row 1: it holds numbers where the header should be"),
-        (HEADER, "a header but no data"),
+        (HEADER, "a header but no rows"),
         ("\n\n", "it is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00", "neither text nor a workbook"),
         (b"PK\x03\x04 cut short", "not a workbook that can be read"),
@@ -191,6 +192,10 @@ def test_damage_never_gives_a_traceback(save, edits):
     content = bytearray(CLEAN.encode())
     for start, length, new in edits:
         content[start : start + length] = new
-    for reader in (read, lambda path: read_matrices(path, ReadLog(), Reading())):
+    for reader in (read, lambda path: read_matrices(path, ReadLog(), MatrixReading())):
         with contextlib.suppress(InputError):
             assert reader(save(bytes(content)))
+
+
+def test_a_first_row_of_codes_is_not_taken_for_units(save):
+    assert len(read_table(save("stage,fate\nm,d\nf,m\nm,d\n"), ReadLog(), Reading())) == 3

@@ -4,6 +4,12 @@ A message names an option as Python does, in backticks: `error_sd`, `decimal='co
 rewrites those as its flags.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
+# Each plausible reading of a file: when it is the right one, and the options that choose it.
+Readings = Sequence[tuple[str, dict[str, Any]]]
+
 
 class InputError(ValueError):
     """Bad data or a bad option.
@@ -28,6 +34,29 @@ class InputError(ValueError):
 
 class OptionError(InputError):
     """An `InputError` whose `where` is the name of an option."""
+
+
+class AmbiguousError(InputError):
+    """An `InputError` for a file that can be read in ways that differ. Its cure offers each."""
+
+    def __init__(self, where: str, cause: str, readings: Readings, otherwise: str = "") -> None:
+        offers = (
+            " and ".join(f"`{name}={value!r}`" for name, value in options.items()) + f" {when}"
+            for when, options in readings
+        )
+        cure = f"Give {'; or '.join(map(str.strip, offers))}"
+        super().__init__(where, cause, f"{cure}. {otherwise}" if otherwise else cure)
+        self.readings, self.otherwise = readings, otherwise
+        self.args = (where, cause, readings, otherwise)
+
+
+def input_error(where: str, cause: str, cure: str | Readings, otherwise: str = "") -> InputError:
+    """Return the error that gives one cure, or the one that asks which reading is meant."""
+    if isinstance(cure, str):
+        return InputError(where, cause, cure)
+    if not cure:
+        return InputError(where, cause, otherwise)
+    return AmbiguousError(where, cause, cure, otherwise)
 
 
 class RecordsError(InputError):

@@ -41,5 +41,14 @@ def chosen(option: str, names: Sequence[str], stages: Sequence[str]) -> Mask:
     return np.isin(range(len(stages)), [place(option, name, stages) for name in names or [""]])
 
 
+def merged(names: Sequence[str], known: Sequence[str]) -> list[list[str]]:
+    """Split each name such as "small+medium" into its labels, unless the + is the label's own."""
+    whole = set(map(label_key, known))
+    return [
+        [name] if label_key(name) in whole else re.split(r"(?<=.)\+(?=[^+])", name)
+        for name in names
+    ]
+
+
 def names_of(stages: Sequence[str], marked: Mask) -> str:
     return listed(quoted(stages[j]) for j in np.flatnonzero(marked).tolist())

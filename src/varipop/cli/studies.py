@@ -1,35 +1,19 @@
 """Make a command of each study, from the declaration of its options."""
 
-import ast
 import importlib
 import inspect
-import re
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
 import typer
 
-from varipop._core.errors import InputError, OptionError
+from varipop._core.errors import AmbiguousError, InputError, OptionError
+from varipop._core.options.command import command as written
+from varipop._core.options.command import with_flags
 from varipop._core.options.studies import options_of
-
-# Text in curly quotation marks is the user's own, and is left alone.
-_MENTION = re.compile(r"""“[^”]*”|`(\w+)(?:=(True|'[^']*'|"[^"]*"))?`""")
-
-
-def with_flags(text: str, names: Collection[str]) -> str:
-    """Rewrite `error_sd` as --error-sd, and `decimal='comma'` as --decimal comma."""
-
-    def flag(match: re.Match[str]) -> str:
-        if match[1] not in names:
-            return match[0]
-        value = "" if match[2] in (None, "True") else ast.literal_eval(match[2])
-        value = f'"{value}"' if " " in value else value
-        return f"--{match[1].replace('_', '-')} {value}".strip()
-
-    return _MENTION.sub(flag, text)
 
 
 def command(kind: str) -> Callable[..., None]:
@@ -73,6 +57,17 @@ def _run(
 
     try:
         result = importlib.import_module(f"varipop.studies.{kind}").study(data, **given)
+    except AmbiguousError as error:
+        lines = [f"{error.where}: {reword(error.cause)}. Run the command that fits."]
+        for when, options in error.readings:
+            lines += [
+                "",
+                f"{when[:1].upper()}{when[1:]}:",
+                f"  {written(kind, data, given | options)}",
+            ]
+        _refuse(
+            "\n".join([*lines, *(["", f"{reword(error.otherwise)}."] if error.otherwise else [])])
+        )
     except InputError as error:
         where = reword(f"`{error.where}`") if isinstance(error, OptionError) else error.where
         _refuse(InputError(where, reword(error.cause), reword(error.cure)))
@@ -83,7 +78,7 @@ def _run(
         terminal.show(result._report)
     if report is None:
         if not json:
-            print("\nFor figures, checks and assumptions, add --report DIR.")
+            print("\nFor figures, and every warning, check and assumption, add --report DIR.")
         return
     try:
         page = result.save(report)
@@ -93,6 +88,6 @@ def _run(
     print(f"\nThe report is {page}", file=sys.stderr if json else sys.stdout)
 
 
-def _refuse(error: InputError) -> NoReturn:
+def _refuse(error: InputError | str) -> NoReturn:
     print(f"varipop: {error}", file=sys.stderr)
     raise typer.Exit(2)

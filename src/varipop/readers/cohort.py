@@ -1,42 +1,49 @@
 """Read a table of repeated sizes."""
 
 import numpy as np
+import pandas as pd
 
 from varipop._core.errors import InputError
+from varipop._core.options import as_names
 from varipop._core.options.cohort import CohortReading
 from varipop._core.words import count, quoted
 from varipop.inference.cohort.measurements import Measurements, shared_times
-from varipop.readers import limits
+from varipop.readers import limits, names, times, unused, wide
 from varipop.readers.grid import Source
-from varipop.readers.log import ReadLog
-from varipop.readers.panel import (
-    ID_NAMES,
-    TIME_NAMES,
-    Panel,
-    by_individual,
-    censuses,
-    lengthen,
-    time_columns,
-    unnamed_as_times,
-)
-from varipop.readers.table import Table, read_table
-
-_SIZE_NAMES = (
-    *("weight", "mass", "body mass", "body weight", "body size", "wt", "length", "body length"),
-    *("total length", "height", "ht", "diameter", "dbh", "area", "volume", "biomass", "svl"),
-)
+from varipop.readers.log import ReadLog, Step
+from varipop.readers.opening import read_table, typed_once, without_unseen
+from varipop.readers.panel import Panel, by_individual, censuses, find_ids
+from varipop.readers.table import Table
 
 
 def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
     log = ReadLog()
-    table, wide = _long(read_table(data, log, options), options.time, options.size)
-    time = table.need("time", "time" if wide else options.time, (*TIME_NAMES, "age"))
-    size = table.need("size", options.size, _SIZE_NAMES)
+    table, stem = _long(read_table(data, log, options), options)
+    if stem is None:
+        log.layout = "A row for each measurement."
+        time = times.find(table, options.time, (*names.TIME, "age"), needed=True)
+        table.find("size", options.size, names.SIZE)
+    else:
+        log.layout = "A row for each individual, and a column for each time."
+        time, log.stated["time"] = table.need_all("time", wide.TIME), None
     group = table.find("group", options.group)
-    ids = table.need_all("id", options.id, (*ID_NAMES, *(["row"] if wide else [])))
-    if size == time:
+    if not (ids := find_ids(table, options.id, time if stem is None else [], needed=stem is None)):
+        ids, log.stated["id"] = table.need_all("id", wide.ROW), "none"
+    size = _size(table, stem or options.size)
+    if size in time:
         cause = f"{quoted(size)} cannot be both the time and the size"
         raise table.error(cause, "Check `time` and `size`")
+    if options.time is None and stem is None:
+        time = _with_month(table, time)
+    table = without_unseen(table, [size], as_names(options.unseen or []))
+    table = typed_once(table, [group] if group else [])
+
+    if words := table.words_among_numbers(size):
+        readings = [("if it stands for no size", {"unseen": ",".join(words)})]
+        cause = f"{quoted(words[0])} is not a number"
+        raise table.error(
+            cause, readings, table.says(size, words), size, "If it is a slip, correct it"
+        )
 
     panel = by_individual(table, ids, time)
     sizes = panel.table.numbers(size)
@@ -48,12 +55,13 @@ def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
         panel, sizes = panel.without(~known, "no group"), sizes[known]
         codes, groups = labels.codes[known], labels.names
         _check_groups(panel, codes, len(groups), group)
-    else:
+    elif options.group is None:
         _suggest_group(panel)
     if sizes.min() <= 0 < np.quantile(sizes, 0.2):
         table.log.warn(
-            f"{count(int((sizes <= 0).sum()), 'size')} of zero or below, the first in row "
-            f"{panel.table.rows[sizes <= 0].min()}, counted as real. Write NA for dead or unseen."
+            f"{count(int((sizes <= 0).sum()), 'size')} of zero or below, the first in "
+            f"{log.place(panel.table.rows[sizes <= 0].min())}, counted as real. If that means dead "
+            "or not seen, name it with `unseen`."
         )
     measurements = Measurements(
         individual=panel.individual,
@@ -63,23 +71,71 @@ def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
         census=_censuses(panel),
         groups=groups,
         size_name=size,
-        time_name=time,
+        time_name=time[0] if stem is None and not time[1:] else panel.times.unit or wide.TIME,
         dated=panel.times.dated,
         row=panel.table.rows,
     )
+    _describe(panel, measurements)
+    sizes_too = unused.named_like(names.SIZE_WORDS)
+    other_size = unused.Suspect(("size",), sizes_too, "sizes", "To use one, name it with `size`")
+    unused.account(table, options, ("id", "time", "size", "group"), other_size)
     return measurements, log
 
 
-def _long(table: Table, time: str | None, size: str | None) -> tuple[Table, bool]:
-    """Return the table with one row per measurement, and whether it had a column per time."""
-    if not (time or size):
-        table = unnamed_as_times(table)
-    stems = time_columns(table)
-    long_form = table.named(size) if size else any(map(table.named, ("size", *_SIZE_NAMES)))
-    if time or long_form or all(len(columns) < 3 for columns in stems.values()):
-        return table, False
-    stem = next(iter(stems)) if len(stems) == 1 else ""
-    return lengthen(table, size or (stem if stem in _SIZE_NAMES else "size")) or table, True
+def _long(table: Table, options: CohortReading) -> tuple[Table, str | None]:
+    """Return a row for each measurement and, if there was a column per time, the sizes' name."""
+    timed = options.time is not None and not table.lacks(options.time)
+    if not (timed or options.size):
+        table = wide.unnamed_as_times(table)
+    stems = {stem: own for stem, own in wide.time_columns(table).items() if len(own) > 2}
+    has_time = table.has("time", *names.TIME) or times.candidates(table)
+    stems = {
+        stem: own
+        for stem, own in stems.items()
+        if wide.is_calendar(own) or not has_time or not stem or names.unit_of_time(stem)
+    }
+    if timed or not stems or (not options.size and has_time and table.has("size", *names.SIZE)):
+        return table, None
+    wanted = [options.size] if options.size else ["size", *names.SIZE]
+    found = [stem for name in wanted if (stem := wide.stem_of(table, stems, name)) is not None]
+    if found:
+        return wide.lengthen(table, found[0], found[0] or "size"), found[0] or "size"
+    if options.size and table.named(options.size):
+        return table, None
+    if (only := wide.only_stem(stems)) is None:
+        readings = [(f"if {quoted(stem)} is the size", {"size": stem}) for stem in stems]
+        raise table.unknown("size", readings[:6])
+    name = options.size or "size"
+    return wide.lengthen(table, only, name), name
+
+
+def _size(table: Table, given: str | None) -> str:
+    if given or table.has("size", *names.SIZE):
+        return table.need("size", given, names.SIZE)
+    numeric = [column for column in table.free if table.holds_numbers(column)]
+    likely = [c for c in numeric if names.hints(c, names.SIZE_WORDS)] or numeric
+    raise table.unknown("size", [(f"if {quoted(c)} is the size", {"size": c}) for c in likely[:6]])
+
+
+def _with_month(table: Table, time: list[str]) -> list[str]:
+    """Growth is per unit of time, so a month beside the year can only make it more exact."""
+    if names.unit_of_time(time[0]) != "year" or not table.has("month"):
+        return time
+    (month,) = table.named("month")[:1]
+    ids = [table.codes(column) for column in (*table.log.columns["id"], *time)]
+    if not pd.DataFrame(dict(enumerate(ids))).duplicated().any():
+        return time
+    return table.need_all("time", [*time, month, *table.named("day")[:1]])
+
+
+def _describe(panel: Panel, measurements: Measurements) -> None:
+    log, when = panel.table.log, panel.times
+    waits = np.diff(when.values)[panel.followed[:-1]]
+    log.step = Step(float(np.median(waits)), when.unit) if waits.size else Step()
+    if (census := measurements.census) is not None:
+        measured = np.bincount(census)
+        middles = np.bincount(census, measurements.time) / measured
+        log.tally = {"census": list(map(when.label, middles)), "measured": measured.tolist()}
 
 
 def _censuses(panel: Panel) -> np.ndarray | None:
@@ -109,9 +165,8 @@ def _check_groups(panel: Panel, codes: np.ndarray, groups: int, column: str) -> 
 
 def _suggest_group(panel: Panel) -> None:
     table, linked = panel.table, panel.followed[:-1]
-    taken = {column for columns in table.log.columns.values() for column in columns}
-    for column in (c for c in table.columns[:30] if c not in taken):
-        codes = table.text(column).dictionary_encode().indices.to_numpy()
+    for column in table.free[:30]:
+        codes = table.codes(column)
         if (
             0 < codes.max() < min(12, panel.individual.max() / 4)
             and not np.diff(codes)[linked].any()
@@ -121,4 +176,5 @@ def _suggest_group(panel: Panel) -> None:
                 "groups. If they grow differently, that counts towards α and β; to set it aside, "
                 "name the column with `group`."
             )
+            table.log.stated["group"] = None
             return

@@ -17,8 +17,12 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?(?!\d)(.*)")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)()")
-_MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
-_SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
+)
+_SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
+_MONTH = re.compile("|".join(name[:3] for name in _MONTHS))
 _COUNTED = re.compile(r"([^\W\d]+)[ _.]?(\d+)")
 
 
@@ -37,6 +41,51 @@ def numbered(texts: Sequence[str]) -> FloatArray | None:
     return None
 
 
+def month_number(text: str) -> float:
+    """Return 1 to 12 for the name of a month, whole or cut short, and otherwise NaN."""
+    key = label_key(text)
+    return next(
+        (i for i, name in enumerate(_MONTHS, 1) if key[2:] and name.startswith(key)), np.nan
+    )
+
+
+def year_in(title: str) -> str:
+    """Return the year in the title of a sheet or a matrix, or "" if there is not just one."""
+    if re.fullmatch(r"\d{4}([-/–_]\d\d){1,2}|\d{4}[-/–_]\d{4}|\d\d", title := title.strip()):
+        return title.replace("_", "-")
+    found = re.findall(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)", title)
+    return found[0] if len(found) == 1 else ""
+
+
+def with_centuries(years: FloatArray) -> FloatArray | None:
+    """Write years such as 98, 99, 00 and 01 in full, if they run through the turn of a century."""
+    known = np.unique(years[~np.isnan(years)])
+    if known.size < 2 or known[0] < 0 or (known % 1).any():
+        return None
+    short = known[known < 100]
+    if short.size < known.size:  # some are in full, and the short ones lie beside them
+        nearest = years + 100 * np.round((known[-1] - years) / 100)
+        close = short.size and known[short.size] > 1800 and np.nanmax(abs(nearest - known[-1])) < 30
+        return nearest if close else None
+    gaps = np.diff(known)
+    if gaps.max() <= 50 or known[0] + 100 - known[-1] > 10:
+        return None
+    return years + np.where(years > known[gaps.argmax()], 1900, 2000)
+
+
+def first_month(months: FloatArray) -> float | None:
+    """Return the month that starts a study of under a year, or None if that is open to doubt.
+
+    It is the one after the longest break or, with no clear break, the first in the file.
+    """
+    listed = pd.unique(months[~np.isnan(months)])
+    known = np.sort(listed)
+    breaks = (known - np.roll(known, 1)) % 12
+    if known.size == 1 or (known.size > 2 and breaks.max() >= 2 * np.sort(breaks)[-2]):
+        return float(known[breaks.argmax()])
+    return float(listed[0]) if (np.diff((listed - listed[0]) % 12) > 0).all() else None
+
+
 def look_like_dates(texts: Sequence[str]) -> bool:
     keys = [k for text in texts[:200] if (k := label_key(text)) not in NO_NUMBER]
     dated = sum(
@@ -46,8 +95,8 @@ def look_like_dates(texts: Sequence[str]) -> bool:
     return dated > len(keys) / 2 or (bool(keys) and all(map(_COMPACT.fullmatch, keys)))
 
 
-def days(texts: Sequence[str], order: str | None) -> FloatArray:
-    """Return days since 1970, NaN for missing. `order` is day-first, month-first or None."""
+def days(texts: Sequence[str], order: str | None) -> tuple[FloatArray, str | None]:
+    """Return days since 1970, NaN for missing, and the order if only one of the two fits."""
     keys = {i: k for i, text in enumerate(texts) if (k := label_key(text)) not in NO_NUMBER}
     read = {}
     for way in [order] if order else ["day-first", "month-first"]:
@@ -61,10 +110,14 @@ def days(texts: Sequence[str], order: str | None) -> FloatArray:
     if (doubtful := whole[0] != whole[-1]).any():
         i = list(keys)[int(doubtful.argmax())]
         cause = f"{quoted(texts[i])} could have the day or the month first"
-        raise CellError(i, cause, "Give `dates='day-first'` or `dates='month-first'`")
+        raise CellError(
+            i,
+            cause,
+            [(f"if dates have the {way.replace('-', ' ')}", {"dates": way}) for way in read],
+        )
     values = np.full(len(texts), np.nan)
     values[list(keys)] = best
-    return values
+    return values, next(way for way in read if read[way] is best) if len(whole) == 1 else None
 
 
 def written(day: float) -> str:

@@ -17,11 +17,11 @@ _PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb1803
 _CURE = "Save it as CSV UTF-8 or xlsx, or name its encoding with `encoding`"
 
 
-def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """Return the content as UTF-8 with no mark, and a warning if its code page was guessed."""
+def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, list[str], str]:
+    """Return the content as UTF-8 with no mark, any warnings, and a code page if guessed."""
     marked = next((page for mark, page in _MARKS.items() if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(content[:2000])
-    warnings = []
+    warnings, guessed = [], ""
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -35,8 +35,8 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, lis
         if mixed := _mostly_utf8(content):
             row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             warning = f"The file is UTF-8 but for stray bytes, first in row {row}, read as cp1252."
-            return mixed.encode(), [warning]
-        encoding = _code_page(content)
+            return mixed.encode(), [warning], ""
+        encoding = guessed = _code_page(content)
         text = content.decode(encoding, errors="replace")
         word = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)
         warnings.append(
@@ -45,7 +45,7 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, lis
         )
     if "\x00" in text or text.startswith("%PDF"):
         raise InputError(name, "this is neither text nor a workbook", _CURE)
-    return text.encode(errors="replace"), warnings
+    return text.encode(errors="replace"), warnings, guessed
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -8,7 +8,7 @@ import datetime
 import io
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -21,17 +21,18 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from varipop._core.errors import InputError
+from varipop._core.options import Names
 from varipop._core.options.reading import Reading
 from varipop._core.progress import track
-from varipop._core.words import listed, printable, quoted
-from varipop.readers import encodings, limits
+from varipop._core.words import printable, quoted
+from varipop.readers import encodings, limits, workbook
+from varipop.readers.log import ReadLog
 
 Source = Any  # a path, a DataFrame, an array or a list of rows
 Cells = Any  # an Arrow array of text
 
 _BATCH = 20_000  # rows
 _SEPARATORS = ("\t", ";", ",", "|")
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SPACES = " \t\r\n\xa0\u2009\u202f\u3000\u200b\ufeff\x1a"
 
 
@@ -41,6 +42,7 @@ class Grid:
     columns: list[Cells]
     rows: NDArray[np.int64]  # as a spreadsheet would number them
     header: list[str] | None = None  # a DataFrame's; a file's is still among its rows
+    title: str = ""  # of a sheet
     separator: str = ""  # of a text file
     widths: NDArray[np.int64] | None = None  # fields in each row of a text file
     warnings: list[str] = field(default_factory=list)
@@ -56,8 +58,13 @@ class Grid:
         return [cells[int(position)].as_py() for cells in self.columns]
 
 
-def load(source: Source, reading: Reading) -> list[Grid]:
-    """Return one grid, or one for each sheet of a workbook that holds anything."""
+def load(
+    source: Source, log: ReadLog, reading: Reading, rewrite: Callable[[str], str] | None = None
+) -> list[Grid]:
+    """Return one grid, or one for each sheet of a workbook that holds anything.
+
+    `rewrite` is applied to a file of text before it is split into cells.
+    """
     if not isinstance(source, str | os.PathLike):
         return [_from_memory(source)]
     name = printable(os.fspath(source))
@@ -70,10 +77,13 @@ def load(source: Source, reading: Reading) -> list[Grid]:
         raise InputError(name, cause.lower(), "Check the file's name and folder") from None
     if too_long:
         raise _too_much(name, f"{limits.MAX_BYTES:,} bytes")
-    if content.startswith(_WORKBOOK_MARKS):
-        grids = _from_workbook(name, content, reading.sheet)
+    if content.startswith(workbook.MARKS):
+        grids = _from_workbook(name, content, reading.sheet, log)
     else:
-        grids = [_from_text(name, content, reading.encoding)]
+        content, warnings, guessed = encodings.to_utf8(name, content, reading.encoding)
+        log.stated |= {"encoding": guessed} if guessed else {}
+        grids = [_from_text(name, rewrite(content.decode()).encode() if rewrite else content)]
+        grids[0].warnings = warnings
     if not (grids := [grid for grid in grids if grid.filled().any()]):
         raise InputError(name, "it is empty", "Check that the data were saved")
     return grids
@@ -92,15 +102,15 @@ def text_of(cell: object) -> str:
     return str(cell)
 
 
-def _from_text(name: str, content: bytes, encoding: str | None) -> Grid:
-    content, warnings = encodings.to_utf8(name, content, encoding)
+def _from_text(name: str, content: bytes) -> Grid:
     head = content[:200_000].decode(errors="ignore")
     lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
     declared = head[:8].replace('"', "").lower()
     told = declared.startswith("sep=") and declared[4:5] in _SEPARATORS
     separator = declared[4] if told else _separator(head)
-    grid = _from_rows(name, _records(name, lines, separator), content.count(b"\n"))
-    grid.separator, grid.warnings = separator, warnings
+    expected = max(content.count(b"\n"), content.count(b"\r"))
+    grid = _from_rows(name, _records(name, lines, separator), expected)
+    grid.separator = separator
     return grid
 
 
@@ -153,32 +163,14 @@ def _separator(head: str) -> str:
     return best if scores[best] else ","
 
 
-def _from_workbook(name: str, content: bytes, sheet: str | None) -> list[Grid]:
-    import python_calamine
-
-    try:
-        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        titles = [
-            title
-            for title in book.sheet_names
-            if sheet is None or title.strip().casefold() == str(sheet).strip().casefold()
-        ]
-        sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in titles}
-    except python_calamine.CalamineError as error:
-        raise InputError(
-            name, f"this is not a workbook that can be read ({error})", "Save it as xlsx or CSV"
-        ) from None
-    if not titles:
-        known = listed(map(quoted, book.sheet_names), last="or")
-        raise InputError(name, f"there is no sheet {quoted(sheet)}", f"Set `sheet` to {known}")
-    return [
-        _from_rows(
-            name if len(book.sheet_names) == 1 else f"{name}, sheet {quoted(title)}",
-            ([text_of(cell) for cell in row] for row in rows),
-            len(rows),
-        )
-        for title, rows in sheets.items()
-    ]
+def _from_workbook(name: str, content: bytes, sheet: Names | None, log: ReadLog) -> list[Grid]:
+    sheets, several = workbook.sheets(name, content, sheet, log)
+    grids = []
+    for title, rows in sheets.items():
+        own = f"{name}, sheet {quoted(title)}" if several else name
+        grids.append(_from_rows(own, ([text_of(cell) for cell in row] for row in rows), len(rows)))
+        grids[-1].title = title
+    return grids
 
 
 def _from_rows(name: str, rows: Iterator[Sequence[str]], expected: int) -> Grid:

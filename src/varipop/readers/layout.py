@@ -42,7 +42,9 @@ def split(grid: Grid, log: ReadLog) -> tuple[list[str], NDArray[np.int64]]:
         if grid.separator and grid.widths is not None:
             header = _check_widths(grid, filled, header, int(grid.widths[top]), body)
     if body.size == 0:
-        raise InputError(grid.name, "there is a header but no data", "Check that it was all saved")
+        raise InputError(
+            grid.name, "there is a header but no rows of data", "Check that it was all saved"
+        )
     return [name or f"column {j + 1}" for j, name in enumerate(header)], body
 
 
@@ -85,7 +87,10 @@ def _without_asides(
     if body.size > 1:
         first = [label_key(cell) for cell in grid.row(body[0]) if cell]
         units = sum(bool(_UNIT.fullmatch(cell)) for cell in first)
-        if units >= len(first) / 2 and not any(map(values.is_number, first)):
+        # A code such as D or M looks like a unit, but recurs further down its column.
+        cells = zip(grid.row(body[0]), grid.columns, strict=True)
+        recurs = (cell and pc.any(pc.equal(own[body[1] :], cell)).as_py() for cell, own in cells)
+        if units >= len(first) / 2 and not any(map(values.is_number, first)) and not any(recurs):
             body = without(body[:1], "units")
     while body.size > 1:
         last = next(cell for cell in grid.row(body[-1]) if cell)

@@ -1,11 +1,42 @@
-"""How the data were read: each choice, each doubt and each row that was left out."""
+"""How the data were read: each choice, each doubt, and all that was left out."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from varipop._core.arrays import IntArray
+from varipop._core.words import number
+
+ADDED = 0  # the row number of a record that the file implies, but does not list
+# Reasons for leaving a row out that the user chose, and that so cast no doubt on the reading.
+NOT_CHOSEN, OTHER_VISIT = "not chosen", "another visit stands for that year"
+SHEET_STRIDE = 10**8  # in a table of several sheets, row r of the kth is numbered k × this + r
+_PER_YEAR = {"year": 1.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25, "hour": 8_766.0}
+
+
+@dataclass(frozen=True)
+class Step:
+    """The time from one census to the next, as far as the file says."""
+
+    length: float | None = None
+    unit: str = ""  # year, month, week, day or hour
+
+    @property
+    def years(self) -> float | None:
+        return self.length / _PER_YEAR[self.unit] if self.length and self.unit else None
+
+    @property
+    def yearly(self) -> bool:
+        return abs((self.years or 0) - 1) < 0.05
+
+    def __str__(self) -> str:
+        if self.length is None:
+            return "of a length that the file does not state"
+        plural = "" if self.length == 1 else "s"
+        unit = f"{self.unit}{plural}" if self.unit else f"unit{plural} of the file's time"
+        return f"{number(self.length)} {unit}"
 
 
 @dataclass(kw_only=True)
@@ -13,11 +44,23 @@ class ReadLog:
     """Every sentence is plain text, and is kept once."""
 
     sources: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)  # the sources that were joined in one table
+    rows: int = 0  # of data in the table
+    layout: str = ""
     columns: dict[str, list[str]] = field(default_factory=dict)  # by role
+    codes: dict[str, dict[str, str]] = field(default_factory=dict)  # by column: each one's meaning
+    death: str = ""  # what one is
+    step: Step = Step()
+    tally: dict[str, list[Any]] = field(default_factory=dict)  # the censuses, and numbers at each
+    unused_columns: list[str] = field(default_factory=list)
+    unused_sheets: dict[str, str] = field(default_factory=dict)  # with the reason
+    left_out: dict[tuple[str, str], IntArray] = field(default_factory=dict)  # by source and reason
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)  # warnings that undermine the answer
     assumptions: list[str] = field(default_factory=list)
-    left_out: dict[tuple[str, str], IntArray] = field(default_factory=dict)  # by source and reason
+    stated: dict[str, Any] = field(default_factory=dict)  # options that say what was guessed
+    command: str = ""
 
     def opened(self, source: str, warnings: list[str]) -> None:
         _add(self.sources, source)
@@ -29,14 +72,35 @@ class ReadLog:
     def warn(self, *sentences: str) -> None:
         _add(self.warnings, *sentences)
 
+    def doubt(self, clause: str, warning: str) -> None:
+        """Warn of something so grave that the answer must say it too, in this short clause."""
+        self.doubts[warning] = clause
+        self.warn(warning)
+
     def assume(self, *sentences: str) -> None:
         _add(self.assumptions, *sentences)
 
-    def leave_out(self, source: str, rows: ArrayLike, why: str) -> None:
-        """Record the file's own numbers of rows that were not used; `why` is a short phrase."""
-        if np.size(rows):
-            known = self.left_out.get((source, why), np.empty(0, np.int64))
-            self.left_out[source, why] = np.union1d(known, rows)
+    def place(self, row: int) -> str:
+        """Name a row as its reader would find it."""
+        sheet, row = divmod(int(row), SHEET_STRIDE)
+        title = self.sheets[sheet - 1].rpartition(", sheet ")[2] if sheet else ""
+        return f"sheet {title}, row {row}" if sheet else f"row {row}"
+
+    def leave_out(self, source: str, rows: ArrayLike, why: str, used: ArrayLike = ()) -> None:
+        """Record the file's own numbers of rows that were not used; `why` is a short phrase.
+
+        A row can hold several records. It is not left out if it is also among those `used`.
+        """
+        if not np.size(rows):
+            return
+        sheets, rows = np.divmod(
+            np.setdiff1d(rows, np.append(np.asarray(used, np.int64), ADDED)), SHEET_STRIDE
+        )
+        for sheet in np.unique(sheets).tolist():
+            name = self.sheets[sheet - 1] if sheet else source
+            earlier = [old for (other, _), old in self.left_out.items() if other == name]
+            if (new := np.setdiff1d(rows[sheets == sheet], np.concatenate([[], *earlier]))).size:
+                self.left_out[name, why] = np.union1d(self.left_out.get((name, why), new), new)
 
 
 def _add(kept: list[str], *new: str) -> None:

@@ -1,26 +1,27 @@
-"""Things seen again and again: ids of several columns, time steps, gaps, a column per year."""
+"""Things seen again and again: ids of several columns, censuses, steps and gaps."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
-import pyarrow as pa
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
-from varipop._core.labels import label_key
-from varipop._core.words import count, listed, number, quoted
-from varipop.readers import dates, limits, values
-from varipop.readers.table import Labels, Table, Times
+from varipop._core.errors import Readings
+from varipop._core.options import Names
+from varipop._core.words import count, number, quoted
+from varipop.readers import limits, names, repeats, spellings, times, values
+from varipop.readers.log import Step
+from varipop.readers.opening import typed_once
+from varipop.readers.spellings import Labels
+from varipop.readers.table import Table
+from varipop.readers.times import Times
 
-ID_NAMES = (
-    *("individual", "individual id", "ind", "indiv", "ind id", "animal id", "plant id", "tag"),
-    *("tag id", "tag number", "ring", "band", "animal", "plant", "tree", "bird", "chick", "fish"),
-    *("subject", "name"),
-)
-TIME_NAMES = ("year", "yr", "date", "day", "days", "week", "month", "census", "occasion", "t")
-_PLACES = ("plot", "site", "quadrat", "subplot", "transect", "population", "field", "farm", "tank")
+FIELD_SEASON = 60  # days; visits within it are one census, if no individual shows otherwise
+# What may be ignored in an id, from the most to the least.
+_SPELLINGS: list[Callable[[str], str]] = [
+    lambda text: values.without_zeros(text.casefold()),
+    *(str.casefold, values.without_zeros, str),
+]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Panel:
 
     def without(self, mask: Mask, why: str) -> "Panel":
         """Leave rows out, and say so in the report."""
+        if not mask.any():
+            return self
         table, kept = self.table.without(mask, why), ~mask
         individual = np.unique(self.individual[kept], return_inverse=True)[1]
         ids = [replace(part, codes=part.codes[kept]) for part in self.ids]
@@ -55,7 +58,7 @@ class Censuses:
 
     index: IntArray  # of each row's census, from 0
     labels: list[str]  # of every census, held or skipped
-    length: float  # of a step, in the unit of the times
+    step: Step
 
     def pairs(self, individual: IntArray, known: Mask) -> tuple[IntArray, IntArray, IntArray]:
         """Link each `known` row to its individual's next: return both, and the steps between.
@@ -68,24 +71,50 @@ class Censuses:
         return before, after, self.index[after] - self.index[before]
 
 
+def find_ids(table: Table, given: Names | None, time: list[str], *, needed: bool) -> list[str]:
+    """Return the columns that name the individual; or none, if none is `needed`."""
+    if given is not None:
+        return [] if table.lacks(given) and not needed else table.need_all("id", given)
+    if column := table.find("id", None, names.ID):
+        return [column]
+    likely = [column for column in table.free if time and _could_be_id(table, column, time)]
+    other = names.OTHER_WORDS | names.PLACE_WORDS | names.SPECIES_WORDS
+    named = [column for column in table.free if names.hints(column, names.ID_WORDS, other)]
+    if len(both := [column for column in likely if column in named]) == 1:
+        return table.need_all("id", both)
+    if not needed:
+        return []
+    offered = (both or named or likely)[:4]
+    raise table.unknown(
+        "id", [(f"if {quoted(c)} names the individual", {"id": c}) for c in offered]
+    )
+
+
 def identify(table: Table, columns: Sequence[str]) -> IntArray:
     """Number the combinations of labels in `columns`; -1 where any of them is missing."""
     return _combine([table.labels(column)[0] for column in columns])
 
 
-def by_individual(table: Table, ids: Sequence[str], time: str, option: str = "id") -> Panel:
-    """Sort the table, leaving out rows with no id or time, and exact repeats of a row."""
-    parts = [table.labels(column)[0] for column in ids]
-    times, individual = table.times(time), _combine(parts)
-    order = np.lexsort((table.rows, times.values, individual))
+def arranged(table: Table, ids: list[str], time: list[str], option: str = "id") -> Panel:
+    """Sort the table, leaving out rows with no id or time. Several may still share both."""
+    table = typed_once(table, [*ids, *time])
+    when = times.read(table, time)
+    parts = _ids(table, ids, when.values)
+    individual = _combine(parts)
+    order = np.lexsort((table.rows, when.values, individual))
     parts = [replace(part, codes=part.codes[order]) for part in parts]
-    panel = Panel(
-        table.take(order), individual[order], replace(times, values=times.values[order]), parts
-    )
+    when = replace(when, values=when.values[order])
+    panel = Panel(table.take(order), individual[order], when, parts)
     panel = panel.without(panel.individual < 0, f"no {option}")
-    panel = panel.without(np.isnan(panel.times.values), "no time")
+    return panel.without(np.isnan(panel.times.values), "no time")
 
-    twice = _repeats(panel.individual, panel.times.values)
+
+def by_individual(
+    table: Table, ids: list[str], time: list[str], option: str = "id", readings: Readings = ()
+) -> Panel:
+    """As `arranged`, but drop exact repeats of a row, and refuse others with these `readings`."""
+    panel = arranged(table, ids, time, option)
+    twice = repeated(panel.individual, panel.times.values)
     if not twice.any():
         return panel
     later = np.flatnonzero(twice)
@@ -96,107 +125,108 @@ def by_individual(table: Table, ids: Sequence[str], time: str, option: str = "id
         table.log.warn(f"{count(later.size, 'row')} repeated another exactly, and counted once.")
         return panel.without(twice, "an exact repeat of another row")
     at = int(later[~alike][0])
+    distinct = np.delete(np.arange(twice.size), later[alike])
+    visits = panel.individual[distinct], np.cumsum(~twice, dtype=np.int64)[distinct]
     raise panel.table.error(
-        f"{panel.name(at)} is recorded twice at {time} "
-        f"{panel.times.label(panel.times.values[at])}, "
-        f"here and in row {panel.table.rows[at - 1]}",
-        _cure_for_repeats(panel, ids, time, option, int(alike.sum())),
+        f"{panel.name(at)} is recorded twice at {','.join(time)} "
+        f"{panel.times.label(panel.times.values[at])}, here and in {panel.table.place(at - 1)}",
+        [*repeats.readings(panel.table.take(distinct), *visits, ids, time, option), *readings],
         at,
+        otherwise="If one is a mistake, remove it; or add a column that tells them apart to "
+        f"`{option}`",
     )
 
 
-def censuses(panel: Panel, length: float | None = None, *, warn: bool = True) -> Censuses:
+def censuses(panel: Panel, *, warn: bool = True) -> Censuses:
     """Group the times into censuses one step apart. Visits on nearby days are one census."""
-    times, table = panel.times, panel.table
-    distinct, place = np.unique(times.values, return_inverse=True)
-    waits = np.diff(times.values)[panel.followed[:-1]]
-    waits = waits if waits.size else np.diff(distinct)
-    if length is None:
-        length = float(np.quantile(waits, 0.25, method="lower")) if waits.size else 1.0
-        if waits.size and not times.dated and length <= 5 * waits.min() <= 5:
-            length = float(waits.min())
-        elif waits.size:
-            length = float(np.median(waits[waits < 1.5 * length]))
+    when, table = panel.times, panel.table
+    distinct, place = np.unique(when.values, return_inverse=True)
+    length = _usual_wait(panel, distinct)
     census = np.append(0, np.cumsum(np.diff(distinct) >= length / 2))
     middles = np.bincount(census, distinct) / np.bincount(census)
     apart = np.maximum(1, np.round(np.diff(middles) / length))
     if apart.sum() > limits.MAX_YEARS:
-        far = distinct[np.abs(distinct - np.median(times.values)).argmax()]
+        far = distinct[np.abs(distinct - np.median(when.values)).argmax()]
         cause = f"the times span more than the limit of {limits.MAX_YEARS:,} steps"
-        raise table.error(cause, f"Check the time {times.label(far)}", times.values == far)
+        raise table.error(cause, f"Check the time {when.label(far)}", when.values == far)
     position = np.append(0, np.cumsum(apart)).astype(np.int64)
     index = position[census[place]]
-    if (twice := _repeats(panel.individual, index)).any():
+    if (twice := repeated(panel.individual, index)).any():
         at = int(twice.argmax())
         raise table.error(
-            f"{panel.name(at)} is recorded again well within the usual step of {number(length)}, "
-            "so the times do not fall into censuses",
+            f"{panel.name(at)} is recorded again well within the usual step of "
+            f"{Step(length, when.unit)}, so the times do not fall into censuses",
             "Add a column that numbers the censuses, and name it with `time`",
             at,
         )
     spans = np.diff(middles) / apart
     if warn and spans.size and np.ptp(spans) > 0.25 * length:
-        table.log.warn(
-            f"The censuses are {number(spans.min())} to {number(spans.max())} "
-            f"{'days' if times.dated else 'units of time'} apart, but "
+        warning = (
+            f"The censuses are {number(spans.min())} to {Step(spans.max(), when.unit)} apart, but "
             "each interval counts as one step."
         )
-    when = np.interp(np.arange(position[-1] + 1), position, middles)
-    labels = [times.label(value) for value in when]
-    if times.dated and 330 < length < 400 and len({x[:4] for x in labels}) == len(labels):
+        if spans.max() >= 1.8 * spans.min():
+            table.log.doubt("the steps are far from equal", warning)
+        table.log.warn(warning)
+    if warn and middles.size < distinct.size:
+        table.log.note(
+            f"The {distinct.size:,} times fall into {count(middles.size, 'census', 'censuses')}."
+        )
+    moments = np.interp(np.arange(position[-1] + 1), position, middles)
+    labels = [when.label(value) for value in moments]
+    step = Step(float(np.median(spans)), when.unit) if spans.size else Step()
+    if when.dated and step.yearly and len({label[:4] for label in labels}) == len(labels):
         labels = [label[:4] for label in labels]
-    return Censuses(index, labels, length)
+    return Censuses(index, labels, step)
 
 
-def unnamed_as_times(table: Table) -> Table:
-    """Take the columns of a bare array for times 0, 1, 2 and so on."""
-    if not all(name.startswith("column ") for name in table.columns):
-        return table
-    return replace(table, columns=[str(j) for j in range(len(table.columns))])
+def repeated(individual: IntArray, when: FloatArray | IntArray) -> Mask:
+    """Return which of the sorted rows have the same individual and time as the one before."""
+    return np.append(False, (individual[1:] == individual[:-1]) & (when[1:] == when[:-1]))
 
 
-def time_columns(table: Table) -> dict[str, dict[str, str]]:
-    """Return the columns named after times, such as 2001 or size_2001: by stem, then by time."""
-    stems: dict[str, dict[str, str]] = {}
-    for column in table.columns:
-        name = re.sub(r"\s*[(\[].*[)\]]$", "", label_key(column))
-        if name.startswith("column "):
-            continue
-        if values.is_number(name) or (name[:1].isdigit() and dates.look_like_dates([name])):
-            stems.setdefault("", {})[name] = column
-        elif match := re.fullmatch(r"(\D+?)[ _.]*(\d+|\d{4}-\d\d-\d\d)", name):
-            stems.setdefault(match[1], {})[match[2]] = column
-        elif match := re.fullmatch(r"(\d+)[ _.]*(\D+)", name):
-            stems.setdefault(match[2], {})[match[1]] = column
-    return {stem: columns for stem, columns in stems.items() if len(columns) > 1}
+def _usual_wait(panel: Panel, distinct: FloatArray) -> float:
+    waits, dated = np.diff(panel.times.values)[panel.followed[:-1]], panel.times.dated
+    if not waits.size:
+        waits = np.diff(distinct)
+        if not waits.size or (dated and np.ptp(distinct) <= FIELD_SEASON):
+            return np.inf
+        if dated and waits.max() > 4 * waits.min():  # the short waits are between field days
+            starts = distinct[np.append(True, waits > waits.max() / 4)]
+            waits = np.diff(starts)
+    length = float(np.quantile(waits, 0.25, method="lower"))
+    if not dated and length <= 5 * waits.min() <= 5:
+        return float(waits.min())
+    return float(np.median(waits[waits < 1.5 * length]))
 
 
-def lengthen(table: Table, value: str) -> Table | None:
-    """Turn one column per time into one row per time, or return None if there are none such.
+def _ids(table: Table, columns: list[str], when: FloatArray) -> list[Labels]:
+    """Ignore case and leading zeros, unless ids that differ only so are seen at the same time."""
 
-    The new table has a column "time", and one for each stem; `value` names the column if there is
-    only one stem. Its column "row" serves as an id where the file has none.
-    """
-    stems = time_columns(table)
-    if not stems:
-        return None
-    times = list(dict.fromkeys(time for columns in stems.values() for time in columns))
-    yearly = [column for columns in stems.values() for column in columns.values()]
-    if len(table) * len(times) > limits.MAX_ROWS:
-        raise table.error(f"it is past the limit of {limits.MAX_ROWS:,} records", "Split it")
-    table.log.note(f"The columns {listed(map(quoted, yearly), 4)} were read as one per time.")
-    again = np.tile(np.arange(len(table)), len(times))
-    new = {"time": pa.array(times).take(np.repeat(np.arange(len(times)), len(table)))}
-    for stem, columns in stems.items():
-        blank = pa.repeat("", len(table))
-        parts = [table.text(columns[t]) if t in columns else blank for t in times]
-        new[value if len(stems) == 1 or not stem else stem] = pa.concat_arrays(parts)
-    new["row"] = pa.array(table.rows[again]).cast(pa.string())
-    for column, cells in zip(table.columns, table.cells, strict=True):
-        if column not in yearly:
-            name = column if column not in new or column == "row" else f"{column} (own)"
-            new[name] = cells.take(again)
-    return replace(table, columns=list(new), cells=list(new.values()), rows=table.rows[again])
+    def clashes(parts: list[Labels]) -> int:
+        order = np.lexsort((when, individual := _combine(parts)))
+        return int(repeated(individual[order], when[order]).sum())
+
+    ways = ([spellings.read(table.text(c), reduce) for c in columns] for reduce in _SPELLINGS)
+    best = loosest = next(ways)
+    if (merged := [forms for part in loosest for forms in part.merged]) and clashes(loosest):
+        best = min([loosest, *ways], key=clashes)
+    if apart := [forms for forms in merged if not any(forms in part.merged for part in best)]:
+        table.log.warn(
+            f"Ids such as {' and '.join(map(quoted, apart[0]))} were kept apart, since some that "
+            "differ only so are seen at the same time. If they are one, spell them alike."
+        )
+    for part in best:
+        spellings.say_merged(table.log, part)
+    return best
+
+
+def _could_be_id(table: Table, column: str, time: list[str]) -> bool:
+    """Say whether a column's values come back at other times, but seldom within one."""
+    own, when = table.codes(column).astype(np.int64), table.codes(time[0])
+    visits = np.unique(own * (when.max() + 1) + when).size
+    measured = any("." in text and values.is_number(text) for text in table.sample(column)[:50])
+    return bool(not measured and own.max() + 1 < 0.9 * visits and visits > 0.8 * len(table))
 
 
 def _combine(parts: Sequence[Labels]) -> IntArray:
@@ -206,26 +236,3 @@ def _combine(parts: Sequence[Labels]) -> IntArray:
         joined = np.where(missing, -1, individual * len(part.names) + part.codes)
         individual = np.unique(joined, return_inverse=True)[1] - missing.any()
     return individual
-
-
-def _repeats(individual: IntArray, when: FloatArray | IntArray) -> Mask:
-    return np.append(False, (individual[1:] == individual[:-1]) & (when[1:] == when[:-1]))
-
-
-def _cure_for_repeats(panel: Panel, ids: Sequence[str], time: str, option: str, exact: int) -> str:
-    """Suggest the columns that would tell the rows apart, if there are any."""
-    table = panel.table
-    taken = {time, *ids, *(c for columns in table.log.columns.values() for c in columns)}
-    others = [column for column in table.columns if column not in taken]
-    others.sort(key=lambda column: not label_key(column).startswith(_PLACES))
-    codes = {c: table.text(c).dictionary_encode().indices.to_numpy() for c in others[:8]}
-    few = [c for c in codes if codes[c].max() < max(2, len(table) / 4) or c == others[0]]
-    for extra in (*combinations(few, 1), *combinations(few[:4], 2)):
-        keys = np.column_stack([panel.individual, panel.times.values, *(codes[c] for c in extra)])
-        keys = keys[np.lexsort(keys.T)]
-        if (keys[1:] == keys[:-1]).all(axis=1).sum() <= exact:
-            return (
-                f"If ids repeat across {listed(map(quoted, extra))}, give "
-                f"`{option}={','.join([*extra, *ids])!r}`; otherwise remove one row"
-            )
-    return f"Remove one row, or add the column that tells them apart to `{option}`"

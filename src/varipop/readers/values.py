@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from varipop._core.arrays import FloatArray
+from varipop._core.errors import Readings
 from varipop._core.labels import label_key
 from varipop._core.words import quoted
 
@@ -17,6 +18,8 @@ SHEET_ERRORS = {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 NO_NUMBER = NO_LABEL | SHEET_ERRORS | {"none", "missing", "unknown", "nd", "n.d", "*"}
 YES = {"1", "yes", "y", "true", "t", "alive", "live", "survived", "present", "ja", "oui", "wahr"}
 NO = {"0", "no", "n", "false", "f", "dead", "died", "absent", "nein", "nei", "non", "falsch"}
+
+CORRECT_IT = "Correct it, or write NA if the value is unknown"
 
 _STYLES = {
     style: re.compile(
@@ -36,7 +39,7 @@ _WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]{1,8}[23]?|%|°c)")
 class CellError(Exception):
     """A fault in one of the texts, to be placed in its row by whoever knows the rows."""
 
-    def __init__(self, index: int, cause: str, cure: str) -> None:
+    def __init__(self, index: int, cause: str, cure: str | Readings) -> None:
         self.index, self.cause, self.cure = index, cause, cure
 
 
@@ -55,6 +58,11 @@ def is_number(text: str) -> bool:
 
 def is_word(text: str) -> bool:
     return not is_number(text) and label_key(text) not in NO_NUMBER
+
+
+def without_zeros(label: str) -> str:
+    """Write 007 as 7, and A01 as A1, as a spreadsheet or a hurried hand may have done."""
+    return re.sub(r"(?<![\d.,])0+(?=\d)", "", label) if "0" in label else label
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
@@ -94,7 +102,7 @@ def numbers(
         raise CellError(
             i,
             f"{quoted(texts[i])} is not a number" + (f" in {unit}" if unit else ""),
-            "Correct it, or write NA if the value is unknown",
+            CORRECT_IT,
         )
     if not stated and not any(faults.values()):
         doubtful = np.flatnonzero(np.abs(read["point"] - read["comma"]) > 0)
@@ -103,7 +111,10 @@ def numbers(
             if not (mark := likely or (usual if "." in tidy[i] else None)):
                 either = f"{read['point'][i]:g} or {read['comma'][i]:g}"
                 cause = f"{quoted(texts[i])} could mean {either}"
-                raise CellError(i, cause, "Give `decimal='point'` or `decimal='comma'`")
+                readings = [
+                    (f"if {quoted(texts[i])} means {read[s][i]:g}", {"decimal": s}) for s in _STYLES
+                ]
+                raise CellError(i, cause, readings)
             best = mark
     return read[best], unit
 

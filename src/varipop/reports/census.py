@@ -31,25 +31,58 @@ _STAGE_CHECKS = {
     ),
 }
 _CHECKS = {
+    "some_die": Wording(
+        warning="Nobody dies in {fates} fates. If the dead have a code, name it with `dead`; if "
+        "they were left out of the file, survival and λ are too high.",
+        undermines="nobody dies in these records",
+    ),
+    "no_deciding_value": Wording(
+        warning="One value decides the fit: the {value:6} in {row}. Without it, λ is {without:4}. "
+        "Correct it or, if it is a size that stands for missing, name it with `unseen`.",
+        undermines="the {value:6} in {row} decides it",
+    ),
+    "matches_head_count": Wording(
+        "λ is near the growth of the head count",
+        "λ is far from the growth of the head count",
+        "λ is {fitted}, and the numbers recorded were multiplied by {head_count} a step.",
+        "Deaths or recruits may be misread. If not, the search changed between censuses, or the "
+        "population is far from its stable structure.",
+        "That needs two censuses in a row, with the recruits among them.",
+        undermines="the head count was multiplied by {head_count} a step",
+    ),
+    "stages_outlived": Wording(
+        warning="Nobody outlives {final}. That is right if breeding is fatal; if it is a code for "
+        "dead, name it with `dead`."
+    ),
+    "bounds_hold_the_data": Wording(
+        warning="{outside:.0%} of the sizes lie outside `bounds`, which are in the file's own "
+        "units.",
+        undermines="the bounds leave out {outside:.0%} of the sizes",
+    ),
     "growth_variance_even": Wording(
         "Growth is as variable at every size",
+        "Growth is more variable at some sizes",
         "Its SD is {sd_small} in the smaller half and {sd_large} in the larger ({p:p}).",
     ),
     "growth_normal": Wording(
         "Growth is normally distributed about its line",
+        "Growth is not normally distributed",
         "The residuals have skewness {skewness:.2f} and excess kurtosis {kurtosis:.2f} ({p:p}).",
     ),
     "few_evicted": Wording(
         "Hardly anyone outgrows the bounds",
+        "Too many outgrow the bounds",
         "Each step {evicted:.2%} would leave them, and are kept inside.",
     ),
     "fine_mesh": Wording(
         "The mesh is fine enough",
+        "The mesh is too coarse",
         "Doubling the classes (`mesh`) changes λ by {lambda_change:.3%} and σd² by "
         "{variance_change:.1%}.",
     ),
     "no_lasting_differences": Wording(
         "{kind} is all that sets individuals apart",
+        "Individuals differ by more than {kind}",
         "How well an individual does for its class in one step has correlation {correlation:.2f} "
         "with how well it does in the next ({p:p}).",
         "The model leaves out such lasting differences, or errors of measurement.",
@@ -62,15 +95,27 @@ _CHECKS = {
     ),
     "enough_years": Wording(
         "There are enough years to stand for the future",
+        "Too few years",
         f"The number of steps with both fates and births is {{years}}. Fewer than {ENOUGH_YEARS} "
         "often miss the rare bad years that decide extinction.",
     ),
-    "no_trend": Wording("Growth shows no trend in time", _CORRELATION, untested=_FEW_STEPS),
+    "no_trend": Wording(
+        "Growth shows no trend in time",
+        "Growth has a trend in time",
+        _CORRELATION,
+        untested=_FEW_STEPS,
+        undermines="growth has a trend, which the model leaves out",
+    ),
     "no_density_dependence": Wording(
-        "Growth is unrelated to numbers", _CORRELATION, untested=_FEW_STEPS
+        "Growth is unrelated to numbers",
+        "Growth depends on numbers",
+        _CORRELATION,
+        untested=_FEW_STEPS,
+        undermines="growth depends on numbers, which the model leaves out",
     ),
     "years_keep_rates": Wording(
         "The simulated years keep the fitted rates",
+        "The simulated years stray from the fitted rates",
         "Mean survival and fecundity are within {change:.0%} of them. The check allows 10%.",
         warning="Some years are too extreme for the pooled rates, as when many recruits follow few "
         "parents. The environmental variance, stochastic growth and risk are then rough.",
@@ -100,7 +145,7 @@ def write(
     if attempt(lambda: fit.environmental_variance) is not None:
         _add_years(report, fit)
     report.add_checks(fit.diagnostics, _CHECKS, kind=kind)
-    return report
+    return report.conclude()
 
 
 def write_incomplete(
@@ -114,6 +159,8 @@ def write_incomplete(
         _add_stages(report, records, error.table)
     report.value("stages", records.stages or ["all"])
     report.value("matrix", error.matrix, why=None)
+    report.add_step()
+    report.warnings.insert(0, str(error))
     report.undetermined(
         str(error),
         *("lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0"),
@@ -143,7 +190,7 @@ def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
         "once."
     )
     if unknown := records.step.size - seen["fates"]:
-        report.note(
+        report.section("rates").say(
             f"The fate of {count(unknown, 'record')} is unknown, as at the last census, and is not "
             "counted as a death."
         )
@@ -174,6 +221,8 @@ def _add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study)
     section, table = report.section("rates"), fit.vital_rates()
     ipm, name = rates.ipm, fit.records.state_name
     report.options["scale"] = fit.scale
+    as_measured = np.exp if fit.scale == "log" else np.asarray
+    bounds = span(as_measured(ipm.bounds))
     if fit.scale == "log" and options.scale is None:
         report.note(
             f"Growth fits the logarithm of size better, so the model is of {quoted(name)}. To "
@@ -190,11 +239,12 @@ def _add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study)
     shown = table.rename(rates.titles).reset_index()
     shown.columns = ["Rate", "Link", "Records", "Intercept", "Slope", "SE of slope"]
     section.table(shown, f"Regressions on {name}. The SEs take records as independent.")
+    unlogged = f", which is {bounds} as measured" if fit.scale == "log" else ""
     section.say(
         f"Next size is normally distributed about its line, with SD {number(rates.growth_sd)}. "
         f"Recruits' sizes are normal with mean {number(rates.recruit_mean)} and SD "
         f"{number(rates.recruit_sd)}, whatever the parent. The model has {ipm.points} classes from "
-        f"{span(ipm.bounds)}."
+        f"{span(ipm.bounds)}{unlogged}."
     )
     for key in table.index:
         title, points = rates.titles[key], "means of size classes, with two SEs"
@@ -203,17 +253,25 @@ def _add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study)
         if rates.regressions[key].flat:
             report.warn(f"{title} could not be related to size, and was taken as constant.")
         advice = "Try another `scale`, or size classes as stages."
-        wording = Wording(f"{title} needs no curve in size", "For a squared term, {p:p}.", advice)
+        wording = Wording(
+            f"{title} needs no curve in size",
+            f"{title} curves with size",
+            "For a squared term, {p:p}.",
+            advice,
+        )
         report.add_checks(fit.diagnostics, {f"{key}_straight": wording})
     caption = "The kernel: the survivors and recruits of each size that one individual leaves."
     section.figure(partial(ipm.plot, name=name), caption, height=3.4)
     report.assume("Beyond the sizes that were seen, survival and fecundity stay level.")
-    report.warn(*(f"{sentence} Set them with `bounds`." for sentence in ipm.warnings))
+    if ipm.warnings:
+        report.warn(
+            f"Each step {ipm.evicted:.1%} of individuals are evicted beyond the sizes {bounds}, "
+            "and are kept inside them. Wider `bounds` may be better."
+        )
     if (measured := fit.records.entry.size) < 2 and fit.life_cycle.fertility.any():
         report.warn(
             f"With {count(measured, 'recruit')} measured, their sizes were assumed to be "
-            f"{number(rates.recruit_mean)} with SD {number(rates.recruit_sd)}. λ may depend on "
-            "that."
+            f"about {number(float(as_measured(rates.recruit_mean)))}. λ may depend on that."
         )
 
 

@@ -16,6 +16,7 @@ from markupsafe import Markup, escape
 
 from varipop import __version__
 from varipop._core import words
+from varipop.reports import reading
 from varipop.reports.report import Drawing, Report, Tabulated, written_rows
 
 _MAX_ROWS, _MAX_COLUMNS = 60, 30  # shown; the CSV file has them all
@@ -48,6 +49,8 @@ def _render(report: Report, parts: Sequence[str], *, whole: bool) -> str:
         wanted=lambda part: not parts or part in parts,
         headings=not parts,
         version=__version__,
+        reading=reading.lines(report),
+        tally=reading.tally(report),
     )
 
 

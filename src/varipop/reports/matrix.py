@@ -1,5 +1,6 @@
 """The report on one projection matrix, or on one for each year."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -17,16 +18,20 @@ from varipop.reports.report import Report, Wording
 _CHECKS = {
     "irreducible": Wording(
         "Every stage leads to every other",
+        "Some stages do not lead to the rest",
         if_passed="The matrix is irreducible.",
         if_failed="No loop joins {stages_apart} to the rest. That is right for a post-reproductive "
         "stage, whose reproductive value is 0. Otherwise an entry is missing.",
     ),
     "has_offspring": Wording(
         "Some stage has offspring",
+        "No stage has offspring",
         "The highest fecundity is {fecundity} a step, and the highest survival {survival}.",
+        undermines="no stage has offspring",
     ),
     "enough_years": Wording(
         "There are enough years to stand for the future",
+        "Too few years",
         f"There are {{years}} matrices. Fewer than {ENOUGH_YEARS} often miss the rare bad years "
         "that decide extinction.",
     ),
@@ -36,7 +41,7 @@ _CHECKS = {
 def write(
     model: PopulationModel,
     risk: Extinction | UndeterminedError,
-    names: list[str],
+    names: Sequence[str],
     log: ReadLog,
     options: Study,
 ) -> Report:
@@ -58,10 +63,10 @@ def write(
         _add_years(report, model, names)
     else:
         report.assume("With one matrix every year is the same, so the environmental variance is 0.")
-    return report
+    return report.conclude()
 
 
-def _add_years(report: Report, model: PopulationModel, names: list[str]) -> None:
+def _add_years(report: Report, model: PopulationModel, names: Sequence[str]) -> None:
     rates = [cycle.growth_rate for cycle in model.environment.cycles]
     report.value("yearly_lambda", rates)
     report.assume(

@@ -19,6 +19,7 @@ _NO_FERTILITY = (
     "expectancy, the demographic variance and extinction with demographic noise are not given. "
     "Say where the births are with `fertility` or `fertility_cells`."
 )
+_MOST_DOUBTS = 3  # in the answer
 
 
 class Wording(NamedTuple):
@@ -28,11 +29,13 @@ class Wording(NamedTuple):
     """
 
     name: str = ""  # without one, the check is not listed
+    fault: str = ""  # what was found, if it failed
     detail: str = ""
     if_failed: str = ""  # follows the detail
     untested: str = "There are too few records to tell."
     warning: str = ""  # if it failed
     if_passed: str = ""
+    undermines: str = ""  # the answer's own words for a failure, if it is that grave
 
 
 class Headline(NamedTuple):
@@ -45,6 +48,7 @@ class Verdict(NamedTuple):
     name: str
     passed: bool | None  # None where the check could not be made
     detail: str
+    finding: str  # the name, or what was found if it failed
 
 
 class Tabulated(NamedTuple):
@@ -154,12 +158,48 @@ class Report(ReadLog):
                 continue
             outcome = wording.if_passed if check.passed else wording.if_failed
             detail = wording.untested if check.passed is None else f"{wording.detail} {outcome}"
-            texts = wording.name, detail.strip(), wording.warning if check.passed is False else ""
-            name, detail, warning = (_Statistics().format(t, **check, **names) for t in texts)
+            failed = check.passed is False
+            texts = [wording.name, wording.fault if failed else wording.name, detail.strip()]
+            texts += [wording.warning, wording.undermines] if failed else ["", ""]
+            place = {"row": self.place(check["row"])} if "row" in check else {}
+            name, finding, detail, warning, clause = (
+                _Statistics().format(text, **check | names | place) for text in texts
+            )
             if name:
-                self.checks.append(Verdict(name[0].upper() + name[1:], check.passed, detail))
-            if warning:
+                name, finding = (
+                    text[0].upper() + text[1:] if text[0].isascii() else text
+                    for text in (name, finding)
+                )
+                self.checks.append(Verdict(name, check.passed, detail, finding))
+            if clause:
+                self.doubt(clause, warning or f"{finding}. {detail}")
+            elif warning:
                 self.warn(warning)
+
+    def add_step(self, **per_year: float) -> None:
+        """Record the length of a step and, if the times say what a year is, results per year."""
+        self.values["step"] = self.step.length
+        if self.step.years is not None:
+            self.values["per_year"] = {"steps": 1 / self.step.years} | per_year
+
+    def conclude(self) -> "Report":
+        """Put the gravest warnings first, and say them in the answer's own first sentence."""
+        self.warnings.sort(key=lambda warning: warning not in self.doubts)
+        if clauses := list(dict.fromkeys(self.doubts.values())):
+            first, stop, rest = self.answer[0].partition(". ")
+            why = "; ".join(clauses[:_MOST_DOUBTS]) + "; and more" * (len(clauses) > _MOST_DOUBTS)
+            self.answer[0] = (
+                f"{first.removesuffix('.')}, but that is in doubt: {why}.{stop[1:]}{rest}"
+            )
+        return self
+
+    @property
+    def problems(self) -> list[tuple[str, str]]:
+        """Every warning and failed check, with the gravest first."""
+        failed = [f"{c.finding}. {c.detail}" for c in self.checks if c.passed is False]
+        return [("Warning", text) for text in self.warnings] + [
+            ("Failed", text) for text in failed if text not in self.warnings
+        ]
 
     def reword(self, change: Callable[[str], str]) -> None:
         """Apply `change` to every sentence that may name an option."""

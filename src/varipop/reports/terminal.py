@@ -5,7 +5,11 @@ from rich.table import Table
 from rich.text import Text
 
 from varipop._core.words import SPELL_OUT, count, printable
-from varipop.reports.report import Report, written_rows
+from varipop.reports import reading
+from varipop.reports.report import Report
+
+_MOST_PROBLEMS, _MOST_NOTES = 3, 5
+_LABELS = 8  # characters
 
 
 def show(report: Report) -> None:
@@ -17,29 +21,42 @@ def show(report: Report) -> None:
         encoded = printable(text).encode(console.encoding, SPELL_OUT)
         return Text(encoded.decode(console.encoding), style)
 
+    def labelled(lines: list[tuple[str, str]], style: str) -> None:
+        table = Table.grid(padding=(0, 2))
+        table.add_column(no_wrap=True, min_width=_LABELS)
+        table.add_column(overflow="fold")
+        for label, text in lines:
+            table.add_row(plain(label, style), plain(text))
+        console.print(table)
+
+    notes = [("Note", note) for note in report.notes[:_MOST_NOTES]]
+    labelled([*reading.lines(report), *notes], "dim")
+    if rows := reading.tally(report):
+        tally = Table.grid(padding=(0, 2))
+        tally.add_column(min_width=_LABELS)
+        for _ in rows[0][1:]:
+            tally.add_column(justify="right")
+        for label, *cells in rows:
+            tally.add_row(plain(label, "dim"), *map(plain, cells))
+        console.print(tally)
+    console.print()
+
     for i, paragraph in enumerate(report.answer):
         console.print(plain(paragraph, "" if i else "bold"), end="\n\n")
     numbers = Table.grid(padding=(0, 2))
     for line in report.headlines:
         interval = f"95% interval {line.interval}" if line.interval else ""
         numbers.add_row(plain(line.label), plain(line.value, "bold cyan"), plain(interval, "dim"))
-    console.print(numbers, end="")
-    console.print()
+    if report.headlines:
+        console.print(numbers)
+        console.print()
 
-    rest = Table.grid(padding=(0, 2))
-    rest.add_column(no_wrap=True)
-    rest.add_column(overflow="fold")
-    for warning in report.warnings:
-        rest.add_row(plain("Warning", "yellow"), plain(warning))
-    for check in report.checks:
-        if check.passed is False:
-            rest.add_row(plain("Failed", "yellow"), plain(f"{check.name}. {check.detail}"))
-    if report.columns:
-        roles = (f"{role} = {', '.join(names)}" for role, names in report.columns.items())
-        rest.add_row(plain("Columns", "dim"), plain("; ".join(roles)))
-    for note in report.notes:
-        rest.add_row(plain("Data", "dim"), plain(note))
-    for (_, why), rows in report.left_out.items():
-        text = f"{count(rows.size, 'row')}, {why}: {written_rows(rows, 6)}"
-        rest.add_row(plain("Left out", "dim"), plain(text))
-    console.print(rest)
+    if problems := report.problems:
+        labelled(problems[:_MOST_PROBLEMS], "yellow")
+        if more := len(problems[_MOST_PROBLEMS:]):
+            labelled([("", f"The report has {count(more, 'lesser problem')} too.")], "")
+        console.print()
+    console.print(plain("To repeat this with nothing guessed:", "dim"))
+    console.print(
+        plain(f"  {report.command}"), soft_wrap=True
+    )  # one line, so that it can be pasted

@@ -7,6 +7,7 @@ from varipop.inference import census
 from varipop.inference.census.vital_rates import IncompleteError
 from varipop.readers.census import read
 from varipop.readers.grid import Source
+from varipop.readers.questions import read_or_ask
 from varipop.reports.census import write, write_incomplete
 from varipop.studies._steps import fitted, or_reason, quietly, warn
 from varipop.studies.result import Result
@@ -47,7 +48,7 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     >>> round(risk.probability, 1)
     0.2
     """
-    records, log = read(data, options)
+    records, log = read_or_ask("census", read, data, options)
     warn(log)
     return fitted(census.fit, records, log, options.of(CensusModel))
 
@@ -71,11 +72,12 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    records, log = read(data, options)
+    records, log = read_or_ask("census", read, data, options)
     with quietly():
         try:
             fit = fitted(census.fit, records, log, options.of(CensusModel))
         except IncompleteError as error:
             return Result(write_incomplete(records, error, log, options))
+        log.command += f" --scale {fit.scale}" if fit.scale and not options.scale else ""
         risk = or_reason(fit.extinction, **options.of(ExtinctionScenario))
         return Result(write(fit, risk, log, options), fit)

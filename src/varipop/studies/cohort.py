@@ -5,6 +5,7 @@ from varipop._core.options.cohort import Fitting, GrowthModel, Projection, Study
 from varipop.inference import cohort
 from varipop.readers.cohort import read
 from varipop.readers.grid import Source
+from varipop.readers.questions import read_or_ask
 from varipop.reports.cohort import write
 from varipop.studies._steps import fitted, or_reason, warn
 from varipop.studies.result import Result
@@ -42,7 +43,7 @@ def fit_growth(data: Source, options: Fitting) -> cohort.GrowthFit:
     >>> fit.compare_models().recommended
     'Matrix, 20 sizes'
     """
-    measurements, log = read(data, options)
+    measurements, log = read_or_ask("cohort", read, data, options)
     warn(log)
     return fitted(cohort.fit, measurements, log, options.of(GrowthModel))
 
@@ -66,7 +67,7 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    measurements, log = read(data, options)
+    measurements, log = read_or_ask("cohort", read, data, options)
     fit = fitted(cohort.fit, measurements, log, options.of(GrowthModel))
     comparison = or_reason(fit.compare_models, **options.of(Projection))
     return Result(write(fit, comparison, or_reason(fit.variation), log, options), fit)

@@ -7,6 +7,7 @@ from varipop.inference.population import PopulationModel
 from varipop.models.environment import Environment
 from varipop.readers.grid import Source
 from varipop.readers.matrix import read
+from varipop.readers.questions import read_or_ask
 from varipop.reports.matrix import write
 from varipop.studies._steps import or_reason, quietly
 from varipop.studies.result import Result
@@ -21,7 +22,8 @@ def study(data: Source, options: Study) -> Result:
     Parameters
     ----------
     data : path, DataFrame, array_like, or a list of them
-        A square matrix in which a column is the stage of origin, or one for each year.
+        A square matrix in which a column is the stage of origin, or one for each year; or a life
+        table, or a table of vital rates.
 
     Returns
     -------
@@ -39,7 +41,8 @@ def study(data: Source, options: Study) -> Result:
     >>> round(result["lambda"], 3), round(result["extinction_probability"], 3)
     (1.064, 0.041)
     """
-    cycles, names, log = read(data, options)
+    years, log = read_or_ask("matrix", read, data, options)
+    names, cycles = zip(*years, strict=True)
     with quietly():
         model = PopulationModel(Environment(cycles), seed=options.seed)
         risk = or_reason(model.extinction, **options.of(ExtinctionScenario))

@@ -8,7 +8,7 @@ from typing import Any
 
 from varipop import __version__
 from varipop._core.files import write_text
-from varipop.reports import html
+from varipop.reports import html, reading
 from varipop.reports.report import Report, runs_of, to_jsonable
 
 __all__ = ["FORMAT", "Result"]
@@ -111,8 +111,8 @@ class Result(Mapping[str, Any]):
         Parameters
         ----------
         *parts : str
-            Show only these. Every report has "answer", "checks", "assumptions" and "data"; the
-            manual's page on each study lists its own.
+            Show only these. Every report has "reading", "answer", "checks", "assumptions" and
+            "data"; the manual's page on each study lists its own.
         """
         from IPython.display import display
 
@@ -134,6 +134,7 @@ class Result(Mapping[str, Any]):
             }
             | report.values
             | {part: getattr(report, part) for part in parts}
+            | {"reading": reading.summary(report), "command": report.command}
             | {"checks": [check._asdict() for check in report.checks], "left_out": left_out}
         )
 

@@ -4,6 +4,7 @@ from varipop._core.options import takes
 from varipop._core.options.survey import ChainModel, Fitting, Study
 from varipop.inference import survey
 from varipop.readers.grid import Source
+from varipop.readers.questions import read_or_ask
 from varipop.readers.survey import read
 from varipop.reports.survey import write
 from varipop.studies._steps import fitted, warn
@@ -40,7 +41,7 @@ def fit_transitions(data: Source, options: Fitting) -> survey.TransitionFit:
     >>> fit.stationary().value.round(1)
     array([0.1, 0.3, 0.3, 0.2, 0.1])
     """
-    transitions, log = read(data, options)
+    transitions, log = read_or_ask("survey", read, data, options)
     warn(log)
     return fitted(survey.fit, transitions, log, options.of(ChainModel))
 
@@ -64,6 +65,6 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    transitions, log = read(data, options)
+    transitions, log = read_or_ask("survey", read, data, options)
     fit = fitted(survey.fit, transitions, log, options.of(ChainModel))
     return Result(write(fit, log, options), fit)

@@ -52,10 +52,19 @@ class Options:
 
     def only_one(self, *names: str) -> str | None:
         """Return the name of the option that was given, of several that exclude each other."""
-        given = [n for n in names if getattr(self, n) is not None and getattr(self, n) is not False]
+        given = [name for name in names if is_given(getattr(self, name))]
         if given[1:]:
             raise OptionError(given[0], f"`{given[1]}` is given too", "Give only one")
         return given[0] if given else None
+
+
+def is_none(value: object) -> bool:
+    """Say whether an option holds the word that means "there is no such column"."""
+    return isinstance(value, str) and value.strip().lower() == "none"
+
+
+def is_given(value: object) -> bool:
+    return value is not None and value is not False and not is_none(value)
 
 
 def takes(options: type[Options]) -> Callable[[Callable[..., R]], Callable[..., R]]:

@@ -15,7 +15,7 @@ from varipop._core.options import (
     switch,
 )
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop._core.options.reading import Reading
+from varipop._core.options.reading import RecordReading
 
 
 def refuse_unless(kind: str, wanted: str, options: Options, *names: str) -> None:
@@ -27,16 +27,22 @@ def refuse_unless(kind: str, wanted: str, options: Options, *names: str) -> None
 
 
 @dataclass(kw_only=True)
-class CensusReading(Reading):
+class CensusReading(RecordReading):
     id: Names | None = several("The column, or columns, that say which individual was seen.")
-    time: str | None = column("The column of times: numbers or dates.")
+    time: Names | None = several("The column of times or dates; or those of year and month.")
     stage: str | None = column("The column of stages, to fit a matrix.")
     age: str | None = column("The column of ages, to fit a matrix in which survivors move up one.")
     size: str | None = column("The column of sizes, to fit an integral projection model (IPM).")
     next_stage: str | None = column("The column of the stage one step later.")
     next_size: str | None = column("The column of the size one step later.")
     survival: str | None = column("The column that says who is alive at the next census.")
-    status: str | None = column("The column that says who is alive, dead or missing at this one.")
+    status: Names | None = several(
+        "The column that says who is alive, dead or missing at this one; or columns named for "
+        "each, such as dead,dormant."
+    )
+    dead: Names | None = several("The codes that mean dead.", "CODE,...")
+    alive: Names | None = several("The codes that mean alive.", "CODE,...")
+    frequency: str | None = column("The column that says how many individuals a row stands for.")
     offspring: str | None = column("The column of each parent's offspring at the next census.")
     fecundity: str | None = column("A column such as fruits, by which recruits are shared out.")
     recruit: str | None = column("The column that marks which newcomers are recruits.")
@@ -83,5 +89,6 @@ class Study(ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and
-    a column per census. varipop detects columns with common names.
+    a column per census. varipop detects columns with common names. Give none
+    for a column that the file does not have.
     """

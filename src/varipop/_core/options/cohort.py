@@ -14,13 +14,13 @@ from varipop._core.options import (
     several,
     switch,
 )
-from varipop._core.options.reading import Reading
+from varipop._core.options.reading import RecordReading
 
 
 @dataclass(kw_only=True)
-class CohortReading(Reading):
+class CohortReading(RecordReading):
     id: Names | None = several("The column, or columns, that say which individual was measured.")
-    time: str | None = column("The column of times: numbers, or dates, which count in days.")
+    time: Names | None = several("The column of times or dates; or those of year and month.")
     size: str | None = column("The column of sizes.")
     group: str | None = column("A column of treatments or sites. Each gets its own intercepts.")
 
@@ -72,5 +72,6 @@ class Study(Projection, Fitting):
     """Repeated sizes: do fast growers stay fast, and would a size matrix mislead?
 
     FILE has one row per individual and time, or one row per individual and a column per time.
-    varipop detects columns with common names.
+    varipop detects columns with common names. Give none
+    for a column that the file does not have.
     """

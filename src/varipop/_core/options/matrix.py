@@ -15,7 +15,7 @@ PLACES_OF_BIRTHS = ("first-row", "last-column")
 class MatrixReading(Reading):
     fertility: Any = declare(
         "Which part of the matrix is births: first-row, last-column, or a matrix of its own. "
-        "It may be given once for each year.",
+        "It may be given once for each year or, with one year, for each kind of birth.",
         "first-row|last-column|FILE",
         accepts="str, path, DataFrame, array_like or list",
         file_unless=PLACES_OF_BIRTHS,
@@ -28,6 +28,15 @@ class MatrixReading(Reading):
     offspring: Any = choice(
         "Whether an individual has any number of offspring in a step, or one at most.",
         *("poisson|bernoulli", "poisson"),
+    )
+    origin: str | None = choice(
+        "Where the stage of origin is. By default, columns.", "columns|rows"
+    )
+    percent: str | None = choice("Which entries are in percent.", "all|survival|none")
+    census: str | None = choice(
+        "In a table of vital rates, whether fecundity counts the offspring alive at the next "
+        "census (pre-breeding), or the newborns of those that survive to it (post-breeding).",
+        "pre-breeding|post-breeding",
     )
 
     def __post_init__(self) -> None:
@@ -44,8 +53,8 @@ class MatrixReading(Reading):
 class Study(ExtinctionScenario, MatrixReading):
     """A projection matrix, or one per year: growth, chance and the risk of extinction.
 
-    Each FILE holds a square matrix, with or without labels, in which a column is the stage of
-    origin. Each sheet of a workbook is a year.
+    Each FILE holds a square matrix in which a column is the stage of origin; or several, on sheets,
+    stacked or one to a row; or a life table; or a table of vital rates.
     """
 
     several_files = True

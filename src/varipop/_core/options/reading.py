@@ -2,12 +2,24 @@
 
 from dataclasses import dataclass
 
-from varipop._core.options import Options, choice, declare
+from varipop._core.options import Names, Options, choice, declare, several
 
 
 @dataclass(kw_only=True)
 class Reading(Options):
-    sheet: str | None = declare("The sheet of a workbook, if several hold data.", "NAME")
+    sheet: Names | None = several("The sheet, or sheets, of a workbook to read.", "NAME[,NAME]")
+    where: Names | None = declare(
+        "Keep only the rows that match, as in species=oak,ash or age>=0 or sex!=M. It may be "
+        "given more than once.",
+        "COL=VALUE",
+        accepts="str or list",
+        repeated=True,
+    )
     encoding: str | None = declare("The text encoding, such as cp1250, if it was misread.", "NAME")
     decimal: str | None = choice("The decimal mark, if 1.234 could be either.", "point|comma")
     dates: str | None = choice("The order of dates such as 04/03/2021.", "day-first|month-first")
+
+
+@dataclass(kw_only=True)
+class RecordReading(Reading):
+    unseen: Names | None = several("The codes, such as 0 or 999, for not seen.", "CODE,...")

@@ -15,10 +15,11 @@ from varipop._core.options import (
     choice,
     column,
     declare,
+    is_given,
     ranged,
     several,
 )
-from varipop._core.options.reading import Reading
+from varipop._core.options.reading import RecordReading
 from varipop._core.words import count
 
 MAX_STATES = 30
@@ -40,14 +41,16 @@ def _breaks(name: str, value: Names) -> list[float]:
 
 
 @dataclass(kw_only=True)
-class SurveyReading(Reading):
+class SurveyReading(RecordReading):
     site: Names | None = several("The column, or columns, that say which place was scored.")
-    time: str | None = column("The column of times: numbers or dates.")
+    time: Names | None = several("The column of times or dates; or those of year and month.")
     state: str | None = column("The column of density states.")
     next_state: str | None = column("The column of the state, or count, one step later.")
     frequency: str | None = column("The column that says how many transitions a row stands for.")
     states: list[str] | None = several(
-        "Every state, from lowest to highest. 0-4 is a range.", "A,B,...", check=_states
+        "Every state, from lowest to highest. 0-4 is a range, and a + merges two.",
+        "A,B+C,...",
+        check=_states,
     )
     count: str | None = column("The column of counts, to be cut into states at `breaks`.")
     breaks: list[float] | None = several(
@@ -61,6 +64,9 @@ class SurveyReading(Reading):
         file_unless=(),
     )
     unlisted: str | None = choice("What an absent row means, without `censused`.", "zero|missing")
+    repeat_visits: str | None = choice(
+        "Which of a site's visits in one year stands for that year.", "max|first|last"
+    )
     cluster: Names | None = several(
         "The columns that name the independent units. By default, the farm, field, plot or site."
     )
@@ -78,7 +84,7 @@ class SurveyReading(Reading):
         if states and cuts and states != cuts + 1:
             cause = f"{count(states, 'state')} need {count(states - 1, 'break')}"
             raise OptionError("breaks", cause, "Give the densities between the states")
-        if self.count and not cuts:
+        if is_given(self.count) and not cuts:
             cure = "Give `breaks`, the lowest count of each state but the first, as in 1,5,20,100"
             raise OptionError("count", "counts must be cut into states", cure)
 
@@ -107,5 +113,6 @@ class Study(Forecasting, Fitting):
     """Density states by site and year: transitions, a forecast and its skill.
 
     FILE has one row per site and census, one row per transition, or a column per census. It holds
-    states, or counts to be cut at `breaks`. varipop detects columns with common names.
+    states, or counts to be cut at `breaks`. varipop detects columns with common names. Give none
+    for a column that the file does not have.
     """

@@ -1,11 +1,13 @@
 """Fit a matrix, or an integral projection model, to the fates of marked individuals."""
 
+import warnings
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from varipop._core.arrays import ratio
 from varipop._core.display import Axes, draw
@@ -14,7 +16,7 @@ from varipop._core.labels import names_of
 from varipop._core.options import takes
 from varipop._core.options.census import CensusModel, refuse_unless
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop._core.words import count
+from varipop._core.words import count, percent, span
 from varipop.inference.census import bootstrap, by_size, checks, contributions
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
@@ -27,7 +29,7 @@ from varipop.inference.records import refusal
 from varipop.models import variance
 from varipop.models.environment import Estimate
 from varipop.models.errors import UndeterminedError
-from varipop.models.life_cycle import Rates
+from varipop.models.life_cycle import LifeCycleWarning, Rates
 
 __all__ = ["CensusFit", "CensusRecords", "fit"]
 
@@ -51,7 +53,8 @@ def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
     Raises
     ------
     UndeterminedError
-        If some stage has no known fate, or too few sizes were measured twice.
+        If some stage has no known fate, too few sizes were measured twice, or nobody either dies
+        or is born.
 
     Examples
     --------
@@ -67,7 +70,20 @@ def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
     refuse_unless(records.kind, "size", options, "scale", "bounds", "mesh")
     if not records.known.any():
         raise refusal("no individual's fate is known", "Give `survived` for some")
-    groups = grouping(records.individual, options.seed)
+    return CensusFit(records, options)
+
+
+def _estimate(
+    records: CensusRecords, groups: sparse.csr_array, options: CensusModel
+) -> tuple[CensusRecords, StageRates | SizeRates, str | None]:
+    """Return the records on the scale that was chosen, their rates, and that scale."""
+    born = records.recruit_step.size if records.shared else np.nansum(records.offspring)
+    if 0 not in records.survived and not born:
+        raise IncompleteError(
+            "Nobody dies and nobody is born in these records, so they say nothing of survival or "
+            "of births. If the dead were left out of the file, add them; if they have a code, name "
+            "it with `dead`. For growth alone, use the cohort study."
+        )
     if records.stages:
         rates = StageRates(records, groups)
         if rates.unestimated.any():
@@ -75,11 +91,12 @@ def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
                 "Nothing shows what becomes of individuals in "
                 f"{names_of(records.stages, rates.unestimated)}, so that part of the matrix is not "
                 "estimable, and nor are λ, the stable structure or the risk. To assume that such a "
-                "class behaves like another, merge the two with `stages='A+B,...'` or `last_age`.",
+                "class behaves like another, merge the two with `stages='A+B,...'` or `last_age`. "
+                "If it is a code for dead, name it with `dead`.",
                 stage_table(records, rates, bootstrap.survival_intervals(records, options.seed)),
                 np.where(rates.unestimated, np.nan, rates.cycle.matrix),
             )
-        return CensusFit(records, rates, groups.shape[0], None, options)
+        return records, rates, None
 
     first_sizes = records.state[records.moved]
     if first_sizes.size < _MIN_PAIRS or np.ptp(first_sizes) == 0:
@@ -87,11 +104,15 @@ def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
             f"Growth cannot be fitted from {count(first_sizes.size, 'pair')} of sizes. It needs "
             f"{_MIN_PAIRS} pairs, which do not all start from the same size."
         )
+    if options.bounds and (outside := checks.outside(records.state, options.bounds)) > 0.5:
+        cause = f"{percent(outside)} of the sizes lie outside them"
+        seen = span(np.quantile(records.state, [0, 1]))
+        cure = f"Give sizes as they were measured: these run from {seen}"
+        raise OptionError("bounds", cause, cure)
     scale, bounds = options.scale or by_size.better_scale(records, options.bounds), options.bounds
     if scale == "log":
         records, bounds = by_size.on_log_scale(records, bounds)
-    sizes = SizeRates(records, groups, bounds, options.mesh)
-    return CensusFit(records, sizes, groups.shape[0], scale, options)
+    return records, SizeRates(records, groups, bounds, options.mesh), scale
 
 
 class CensusFit(PopulationModel):
@@ -115,16 +136,12 @@ class CensusFit(PopulationModel):
         The number of bootstrap replicates.
     """
 
-    def __init__(
-        self,
-        records: CensusRecords,
-        rates: StageRates | SizeRates,
-        groups: int,
-        scale: str | None,
-        options: CensusModel,
-    ) -> None:
+    def __init__(self, records: CensusRecords, options: CensusModel) -> None:
+        groups = grouping(records.individual, options.seed)
+        self._given, self._options, self._groups = records, options, groups.shape[0]
+        self.records, rates, self.scale = _estimate(records, groups, options)
         super().__init__(rates.cycle, seed=options.seed)
-        self.records, self.rates, self.scale, self._groups = records, rates, scale, groups
+        self.rates = rates
         self.ipm = rates.ipm if isinstance(rates, SizeRates) else None
         affordable = int(np.clip(round(5e7 / rates.states.size**3, -2), 200, 2_000))
         self.replicates = options.replicates or affordable
@@ -190,10 +207,13 @@ class CensusFit(PopulationModel):
     @cached_property
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
+        rate = self.life_cycle.growth_rate
+        checked = checks.of_the_reading(self.records, rate)
+        checked["no_deciding_value"] = checks.no_deciding_value(self._given, rate, self._refit)
         if isinstance(self.rates, SizeRates):
-            checked = checks.of_sizes(self.rates)
+            checked |= checks.of_sizes(self.rates)
         else:
-            checked = checks.of_stages(self.records)
+            checked |= checks.of_stages(self.records)
         if parts := attempt(lambda: self._contributions):
             checked |= checks.of_individuals_and_years(self.records, parts)
         if self.environment.varies:
@@ -267,6 +287,11 @@ class CensusFit(PopulationModel):
             The axes that were drawn on.
         """
         return draw("census.years", self, ax)
+
+    def _refit(self, records: CensusRecords) -> float:
+        with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):
+            groups = grouping(records.individual, self._seed)
+            return _estimate(records, groups, self._options)[1].cycle.growth_rate
 
     def _classes(self) -> dict[str, Any]:
         return {"sizes": self.ipm.states, "name": self.records.state_name} if self.ipm else {}

@@ -1,21 +1,28 @@
 """Test what a census's model takes for granted about individuals, years and sizes."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from varipop._core.arrays import FloatArray, centred, ratio
+from varipop._core.arrays import FloatArray, IntArray, centred, ratio
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.contributions import Contributions
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.regressions import Regression
 from varipop.inference.fit import Check, attempt
+from varipop.inference.outliers import lone_extreme
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.life_cycle import LifeCycle
 
 LEVEL = 0.01  # of each test, since several are made
 ENOUGH_FATES, ENOUGH_STEPS, ENOUGH_IN_A_STAGE = 200, 5, 10  # see the coverage in docs/validation.md
+_HEAD_COUNT = 0.1  # by which ln λ may differ from the growth in numbers, as structure settles
+_DECIDES = 0.02  # the share by which one value may move λ
 
 
 def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> dict[str, Check]:
@@ -50,6 +57,61 @@ def of_stages(records: CensusRecords) -> dict[str, Check]:
     }
 
 
+def of_the_reading(records: CensusRecords, growth_rate: float) -> dict[str, Check]:
+    """Look for what real populations seldom do, and misread files often."""
+    checked = {"some_die": Check(0 in records.survived, fates=int(records.known.sum()))}
+    if len(records.stages) > 1 and records.kind == "stage":
+        fates, survivors = (counts.sum(axis=1) for counts in records.fates_by_step())
+        final = (fates >= ENOUGH_IN_A_STAGE) & (survivors == 0)
+        checked["stages_outlived"] = Check(
+            not final.any(), final=list(compress(records.stages, final))
+        )
+    alive = np.bincount(records.step)
+    both = (alive[:-1] > 0) & (alive[1:] > 0)
+    checked["matches_head_count"] = Check()
+    if both.any() and (
+        records.shared or records.recruit_step.size
+    ):  # else only a cohort was followed
+        before, after = alive[:-1][both].sum(), alive[1:][both].sum()
+        allowed = max(_HEAD_COUNT, 2 / np.sqrt(before))
+        near = abs(np.log(max(growth_rate, 1e-300) * before / after)) <= allowed
+        checked["matches_head_count"] = Check(near, fitted=growth_rate, head_count=after / before)
+    return checked
+
+
+def no_deciding_value(
+    records: CensusRecords, growth_rate: float, refit: Callable[[CensusRecords], float]
+) -> Check:
+    """Fit again without a size, or a number of offspring, that is far from every other."""
+    sizes = np.concatenate([records.state, records.next_state, records.recruit_state])
+    suspects = [] if records.stages else [("size", lone_extreme(sizes))]
+    suspects.append(("offspring", lone_extreme(records.offspring)))
+    for name, value in suspects:
+        if value is None:
+            continue
+        rest, rows = _without(records, name, value)
+        without = attempt(partial(refit, rest))
+        if without is not None and abs(without - growth_rate) > _DECIDES * max(
+            without, growth_rate
+        ):
+            return Check(False, value=value, row=int(rows.min()), without=without)
+    return Check(True)
+
+
+def _without(records: CensusRecords, name: str, value: float) -> tuple[CensusRecords, IntArray]:
+    """Return the records in which the value is unknown, and the rows that held it."""
+    blank = ("offspring",) if name == "offspring" else ("next_state", "recruit_state")
+    held = records.offspring == value if name == "offspring" else records.state == value
+    rows = records.row[held if held.any() else records.next_state == value]
+    kept: dict[str, Any] = {field: getattr(records, field) for field in blank}
+    kept = {field: np.where(own == value, np.nan, own) for field, own in kept.items()}
+    rest = replace(records, **kept)
+    if name == "size":
+        fields = ("individual", "step", "state", "survived", "next_state", "offspring", "row")
+        rest = replace(rest, **{field: getattr(rest, field)[~held] for field in fields})
+    return rest, rows if rows.size else np.zeros(1, np.int64)
+
+
 def years_keep_rates(fitted: LifeCycle, simulated: LifeCycle) -> Check:
     """Notice swings too wide for the pooled rates, which cannot fall below zero to balance them."""
     u, pairs = fitted.stable_structure, zip(fitted.rates[:2], simulated.rates[:2], strict=True)
@@ -62,12 +124,18 @@ def of_sizes(rates: SizeRates) -> dict[str, Check]:
     checked = {f"{name}_straight": _straight(r) for name, r in regressions.items() if not r.flat}
     checked |= _growth_residuals(regressions["growth"])
     checked["few_evicted"] = Check(not ipm.warnings, evicted=ipm.evicted)
+    share = outside(regressions["survival"].size, ipm.bounds)
+    checked["bounds_hold_the_data"] = Check(share <= 0.05, outside=share)
     if mesh := attempt(ipm.check_mesh):
         fine = mesh.growth_rate < 1e-3 and mesh.demographic_variance < 0.02
         checked["fine_mesh"] = Check(
             fine, lambda_change=mesh.growth_rate, variance_change=mesh.demographic_variance
         )
     return checked
+
+
+def outside(sizes: FloatArray, bounds: Sequence[float]) -> float:
+    return float(np.mean((sizes < bounds[0]) | (sizes > bounds[1])))
 
 
 def _score_test(residuals: FloatArray, direction: FloatArray) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from varipop._core.arrays import FloatArray, Mask
 from varipop.inference.records import require, require_steps, set_columns, sort
@@ -43,6 +44,8 @@ class CensusRecords:
         The name of each census.
     kind, state_name : str, optional
         Whether the state is a "stage", an "age" or a "size", and its name in a figure.
+    row : array_like of int, optional
+        The row of a file that each record came from.
     """
 
     individual: Any
@@ -60,10 +63,11 @@ class CensusRecords:
     labels: Sequence[str] = ()
     kind: str = ""
     state_name: str = "size"
+    row: Any = 0
 
     def __post_init__(self) -> None:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
-        set_columns(self, individual=str, step=int, **amounts)
+        set_columns(self, individual=str, step=int, row=int, **amounts)
         set_columns(self, recruit_step=int, recruit_state=float)
         require_steps(self.step)
         require(~np.isnan(self.state), "state", "known")
@@ -75,7 +79,7 @@ class CensusRecords:
             for name in ("state", "next_state", "recruit_state", "assumed_entry"):
                 states = np.nan_to_num(getattr(self, name))
                 require(np.isin(states, range(len(self.stages))), name, "a position in `stages`")
-        sort(self, "step", *amounts)
+        sort(self, "step", "row", *amounts)
         self.kind = self.kind or ("stage" if self.stages else "size")
         self.labels = list(self.labels) or [str(t) for t in range(self.step.max() + 1)]
         steps = np.arange(len(self.labels))
@@ -124,6 +128,28 @@ class CensusRecords:
             "growth_pairs": int(self.moved.sum()),
             "recruits": self.recruit_step.size,
         }
+
+    def tally(self) -> pd.DataFrame:
+        """Count the individuals at each census.
+
+        Returns
+        -------
+        DataFrame
+            For each `census`: those recorded `alive`, and those `dead` and `born` since the one
+            before. If fates are known after the last, a further row is for the next.
+        """
+        size = len(self.labels) + 1
+        alive = np.bincount(self.step, minlength=size)
+        dead = np.bincount(self.step[self.survived == 0] + 1, minlength=size)
+        born = np.bincount(self.recruit_step + 1, minlength=size)
+        if not self.shared:
+            counted = np.where(self.known, np.nan_to_num(self.offspring), 0)
+            born = np.bincount(self.step + 1, counted, size).round().astype(int)
+        last = self.step == self.step.max()
+        alive[self.step.max() + 1] = (self.survived[last] == 1).sum() + born[self.step.max() + 1]
+        labels = pd.Index([*self.labels, "next"], name="census")
+        table = pd.DataFrame({"alive": alive, "dead": dead, "born": born}, labels)
+        return table if alive[-1] or dead[-1] else table[:-1]
 
     def fates_by_step(self) -> tuple[FloatArray, FloatArray]:
         """Count the fates in each stage and step.

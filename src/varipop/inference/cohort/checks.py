@@ -1,16 +1,21 @@
 """Checks of the fitted growth model against the data."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, cell_means, centred
 from varipop.inference.cohort import projection
-from varipop.inference.cohort.measurements import Measurements, occasions
+from varipop.inference.cohort.measurements import Measurements, occasions, steps_of
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.inference.fit import Check, attempt
 from varipop.inference.growth_regression import regress
+from varipop.inference.outliers import lone_extreme
 
 MIN_INDIVIDUALS = 20  # the smallest study whose intervals have been measured
 _MIN_TO_CORRECT = 100  # steps; with about 55 the noise came out 15% too low
+_JOLT = 12  # times the typical departure of growth from its median
 WEAK = 10  # the usual threshold for the instruments' F statistic
 
 
@@ -29,6 +34,7 @@ def of_growth(fit: GrowthRegression, seed: int) -> dict[str, Check]:
         "noise_even": _noise(fit),
         "sd_reproduced": _size_sd(fit, seed),
         "drop_outs_typical": drop_outs(steps.data),
+        "no_deciding_value": _no_deciding_value(fit),
     }
     if fit.error_sd > 0:
         checked["enough_to_correct"] = Check(fit.rows.size >= _MIN_TO_CORRECT, steps=fit.rows.size)
@@ -39,6 +45,41 @@ def of_growth(fit: GrowthRegression, seed: int) -> dict[str, Check]:
     if fit.instruments:
         checked["strong_instruments"] = Check(not fit.cragg_donald_f < WEAK, F=fit.cragg_donald_f)
     return checked
+
+
+def _no_deciding_value(fit: GrowthRegression) -> Check:
+    """Fit again without a size that is far from every other, or from its own neighbours."""
+    steps, data = fit.steps, fit.steps.data
+    surprise = steps.growth - np.nanmedian(steps.growth)
+    jolt = np.nan_to_num(steps.before(surprise)) - np.nan_to_num(surprise)
+    typical = np.nanmedian(np.abs(surprise))
+    # A slip at the end of a run jolts the measurement beside it just as much.
+    worst = [at for at in np.argsort(-np.abs(jolt))[:2] if abs(jolt[at]) > _JOLT * typical]
+    suspects = [data.size == lone_extreme(data.size), *(np.arange(jolt.size) == at for at in worst)]
+    fields = (
+        "individual",
+        "time",
+        "size",
+        "group",
+        "row",
+        *(["census"] * (data.census is not None)),
+    )
+    refits = []
+    for held in filter(np.any, suspects):
+        rest = replace(data, **{name: getattr(data, name)[~held] for name in fields})
+        own = steps_of(rest, by_interval=not np.array_equal(steps.cell, data.group))
+        error_sd = 0.0 if fit.instruments else fit.error_sd
+        if refit := attempt(partial(GrowthRegression, own, error_sd, instruments=fit.instruments)):
+            refits.append((refit, int(held.argmax())))
+    if not refits:
+        return Check(True)
+    refit, at = min(refits, key=lambda pair: pair[0].residual_sd)
+    ends = refit.intervals
+    if all(ends[key][0] <= getattr(fit, key) <= ends[key][1] for key in ("alpha", "beta")):
+        return Check(True)
+    return Check(
+        False, value=data.size[at], row=int(data.row[at]), alpha=refit.alpha, beta=refit.beta
+    )
 
 
 def _added_term(fit: GrowthRegression, rows: IntArray, term: FloatArray) -> Check:

@@ -9,10 +9,13 @@ from varipop._core.options import as_number
 from varipop._core.options.census import CensusReading, refuse_unless
 from varipop._core.words import count
 from varipop.inference.census.records import CensusRecords
-from varipop.readers.census import columns, histories, parents
+from varipop.readers import unused
+from varipop.readers.census import columns, histories, misreadings, parents
 from varipop.readers.grid import Source
 from varipop.readers.log import ReadLog
-from varipop.readers.table import read_table
+from varipop.readers.opening import read_table
+
+_ROLES = ("id", "time", "survival", "status", "offspring", "fecundity", "recruit", "frequency")
 
 
 def read(data: Source, options: CensusReading) -> tuple[CensusRecords, ReadLog]:
@@ -26,7 +29,11 @@ def read(data: Source, options: CensusReading) -> tuple[CensusRecords, ReadLog]:
         raise table.error("no individual's fate is known", cure)
     if roles.kind == "age":
         records = _aged(log, records, options.last_age)
-    return parents.assign(table, roles, records, options, traced=traced), log
+    records = parents.assign(table, roles, records, options, traced=traced)
+    log.tally = records.tally().reset_index().to_dict("list")
+    states = [roles.kind, *([] if roles.kind == "age" or roles.wide else [f"next_{roles.kind}"])]
+    unused.account(table, options, (*_ROLES, *states), *misreadings.suspects(table, roles))
+    return records, log
 
 
 def _aged(log: ReadLog, records: CensusRecords, last_age: float | None) -> CensusRecords:
@@ -37,6 +44,7 @@ def _aged(log: ReadLog, records: CensusRecords, last_age: float | None) -> Censu
     if last_age is not None:
         last = int(np.searchsorted(ages, as_number("last_age", last_age, ages[0]), "right")) - 1
     elif last < ages.size - 1:
+        log.stated["last_age"] = ages[last].item()
         log.note(
             f"Ages from {records.stages[last]} up form one class, since nobody older was seen to "
             "die. To pool more, give `last_age`."

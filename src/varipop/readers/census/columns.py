@@ -1,140 +1,229 @@
-"""Work out a census's layout, and what each of its columns is for."""
+"""Work out what each of a census's columns is for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
-import pyarrow.compute as pc
+import pandas as pd
 
-from varipop._core.errors import OptionError
+from varipop._core.errors import InputError, OptionError
 from varipop._core.labels import label_key
-from varipop._core.options import Names
+from varipop._core.options import is_given
 from varipop._core.options.census import CensusReading
-from varipop._core.words import listed, quoted
-from varipop.readers import panel, values
-from varipop.readers.census import vocabulary
+from varipop._core.words import quoted
+from varipop.readers import names, panel, times, values, wide
+from varipop.readers.census import layouts, unknown_state, vocabulary
+from varipop.readers.census.layouts import Layout
+from varipop.readers.opening import typed_once
 from varipop.readers.table import Table
-
-_KINDS = {"stage": vocabulary.STAGE, "age": vocabulary.AGE, "size": vocabulary.SIZE}
 
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns by role: first as the user named them, then as they were detected."""
+    id: list[str]
+    time: list[str]
+    kind: str  # stage, age or size
+    state: str
+    next: str | None
+    status: list[str]
+    survival: str | None
+    offspring: str | None
+    fecundity: str | None
+    recruit: str | None
+    wide: bool  # the file has a column per census
 
-    id: Names | None = None
-    time: str | None = None
-    kind: str = ""  # stage, age or size
-    state: str | None = None
-    next: str | None = None
-    survival: str | None = None
-    status: str | None = None
-    offspring: str | None = None
-    fecundity: str | None = None
-    recruit: str | None = None
-    wide: bool = False  # the file has a column per census
+    @property
+    def self_contained(self) -> bool:
+        """Whether each row says what became of its individual, with no need of another row."""
+        return bool(self.next or (self.kind == "age" and self.survival))
 
 
 def find(table: Table, options: CensusReading) -> tuple[Table, Columns]:
     """Return the table with a row per individual and census, and its columns."""
-    named = options.only_one("stage", "age", "size") or options.only_one("next_stage", "next_size")
-    asked = Columns(
-        options.id,
-        options.time,
-        (named or "").removeprefix("next_"),
-        options.stage or options.age or options.size,
-        options.next_stage or options.next_size,
+    table, layout = layouts.settle(table, options)
+    _reserve(table, options, "id", "time", "status")
+    kind, state = _state(table, layout, options)
+    _reserve(table, options, "survival", "offspring", "fecundity", "recruit")
+    for role in ("id", "survival", "offspring", "fecundity"):
+        if state in table.log.columns.get(role, []):
+            cause = f"{quoted(state)} cannot be both the {kind} and the {role}"
+            raise table.error(cause, f"Check `{kind}` and `{role}`")
+    after = _next(table, layout, kind, state, options)
+    roles = _fates_and_births(table, layout, options)
+    status = _status(table, options, stepwise=bool(after or roles["survival"]))
+    alone = bool(after or (kind == "age" and roles["survival"]))
+    if layout.wide:
+        time = table.need_all("time", wide.TIME)
+        ids = (
+            []
+            if "frequency" in table.log.columns
+            else panel.find_ids(table, options.id, [], needed=False)
+        )
+        table.log.stated |= {"time": None} | ({} if ids else {"id": "none"})
+        ids = ids or table.need_all("id", wide.ROW)
+    else:
+        time = times.find(table, options.time, names.TIME, needed=not alone)
+        counted = is_given(options.frequency) and alone
+        ids = [] if counted else panel.find_ids(table, options.id, time, needed=not alone)
+    columns = Columns(ids, time, kind, state, after, status, wide=layout.wide, **roles)
+    table.log.layout = (
+        "A row for each individual, and a column for each census."
+        if layout.wide
+        else f"A row for each {'transition' if alone else 'individual and census'}."
     )
-    table, asked = _long(table, asked)
-    kind, state = _state(table, asked)
-    after = None
-    if kind != "age" and not asked.wide:
-        fate = [c for c in table.named("fate") if kind == "stage" and _holds_stages(table, c)]
-        after = table.find(f"next_{kind}", asked.next, [*vocabulary.next_names(state), *fate])
-    elif asked.next:
-        cause = "an age column, or a column per census, already says what comes next"
-        raise OptionError("next_size" if kind == "size" else "next_stage", cause, "Omit it")
+    return (table if layout.wide else _by_frequency(table, columns, options)), columns
 
-    # Those that were named come first, so that no other role takes their columns.
+
+def _reserve(table: Table, options: CensusReading, *roles: str) -> None:
+    """Record the columns that were named, so that they are not detected for another role."""
+    for role in roles:
+        if is_given(getattr(options, role)):
+            table.need_all(role, getattr(options, role))
+
+
+def _stages_in(table: Table, column: str) -> set[str]:
+    return set(map(label_key, table.sample(column))) - vocabulary.FATES
+
+
+def _state(table: Table, layout: Layout, options: CensusReading) -> tuple[str, str]:
+    sized = not table.lacks(options.size) and table.has(*vocabulary.KINDS["size"])
+    status = [
+        column
+        for column in table.named("status")
+        if len(stages := _stages_in(table, column)) > 1
+        and (not sized or any(map(vocabulary.is_living_stage, stages)))
+    ]
+    synonyms = vocabulary.KINDS | {"stage": (*vocabulary.STAGE, *status, "from")}
+
+    def tells_apart(column: str) -> bool:
+        if layout.kind or not sized or len(_stages_in(table, column)) != 1:
+            return True
+        table.log.warn(
+            f"{quoted(column)} is the same for all the living, so the census was read by size. For "
+            "one stage, name it with `stage`."
+        )
+        return False
+
+    for kind in [layout.kind] if layout.kind else synonyms:
+        given, suits = (
+            layout.state or getattr(options, kind),
+            tells_apart if kind == "stage" else bool,
+        )
+        if (column := table.find(kind, given, synonyms[kind], suits)) is None:
+            continue
+        if any(column in table.named(name) for name in vocabulary.AGE) and kind != "size":
+            counted = all(
+                values.is_number(label.rstrip("+")) for label in _stages_in(table, column)
+            )
+            del table.log.columns[kind]
+            kind = "age" if (counted and not layout.next) or layout.kind == "age" else "stage"
+            table.log.columns[kind] = [column]
+        return kind, column
+    raise unknown_state.refusal(table, options)
+
+
+def _next(
+    table: Table, layout: Layout, kind: str, state: str, options: CensusReading
+) -> str | None:
+    option = "next_size" if kind == "size" else "next_stage"
+    if kind == "age" or layout.wide:
+        if layout.next:
+            cause = "an age column, or a column per census, already says what comes next"
+            raise OptionError(option, cause, "Omit it")
+        return None
+    fate = [c for c in table.named("fate") if kind == "stage" and _repeats_stages(table, c, state)]
+    synonyms = [*vocabulary.next_names(state), *fate]
+    column = table.find(option, layout.next or getattr(options, option), synonyms)
+    if column and table.blank(column).all():
+        raise _empty(table, option, column)
+    return column
+
+
+def _repeats_stages(table: Table, column: str, state: str) -> bool:
+    """Say whether a column of fates holds the stages that survivors reached, and not codes."""
+    own = _stages_in(table, column)
+    return bool(own & _stages_in(table, state)) or sum(map(vocabulary.is_living_stage, own)) > 1
+
+
+def _fates_and_births(
+    table: Table, layout: Layout, options: CensusReading
+) -> dict[str, str | None]:
     wanted = {
         "survival": vocabulary.SURVIVAL,
-        "status": vocabulary.STATUS,
         "offspring": vocabulary.OFFSPRING,
         "fecundity": vocabulary.FECUNDITY,
         "recruit": vocabulary.RECRUIT,
     }
+
+    def marks(column: str) -> bool:
+        return table.holds_numbers(column) or is_yes_or_no(table, column)
+
+    suits = {"survival": bool, "recruit": marks}
     roles: dict[str, str | None] = dict.fromkeys(wanted)
-    for role in sorted(wanted, key=lambda role: getattr(options, role) is None):
-        births = role in ("offspring", "fecundity")
-        if not (births and (roles["offspring"] or roles["fecundity"])):
-            roles[role] = table.find(role, getattr(options, role), wanted[role])
-
-    self_contained = after or (kind == "age" and roles["survival"])
-    time = (table.find if self_contained else table.need)("time", asked.time, panel.TIME_NAMES)
-    names = (*panel.ID_NAMES, "row") if asked.wide else panel.ID_NAMES
-    ids = None
-    if not self_contained or asked.id is not None or table.find("id", None, names):
-        ids = table.need_all("id", asked.id, names)
-    return table, Columns(ids, time, kind, state, after, wide=asked.wide, **roles)
-
-
-def keys(table: Table, column: str) -> tuple[list[str], np.ndarray]:
-    """Return a column's distinct labels, reduced to what counts, and each row's place in them."""
-    encoded = table.text(column).dictionary_encode()
-    return list(map(label_key, encoded.dictionary.to_pylist())), encoded.indices.to_numpy()
-
-
-def _holds_stages(table: Table, column: str) -> bool:
-    return len(set(keys(table, column)[0]) - vocabulary.FATES) > 1
-
-
-def _state(table: Table, asked: Columns) -> tuple[str, str]:
-    status = [c for c in table.named("status") if _holds_stages(table, c)]
-    kinds = _KINDS | {"stage": (*vocabulary.STAGE, *status, "from")}
-    for kind in [asked.kind] if asked.kind else kinds:
-        if (column := table.find(kind, asked.state, kinds[kind])) is None:
+    for role in sorted(wanted, key=lambda role: not is_given(getattr(options, role))):
+        if role in ("offspring", "fecundity") and (roles["offspring"] or roles["fecundity"]):
             continue
-        if any(column in table.named(name) for name in vocabulary.AGE) and kind != "size":
-            labels = set(keys(table, column)[0]) - values.NO_LABEL
-            labels -= vocabulary.DEAD | vocabulary.MISSING
-            counted = all(values.is_number(label.rstrip("+")) for label in labels)
-            del table.log.columns[kind]
-            kind = "age" if (counted and not asked.next) or asked.kind == "age" else "stage"
-            table.log.columns[kind] = [column]
-        return kind, column
-    raise table.error(
-        f"none of its columns ({listed(map(quoted, table.columns), 20)}) is known as a stage, "
-        "an age or a size",
-        "Name one with `stage`, `age` or `size`",
-    )
+        synonyms = [*wanted[role], *(name + layout.suffix for name in (role, *wanted[role]))]
+        column = table.find(
+            role, getattr(options, role), synonyms, suits.get(role, table.holds_numbers)
+        )
+        if column and table.blank(column).all():
+            raise _empty(table, role, column)
+        roles[role] = column
+    return roles
 
 
-def _long(table: Table, asked: Columns) -> tuple[Table, Columns]:
-    if not asked.time:
-        table = panel.unnamed_as_times(table)
-    stems = panel.time_columns(table)
-    usual = [name for names in _KINDS.values() for name in names]
-    has_state = any(map(table.named, [asked.state] if asked.state else usual))
-    if asked.time or not stems or has_state:
-        return table, asked
-    stem, yearly = next(iter(stems.items()))
-    others: tuple[str, ...] = vocabulary.SURVIVAL + vocabulary.OFFSPRING + vocabulary.FECUNDITY
-    others += ("survival", "offspring", "time", *panel.TIME_NAMES)
-    kind = asked.kind or next((k for k, names in _KINDS.items() if stem in names), "")
-    if len(yearly) == 2 and any(map(table.named, others)):
-        before, after = yearly.values()  # such as size1 and size2: a row per transition
-        return table, replace(asked, kind=kind or _guess(table, before), state=before, next=after)
-    if len(stems) == 1 or "" in stems:
-        kind = kind or _guess(table, *stems.get("", yearly).values())
-        asked = replace(asked, kind=kind, state=asked.state or kind)
-    long = panel.lengthen(table, asked.state or "") or table
-    return long, replace(asked, time="time", wide=True)
+def _status(table: Table, options: CensusReading, *, stepwise: bool) -> list[str]:
+    if options.status is not None:
+        return table.log.columns.get("status", [])
+    if column := table.find("status", None, vocabulary.STATUS):
+        return [column]
+    if "survival" in table.log.columns:
+        return []
+    marks = vocabulary.MARKS["dead"] if stepwise else sum(vocabulary.MARKS.values(), ())
+    named = [column for name in marks for column in table.named(name) if column in table.free]
+    marked = [column for column in named if is_yes_or_no(table, column)]
+    return table.need_all("status", marked) if marked else []
 
 
-def _guess(table: Table, *columns: str) -> str:
-    """Take many different numbers for sizes, and anything else for stages."""
-    texts = {text for c in columns for text in pc.unique(table.text(c)[:1000]).to_pylist()}
-    kind = "size" if sum(map(values.is_number, texts)) > 20 else "stage"
-    table.log.note(
-        f"The values were taken as {kind}s. If they are not, give `stage`, `age` or `size`."
-    )
-    return kind
+def is_yes_or_no(table: Table, column: str) -> bool:
+    return set(map(label_key, table.sample(column))) <= values.YES | values.NO
+
+
+def _empty(table: Table, option: str, column: str) -> InputError:
+    cause = f"it is empty, so it cannot be the {option.replace('_', ' ')}"
+    return table.error(cause, f"Fill it in, or give `{option}='none'`", None, column)
+
+
+def _by_frequency(table: Table, columns: Columns, options: CensusReading) -> Table:
+    """Repeat each row of a table of transitions that were counted, not listed one by one."""
+    followed = columns.id and table.codes(columns.id[-1]).max() + 1 < len(table)
+    if followed or not columns.self_contained:
+        if is_given(options.frequency):
+            cause = "the rows follow single individuals, so none can stand for several"
+            raise OptionError("frequency", cause, "Omit it, or name the `next_stage`")
+        return table
+    if not (
+        column := table.find("frequency", options.frequency, names.FREQUENCY, table.holds_numbers)
+    ):
+        return table
+    table = typed_once(table, [*columns.time, columns.state])
+    keys = [c for role, own in table.log.columns.items() if role != "frequency" for c in own]
+    keys += [c for c in table.free if names.hints(c, names.PLACE_WORDS | names.SPECIES_WORDS)]
+    recur = pd.DataFrame({key: table.codes(key) for key in keys}).duplicated().any()
+    # Beside sizes, which seldom recur anyway, a count may well be of leaves.
+    unclear = (recur or columns.kind == "size") and not names.plain(column).startswith("freq")
+    if options.frequency is None and (unclear or columns.id):
+        readings = [
+            (
+                f"if {quoted(column)} counts the individuals that a row stands for",
+                {"frequency": column},
+            ),
+            ("if each row is one individual", {"frequency": "none"}),
+        ]
+        raise table.error(
+            "it may say how many individuals a row stands for", readings, None, column
+        )
+    if births := columns.offspring or columns.fecundity:
+        table.log.warn(
+            f"{quoted(births)} was taken as each individual's, and not as its row's total."
+        )
+    return layouts.with_frequencies(table, column)

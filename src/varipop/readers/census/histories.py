@@ -1,60 +1,56 @@
 """Follow each individual from census to census: who lived, who died, and who is new."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop._core.options.census import CensusReading
 from varipop._core.words import count, listed, quoted
 from varipop.inference.census.records import CensusRecords
-from varipop.readers.census import states
+from varipop.readers.census import codes, misreadings, signs, states
 from varipop.readers.census.columns import Columns
 from varipop.readers.census.rows import Rows, arrange
+from varipop.readers.census.signs import Signs
 from varipop.readers.table import Table
-
-
-@dataclass(frozen=True)
-class _Signs:
-    """What each row says of its own census, and of the next."""
-
-    seen: Mask
-    dead: Mask
-    missing: Mask
-    survives: FloatArray
-    blank_is_death: bool
 
 
 def read(table: Table, columns: Columns, options: CensusReading) -> tuple[CensusRecords, bool]:
     """Return the records, and whether newcomers can be told from those seen before."""
-    rows = arrange(table, columns)
+    rows = arrange(table, columns, options)
     table, step = rows.table, rows.step
-    classes, (now, *following) = states.read(table, columns, options.stages)
+    told = codes.stated(table, columns, options)
+    classes, (now, *following) = states.read(table, columns, options.stages, told)
     after = following[0] if following else None
-    signs = _signs(rows, columns, now, after)
-    stated = ~np.isnan(now.value) & ~signs.dead
+    said = signs.read(rows, columns, now, after, told, options)
+    stated = ~np.isnan(now.value) & ~said.dead
     if not stated.any():
         raise table.error(f"no living individual has a {columns.kind}", "Check the columns")
-    _check_deaths(rows, signs, after, options.as_recorded)
+    misreadings.refuse_unread_deaths(rows, columns, said, signs.evidence(rows, now, after), options)
 
-    held = np.bincount(step[stated | signs.dead], minlength=len(rows.labels) + 1) > 0
-    alive = _survival(rows, columns, signs, stated, held, options)
+    held = np.bincount(step[stated | said.dead], minlength=len(rows.labels) + 1) > 0
+    alive = _survival(rows, columns, said, stated, held, options)
     later = rows.following(stated)
     adjacent = (later >= 0) & (step[later] == step + 1)
     state_after = np.where(adjacent, now.value[later], np.nan)
     if after is not None:
         state_after = np.where(np.isnan(after.value), state_after, after.value)
     state_after[alive != 1] = np.nan
+    if after is not None:
+        misreadings.compare_next_states(
+            rows, columns, after.value, np.where(adjacent, now.value[later], np.nan)
+        )
 
-    first = signs.seen & (rows.preceding(signs.seen) < 0)
+    first = said.seen & (rows.preceding(said.seen) < 0)
+    searched = held[:-1] & held[1:]
+    new = _flagged(rows, columns, first & (step > 0) & searched[step - 1])
+    born, born_as = step - 1, now.value
     entering = first & ~stated & ~np.isnan(after.value) if after else np.zeros_like(first)
-    if entering.any():  # rows with no state but a next one
-        new, born, born_as, searched = entering, step, (after or now).value, held[:-1]
-    else:
-        searched = held[:-1] & held[1:]
-        new, born, born_as = first & (step > 0) & searched[step - 1], step - 1, now.value
-        new = _flagged(table, columns, new)
-    _account(rows, columns, signs, stated, entering, held)
+    if after and entering.any():  # rows with no state but a next one
+        # If only the last step has such rows, the earlier recruits have rows of their own.
+        new &= rows.linked & (step[entering] == step.max()).all()
+        born, born_as = np.where(entering, step, born), np.where(entering, after.value, born_as)
+        new, searched = new | entering, held[:-1]
+    _account(rows, columns, said, stated, entering, held)
+    misreadings.warn_of_detection(rows, columns, said, stated & (alive == 1) & held[step + 1])
 
     births = columns.offspring or columns.fecundity
     offspring = _offspring(table, births, stated) if births else np.full(len(table), np.nan)
@@ -71,81 +67,29 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
         searched=searched,
         labels=rows.labels,
         kind=columns.kind,
-        state_name=str(columns.state),
+        state_name=columns.state,
+        row=table.rows[stated],
     )
-    return records, bool(columns.id or entering.any())
-
-
-def _signs(rows: Rows, columns: Columns, now: states.Column, after: states.Column | None) -> _Signs:
-    table, stated = rows.table, ~np.isnan(now.value)
-    seen, dead, missing = stated.copy(), now.dead.copy(), now.missing.copy()
-    survives, blank = np.full(len(table), np.nan), np.nan
-    first = rows.preceding(np.ones(len(table), bool)) < 0
-    for role, column in (("status", columns.status), ("survival", columns.survival)):
-        if column is None:
-            continue
-        said = states.fates(table, column, strict=role == "survival")
-        # The dead have no state, and nobody is first recorded as a measured corpse.
-        ahead = bool((said.dead & stated & first).any())
-        if role == "survival":
-            ahead = not said.dead.any() or stated[said.dead].mean() > 0.5
-        if ahead or after is not None:
-            survives = np.where(np.isnan(said.value), survives, said.value)
-            table.log.note(f"{quoted(column)} was read as survival to the next census.")
-        else:
-            seen, dead, missing = seen | (said.value == 1), dead | said.dead, missing | said.missing
-            table.log.note(f"{quoted(column)} was read as alive or dead at the row's own census.")
-    if after is not None:
-        grown = ~np.isnan(after.value)
-        # Where nothing else marks a death, a blank must.
-        blank = 0.0 if np.isnan(survives).all() and not after.dead.any() else np.nan
-        implied = np.select([grown, after.dead, after.missing | ~stated], [1, 0, np.nan], blank)
-        if blank == 0:
-            table.log.assume(f"An individual with nothing in {quoted(columns.next)} has died.")
-        survives, seen = np.where(np.isnan(survives), implied, survives), seen | grown
-    seen = (seen | (survives == 1)) & ~dead
-    return _Signs(seen, dead, missing | (~seen & ~dead & (not columns.wide)), survives, blank == 0)
-
-
-def _check_deaths(
-    rows: Rows, signs: _Signs, after: states.Column | None, as_recorded: bool
-) -> None:
-    table, died = rows.table, signs.seen & (signs.survives == 0)
-    death = rows.preceding(signs.dead | died)
-    risen = signs.seen & (death >= 0)
-    doubled = died & ~np.isnan(after.value) if after else np.zeros_like(died)
-    if not (wrong := risen | doubled).any():
-        return
-    at = int(wrong.argmax())
-    if not as_recorded:
-        cause = "is recorded as dying, but has a next state"
-        if risen[at]:
-            when = rows.labels[rows.step[death[at]]]
-            cause = f"is recorded after its death in {when} (row {table.rows[death[at]]})"
-        cure = "Correct the record, or give `as_recorded=True` to take every row as it stands"
-        raise table.error(f"{rows.name(at)} {cause}", cure, at)
-    table.log.warn(
-        f"{count(np.unique(rows.individual[wrong]).size, 'individual')} had a record after a "
-        f"recorded death, first {rows.name(at)} in row {table.rows[at]}. Every row was taken as it "
-        "stands, so such a death counts."
-    )
+    misreadings.refuse_codes_as_states(table, columns, records, told, options)
+    return records, bool(rows.linked or entering.any() or columns.recruit)
 
 
 def _survival(
-    rows: Rows, columns: Columns, signs: _Signs, stated: Mask, held: Mask, options: CensusReading
+    rows: Rows, columns: Columns, said: Signs, stated: Mask, held: Mask, options: CensusReading
 ) -> FloatArray:
     """Return survival to the next census: as stated, or else as the later rows show."""
-    log, step, survives = rows.table.log, rows.step, signs.survives.copy()
+    log, step, survives = rows.table.log, rows.step, said.survives.copy()
     last = stated & (step == step[stated].max())
-    suspect = step[last][0] > 0 and (signs.blank_is_death or last.sum() >= 10)
-    if suspect and not options.as_recorded and (survives[last] == 0).all():
+    suspect = step[last][0] > 0 and (said.blank_is_death or last.sum() >= 10)
+    only_deaths = 0 in survives[last] and 1 not in survives[last]
+    if suspect and only_deaths and not options.as_recorded:
         survives[last] = np.nan
         log.warn(
-            "Everyone at the last census is marked as dying, which was taken to mean that their "
-            "fates are unknown. If they did all die, give `as_recorded=True`."
+            "Nobody at the last census is marked as surviving, which was taken to mean that their "
+            "fates are unknown. If those marked as dying did so, give `as_recorded=True`."
         )
-    news = rows.following(signs.seen | signs.dead)
-    shown = np.where(news >= 0, signs.seen[news], np.nan)
+    news = rows.following(said.seen | said.dead)
+    shown = np.where(news >= 0, said.seen[news], np.nan)
     looked = stated & held[step + 1]
     if missed := int((looked & (shown == 1) & (step[news] > step + 1)).sum()):
         log.note(
@@ -154,7 +98,7 @@ def _survival(
         )
     if np.isnan(survives).all():
         gone = looked & (news < 0)
-        doubtful = gone & (signs.dead.any() | (rows.following(signs.missing) >= 0))
+        doubtful = gone & (said.dead.any() | (rows.following(said.missing) >= 0))
         shown[gone] = 0
         if options.missing == "unknown":
             shown[doubtful] = np.nan
@@ -181,11 +125,13 @@ def _say_missing(rows: Rows, doubtful: int, missing: str) -> None:
     log.assume(f"The fate of an individual last recorded as missing is: {missing}.")
 
 
-def _flagged(table: Table, columns: Columns, new: Mask) -> Mask:
+def _flagged(rows: Rows, columns: Columns, new: Mask) -> Mask:
+    table = rows.table
     if columns.recruit is None:
         return new
-    flagged = table.flags(columns.recruit) == 1
-    if late := int((new & ~flagged).sum()):
+    column = columns.recruit  # a number may say how sure the observer was
+    flagged = (table.numbers(column) if table.holds_numbers(column) else table.flags(column)) > 0
+    if rows.linked and (late := int((new & ~flagged).sum())):
         table.log.note(
             f"{count(late, 'new individual')} not marked in {quoted(columns.recruit)} were taken "
             "as overlooked earlier, and not as recruits."
@@ -201,24 +147,33 @@ def _offspring(table: Table, column: str, stated: Mask) -> FloatArray:
             f"{quoted(column)} is blank in {count(blanks, 'row')}, which was taken to mean "
             + ("unknown, since it has zeros too." if zeros else "none, since it has no zeros.")
         )
+        if zeros and blanks > stated.sum() / 2:
+            table.log.warn(
+                f"{quoted(column)} is mostly blank. If a blank means none, births are overstated "
+                "for those that have one: write 0."
+            )
         return offspring if zeros else np.nan_to_num(offspring)
     return offspring
 
 
 def _account(
-    rows: Rows, columns: Columns, signs: _Signs, stated: Mask, entering: Mask, held: Mask
+    rows: Rows, columns: Columns, said: Signs, stated: Mask, entering: Mask, held: Mask
 ) -> None:
     """Say which rows and censuses told nothing."""
     table = rows.table
-    sign_before: IntArray = rows.preceding(signs.seen | signs.dead)
-    death = signs.dead & (sign_before >= 0) & signs.seen[sign_before]
-    used = stated | entering | death
-    unused = ~np.isin(table.rows, table.rows[used]) if columns.wide else ~used
-    table.log.leave_out(table.name, table.rows[unused & signs.dead], "dead, with no life before")
-    why = f"no {columns.kind} at that census"
-    table.log.leave_out(table.name, table.rows[unused & ~signs.dead], why)
+    sign_before: IntArray = rows.preceding(said.seen | said.dead)
+    death = said.dead & (sign_before >= 0) & said.seen[sign_before]
+    used = stated | entering | death | said.seen
+    for unused, why in (
+        (said.dead, "dead, with no life before"),
+        (~said.dead, f"no {columns.kind} at that census"),
+    ):
+        table.log.leave_out(table.name, table.rows[unused & ~used], why, table.rows[used])
     if (skipped := np.flatnonzero(~held[:-1])).size:
-        table.log.warn(
+        warning = (
             f"Nobody was recorded in {listed(rows.labels[t] for t in skipped)}. Fates and recruits "
             "that span such a gap were left out, since they cover more than one step."
         )
+        if skipped.size > len(rows.labels) / 3:
+            table.log.doubt("many of the censuses are missing, so the step may be wrong", warning)
+        table.log.warn(warning)

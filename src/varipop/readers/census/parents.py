@@ -44,9 +44,10 @@ def assign(
     records = replace(records, offspring=offspring, shared=True)
     claims = np.bincount(records.step, np.nan_to_num(records.offspring), len(records.labels))
     if not recruits:
-        log.warn(
+        log.doubt(
+            "no recruits were found, so it reflects survival alone",
             "No recruits were found, so fecundity is 0 and λ reflects survival alone. If each "
-            "parent's recruits are known, name their column with `offspring`."
+            "parent's recruits are known, name their column with `offspring`.",
         )
         return records
     if not claims.any():
@@ -66,6 +67,12 @@ def assign(
             "parents of other years. That points to a seed bank, immigrants or unseen breeding."
         )
     return records
+
+
+def _state(log: ReadLog, option: str, classes: Sequence[str], marked: Mask) -> None:
+    labels = [classes[j] for j in np.flatnonzero(marked).tolist()]
+    if not any("," in label for label in labels):
+        log.stated[option] = labels
 
 
 def _matching(pattern: Pattern[str], classes: Sequence[str]) -> Mask:
@@ -89,6 +96,7 @@ def _recruits(
     kept = np.full(records.recruit_step.size, traced)
     if entering.any():
         places = np.flatnonzero(entering)
+        _state(log, "recruit_stages", classes, entering)
         kept = np.isin(records.recruit_state, places) | np.isnan(records.recruit_state)
         if not traced:
             kept &= not np.isin(records.next_state, places).any()
@@ -114,6 +122,7 @@ def _assumed_entry(log: ReadLog, records: CensusRecords, entering: Mask) -> Floa
             f"{names_of(records.stages, entering)} was assumed. If that is wrong, give "
             "`recruit_stages`."
         )
+    _state(log, "recruit_stages", records.stages, entering)
     return places[entering].astype(float)
 
 
@@ -146,6 +155,7 @@ def _breeders(
         elif not (mask := _matching(vocabulary.BREEDING, classes)).any():
             usual = np.bincount(entry.astype(int), minlength=1).argmax()
             mask = (np.arange(len(classes)) != usual) | (len(classes) == 1)
+        _state(log, "breeding", classes, mask)
         breeds = mask[records.state.astype(int)]
         rule = f"the individuals in {names_of(classes, mask)}"
     if breeding is None and entry.size and len(classes) != 1:

@@ -8,9 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from varipop._core.arrays import IntArray, Mask
+from varipop._core.options.census import CensusReading
 from varipop._core.words import count, quoted
-from varipop.readers.census.columns import Columns, keys
-from varipop.readers.panel import Censuses, Panel, by_individual, censuses
+from varipop.readers import times
+from varipop.readers.census import vocabulary
+from varipop.readers.census.columns import Columns
+from varipop.readers.opening import typed_once
+from varipop.readers.panel import FIELD_SEASON, Censuses, Panel, by_individual, censuses, identify
 from varipop.readers.table import Table
 
 _MASS = 10  # individuals; a plot this full does not appear or vanish at once
@@ -23,6 +27,7 @@ class Rows:
     step: IntArray
     labels: list[str]  # of the censuses
     name: Callable[[int], str]  # of the individual in a row, for a message
+    linked: bool  # by ids, so that newcomers can be told from those seen before
 
     def preceding(self, mask: Mask) -> IntArray:
         """Return the position of the same individual's latest earlier row in `mask`, or -1."""
@@ -33,25 +38,52 @@ class Rows:
         return np.where(from_end < 0, -1, mask.size - 1 - from_end)
 
 
-def arrange(table: Table, columns: Columns) -> Rows:
+def arrange(table: Table, columns: Columns, options: CensusReading) -> Rows:
     _warn_of_sexes(table)
-    if columns.id and columns.time:
-        panel = by_individual(table, list(map(str, columns.id)), columns.time)
+    table = typed_once(table, columns.time)
+    if columns.id and columns.time and _follows_individuals(table, columns, options):
+        alone = [("if each row stands alone", {"id": "none"})] if columns.self_contained else []
+        panel = by_individual(table, columns.id, columns.time, readings=alone)
         steps = censuses(panel)
         _warn_of_plots(panel, steps)
+        table.log.step = steps.step
         ordered = panel.table, panel.individual, steps.index, steps.labels
-        return Rows(*ordered, lambda at: f"individual {panel.name(at)}")
+        return Rows(*ordered, lambda at: f"individual {panel.name(at)}", linked=True)
     # Rows that cannot be linked each stand for an individual. Sorting makes their order immaterial.
-    cells = pa.table({str(j): column for j, column in enumerate(table.cells)})
+    if columns.time and table.log.columns.pop("id", []):
+        table.log.note("No id is followed from one census to another, so each row stands alone.")
+    used = [c for role, own in table.log.columns.items() if role != "id" for c in own]
+    cells = pa.table({str(j): table.text(c) for j, c in enumerate(table.columns) if c in used})
     order = pc.sort_indices(cells, [(name, "ascending") for name in cells.column_names])
     table = table.take(order.to_numpy())
     step, labels = np.zeros(len(table), np.int64), ["the only step"]
     if columns.time:
-        table = table.without(np.isnan(table.times(columns.time).values), "no time")
-        alone = Panel(table, np.arange(len(table)), table.times(columns.time), [])
-        steps = censuses(alone)
-        step, labels = steps.index, steps.labels
-    return Rows(table, np.arange(len(table)), step, labels, lambda at: "the individual")
+        table = table.without(np.isnan(times.read(table, columns.time).values), "no time")
+        steps = censuses(Panel(table, np.arange(len(table)), times.read(table, columns.time), []))
+        step, labels, table.log.step = steps.index, steps.labels, steps.step
+    return Rows(
+        table, np.arange(len(table)), step, labels, lambda at: "the individual", linked=False
+    )
+
+
+def _follows_individuals(table: Table, columns: Columns, options: CensusReading) -> bool:
+    """Rows that hold their own fates need no ids, which may only number the rows of one census."""
+    if not columns.self_contained:
+        return True
+    when = times.read(table, columns.time)
+    known = when.values[~np.isnan(when.values)]
+    if options.id is None and known.size and np.ptp(known) <= when.dated * FIELD_SEASON:
+        return False
+    # Survivors come back in later rows. Where all die young, only the ids show who is new.
+    individual = identify(typed_once(table, columns.id), columns.id)
+    early = when.values < known.max(initial=0) - when.dated * FIELD_SEASON
+    survivors = (
+        columns.next is None
+        or (
+            early & ~table.blank(columns.next) & ~table.says(columns.next, sorted(vocabulary.DEAD))
+        ).any()
+    )
+    return bool(np.bincount(individual[individual >= 0]).max(initial=0) > 1 or not survivors)
 
 
 def _preceding(individual: IntArray, mask: Mask) -> IntArray:
@@ -61,10 +93,10 @@ def _preceding(individual: IntArray, mask: Mask) -> IntArray:
 
 def _warn_of_sexes(table: Table) -> None:
     for column in table.named("sex"):
-        if {"m", "f"} <= {label[:1] for label in keys(table, column)[0]}:
+        if {"m", "f"} <= {label[:1].lower() for label in table.sample(column)}:
             table.log.warn(
                 f"{quoted(column)} holds both sexes, and all were counted alike. For a model of "
-                "females, keep only their rows and count only daughters."
+                "females, keep only their rows with `where`, and count only daughters."
             )
 
 

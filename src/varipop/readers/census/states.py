@@ -1,19 +1,18 @@
-"""Read each row's stage, age or size as a number, and its fate where the file gives one."""
+"""Read each row's stage, age or size as a number."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from varipop._core.arrays import FloatArray, Mask
 from varipop._core.errors import InputError, OptionError
-from varipop._core.labels import label_key, place
+from varipop._core.labels import merged, place
 from varipop._core.options import Names, as_names
-from varipop._core.words import count, listed, quoted
-from varipop.readers import limits, values
-from varipop.readers.census import vocabulary
-from varipop.readers.census.columns import Columns, keys
+from varipop._core.words import count, quoted
+from varipop.readers import limits, spellings
+from varipop.readers.census import codes, vocabulary
+from varipop.readers.census.columns import Columns
 from varipop.readers.table import Table
 
 
@@ -22,49 +21,29 @@ class Column:
     value: FloatArray  # a size, or the position of a class; NaN if there is none
     dead: Mask
     missing: Mask  # said in so many words
+    alive: Mask  # but with no state, as a dormant plant has no size
 
 
-def read(table: Table, columns: Columns, order: Names | None) -> tuple[list[str], list[Column]]:
+def read(
+    table: Table, columns: Columns, order: Names | None, told: dict[str, codes.Meanings]
+) -> tuple[list[str], list[Column]]:
     """Return the classes (none for sizes), and the present and perhaps the next state."""
     names = [column for column in (columns.state, columns.next) if column]
-    said = [(_says(table, c, vocabulary.DEAD), _says(table, c, vocabulary.MISSING)) for c in names]
-    for column, (dead, missing) in zip(names, said, strict=True):
-        text = pc.if_else(pa.array(dead | missing), "", table.text(column))
-        table = _with(table, column, pc.utf8_rtrim(text, "+") if columns.kind == "age" else text)
+    said = [codes.in_state(table, column, told[column], columns.kind) for column in names]
+    for column, masks in zip(names, said, strict=True):
+        table = table.blanked(column, np.logical_or.reduce(masks))
+        if columns.kind != "stage" and (words := table.words_among_numbers(column)):
+            raise codes.question(table, column, words, f"{quoted(words[0])} is not a number")
     if columns.kind == "stage":
         classes, states = _stages(table, names, order)
     elif columns.kind == "age":
+        table = table.with_column(names[0], pc.utf8_rtrim(table.text(names[0]), "+"))
         classes, states = _ages(table, names[0])
     else:
         classes, states = [], [table.numbers(column) for column in names]
     if np.isnan(states[0]).all():
         raise table.error(f"no row has a {columns.kind}", "Check the column", None, names[0])
     return classes, [Column(value, *flags) for value, flags in zip(states, said, strict=True)]
-
-
-def fates(table: Table, column: str, *, strict: bool) -> Column:
-    """Read 1 for alive and 0 for dead. Unless `strict`, any other word also means alive."""
-    labels, codes = keys(table, column)
-    other = [x for x in labels if x not in vocabulary.FATES and not strict and values.is_word(x)]
-    if other:
-        table.log.note(f"In {quoted(column)}, {listed(map(quoted, other))} was taken as alive.")
-    meaning = dict.fromkeys([*vocabulary.ALIVE, *other], "1") | dict.fromkeys(vocabulary.DEAD, "0")
-    meaning |= dict.fromkeys(vocabulary.MISSING, "")
-    plain = pa.array([meaning.get(label, label) for label in labels]).take(codes)
-    alive = _with(table, column, plain).flags(column)
-    return Column(alive, alive == 0, _says(table, column, vocabulary.MISSING))
-
-
-def _with(table: Table, column: str, text: object) -> Table:
-    cells = [
-        text if c == column else old for c, old in zip(table.columns, table.cells, strict=True)
-    ]
-    return replace(table, cells=cells)
-
-
-def _says(table: Table, column: str, wanted: set[str]) -> Mask:
-    text = pc.utf8_rtrim(pc.utf8_lower(table.text(column)), ".")
-    return np.asarray(pc.is_in(text, pa.array(sorted(wanted))).to_numpy(zero_copy_only=False))
 
 
 def _stages(
@@ -80,9 +59,9 @@ def _stages(
         life = [vocabulary.place_in_life(label) for label in labels]
         ranked = sorted(range(len(labels)), key=lambda i: 4 if life[i] is None else life[i] or 0)
         groups = [[i] for i in ranked]
+        _state_order(table, [labels[i] for i in ranked], read)
     else:
-        whole = set(map(label_key, labels))
-        parts = [[x] if label_key(x) in whole else x.split("+") for x in as_names(order)]
+        parts = merged(as_names(order), labels)
         groups = [[place("stages", name, labels) for name in names] for names in parts]
         uses = np.bincount([i for group in groups for i in group], minlength=len(labels))
         if (uses != 1).any():
@@ -93,7 +72,24 @@ def _stages(
     for j, group in enumerate(groups):
         position[group] = j
     classes = ["+".join(labels[i] for i in group) for group in groups]
+    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(classes, "a stage"))
     return classes, [position[column.codes] for column in read]
+
+
+def _state_order(table: Table, stages: list[str], read: list[spellings.Labels]) -> None:
+    """Record the order for the command, unless a stage may be a slip that it would confirm."""
+    labels, used = read[0].names, np.concatenate([column.codes for column in read])
+    slips = spellings.mistyped(labels, np.bincount(used[used >= 0], minlength=len(labels)))
+    for rare, common in slips[:1]:
+        joined = [f"{s}+{rare}" if s == common else s for s in stages if s != rare]
+        at = next(c.codes == labels.index(rare) for c in read if labels.index(rare) in c.codes)
+        table.log.doubt(
+            f"the stage {quoted(rare)} may be mistyped",
+            f"{quoted(rare)} ({table.log.place(table.rows[at].min())}) counted as a stage of its "
+            f"own. If it is a slip for {quoted(common)}, give `stages={','.join(joined)!r}`.",
+        )
+    if not slips and len(stages) <= 12 and not any("," in stage for stage in stages):
+        table.log.stated["stages"] = stages
 
 
 def _ages(table: Table, column: str) -> tuple[list[str], list[FloatArray]]:
@@ -113,4 +109,6 @@ def _ages(table: Table, column: str) -> tuple[list[str], list[FloatArray]]:
 
 def _too_many(table: Table, column: str) -> InputError:
     cause = f"its classes are past the limit of {limits.MAX_STAGES}"
-    return table.error(cause, "If it is a measurement, name it with `size`", None, column)
+    sizes = [own for name in vocabulary.KINDS["size"] for own in table.named(name)]
+    readings = [(f"if {quoted(size)} is the size", {"size": size}) for size in sizes[:1]]
+    return table.error(cause, readings, None, column, "If it is a measurement, name it with `size`")

@@ -3,29 +3,40 @@
 import re
 
 from varipop._core.labels import label_key
-from varipop.readers import values
+from varipop.readers import names, values
 
 STAGE = ("stage", "state", "class", "stage class", "life stage", "size class")
 AGE = ("age", "age class")
-SIZE = (
-    *("size", "log size", "weight", "mass", "body mass", "body size", "length", "body length"),
-    *("height", "ht", "diameter", "dbh", "area", "volume", "biomass", "svl"),
-)
+KINDS = {"stage": STAGE, "age": AGE, "size": ("size", "log size", *names.SIZE)}
 SURVIVAL = ("survived", "surv", "survives", "fate")
 STATUS = ("census status", "alive")
+# Columns in which a 1 says what the name does.
+MARKS = {
+    "dead": ("dead", "died", "death", "mortality"),
+    "alive": ("dormant",),
+    "not seen": ("missing",),
+}
 OFFSPRING = ("recruits", "n offspring", "n recruits", "young", "daughters", "babies", "births")
 # What a parent makes, but which is not yet an individual at the next census.
 PROPAGULES = (
     *("fruits", "fruit", "n fruits", "flowers", "flower n", "n flowers", "inflorescences"),
-    *("infl", "cones", "pods", "capsules"),
+    *("infl", "cones", "pods", "pod", "capsules"),
 )
 FECUNDITY = ("fec", *PROPAGULES, "seeds", "eggs")
 RECRUIT = ("is recruit", "new recruit", "seedling", "recorded sdlg", "newborn")
+
+FATE_WORDS = {"status", "fate", "surv", "survival", "survived", "alive", *MARKS["dead"]}
+BIRTH_WORDS = re.compile(
+    r"offspr|\boff\b|\bfec|seed(?!l)|flow|fruit|repro|egg|fledg|lamb|calves|kid|litter|clutch"
+)
 
 DEAD = {"dead", "died", "death", "deceased"}
 MISSING = {"missing", "missed", "lost", "not found", "not seen", "unseen", "unknown"}
 ALIVE = {"measured", "seen", "found", "recaptured", "resighted"} | values.YES
 FATES = DEAD | MISSING | ALIVE | values.NO | values.NO_LABEL
+
+# What people type for dead or absent where a stage should be.
+PLACEHOLDERS = {"0", "-1", "-9", "99", "999", "d", "x", "m", "†", "+", "gone", "absent", "none"}
 
 NEWBORN = re.compile(r"recruit|seedling|newborn")
 BREEDING = re.compile(r"adult|flower|fruit|reproduct|mature|breed")
@@ -42,10 +53,11 @@ def place_in_life(label: str) -> int | None:
     return next((i for i, names in enumerate(_LIFE) if re.match(names, key)), None)
 
 
+def is_living_stage(label: str) -> bool:
+    return place_in_life(label) is not None and names.words(label).isdisjoint(DEAD | MISSING)
+
+
 def next_names(column: str) -> list[str]:
     """Return the names that the column holding the next value of `column` might have."""
     stem = re.sub(r"[ _.]t0?$", "", column, flags=re.IGNORECASE)
-    names = [f"{stem} next", f"next {stem}", f"{stem} t1", f"{stem} 2", f"{stem} 1", "next"]
-    if numbered := re.fullmatch(r"(\D*)(\d{1,4})", column):
-        names.insert(0, f"{numbered[1]}{int(numbered[2]) + 1}")
-    return [*names, "to"]
+    return [f"{stem} next", f"next {stem}", f"{stem} t1", f"{stem} 2", f"{stem} 1", "next", "to"]

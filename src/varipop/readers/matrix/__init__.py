@@ -1,31 +1,75 @@
 """Read one projection matrix, or one for each year, as life cycles."""
 
+import re
+
+import numpy as np
+
 from varipop._core.options.matrix import MatrixReading
+from varipop._core.words import count, listed, quoted
 from varipop.models.life_cycle import LifeCycle
+from varipop.readers import dates
 from varipop.readers.grid import Source
-from varipop.readers.log import ReadLog
-from varipop.readers.matrix import fertility, years
+from varipop.readers.log import ReadLog, Step
+from varipop.readers.matrix import fertility, parts, sense, years
+from varipop.readers.matrix.cells import Matrix, is_serial
 
 
-def read(data: Source, options: MatrixReading) -> tuple[list[LifeCycle], list[str], ReadLog]:
-    """Return each year's life cycle, the name of each year's matrix, and the log."""
+def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycle]], ReadLog]:
+    """Return the name and the life cycle of each year, and the log."""
     log, added = ReadLog(), options.add_fertility
-    stages, matrices = years.aligned(years.read(data, log, options), log)
-    names = [matrix.name for matrix in matrices]
+    stages, matrices = years.aligned(parts.as_years(years.read(data, log, options), log), log)
+    _describe(log, stages, matrices, options)
     births = fertility.births(log, matrices, stages, options)
     if births is None:
-        return [LifeCycle.from_matrix(year.values, stages=stages) for year in matrices], names, log
+        for year in matrices:
+            sense.ask_if_percent(year, year.values[1:], options)
+        return [(m.name, LifeCycle.from_matrix(m.values, stages=stages)) for m in matrices], log
 
     if not added and (added := fertility.left_out_of(matrices, births)):
+        log.stated["add_fertility"] = True
         log.warn(
             "The matrix does not hold the fertility, so it was taken as survival alone and the "
             "fertility was added to it. Give `add_fertility=True` to confirm that."
         )
     cycles = [
-        fertility.life_cycle(year, own, stages, options.offspring, added=added)
+        (year.name, fertility.life_cycle(year, own, stages, log, options, added=added))
         for year, own in zip(matrices, births, strict=True)
     ]
     poisson = options.offspring == "poisson"
     law = "a Poisson number of offspring" if poisson else "one offspring or none"
     log.assume(f"Each step an individual has {law}, whether or not it survives.")
-    return cycles, names, log
+    return cycles, log
+
+
+def _describe(
+    log: ReadLog, stages: list[str], matrices: list[Matrix], options: MatrixReading
+) -> None:
+    titles = [matrix.title for matrix in matrices]
+    origin = "row" if (options.origin or log.stated.get("origin")) == "rows" else "column"
+    form = log.layout or f"Each {origin} is a stage of origin."
+    named = "" if is_serial(stages) else f" ({listed(map(quoted, stages))})"
+    each = ", one for each year" * (len(matrices) > 1)
+    size = f"{count(len(matrices), 'matrix', 'matrices')} of {count(len(stages), 'stage')}"
+    log.layout = f"{size}{named}{each}. {form}"
+    when = [dates.year_in(title) for title in titles]
+    if all(len(year) >= 4 for year in when) and 1 in np.diff(
+        sorted(int(year[:4]) for year in when)
+    ):
+        log.step = log.step if log.step.length else Step(1.0, "year")
+    files = {source.partition(", sheet ")[0] for source in log.sources}
+    if (
+        len(files) == 1
+        and titles[1:]
+        and not all(when)
+        and not options.sheet
+        and len({re.sub(r"\d+", "", title) for title in titles}) > 1
+    ):
+        log.warn(
+            f"{listed(map(quoted, titles))} were taken as years of one population. If they are "
+            "not, choose with `sheet`."
+        )
+    for matrix in matrices:
+        sense.doubt_if_elasticities(matrix, log)
+    sheets = [source.partition(", sheet “")[2].removesuffix("”") for source in log.sources]
+    if log.unused_sheets and len(files) == 1 and all(sheets) and options.fertility is None:
+        log.stated["sheet"] = sheets

@@ -1,18 +1,21 @@
 """Read a matrix, with labels on its rows, its columns, both or neither."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray
-from varipop._core.errors import InputError
+from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.errors import InputError, input_error
 from varipop._core.labels import label_key, spelling
 from varipop._core.options.reading import Reading
 from varipop._core.words import count, listed, quoted
 from varipop.readers import layout, limits, values
-from varipop.readers.grid import Grid, Source, load
+from varipop.readers.grid import Grid
 from varipop.readers.log import ReadLog
-from varipop.readers.table import with_numbers
+from varipop.readers.matrix.blocks import Lines, has_numbers
+
+_MARGINS = {*layout.TOTALS, "sums", "all", "colsums", "rowsums"}
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,17 @@ class Matrix:
     row_labels: list[str] | None
     column_labels: list[str] | None
     rows: list[int]  # the file's own numbers
+    title: str = ""  # of its sheet, block or file
+    corner: str = ""  # the cell above the row labels
+    births: FloatArray | None = None  # the part of `values` that is, if the file says
 
     @property
     def labels(self) -> list[str] | None:
         return self.column_labels or self.row_labels
+
+    @property
+    def stages(self) -> list[str]:
+        return self.labels or [str(i + 1) for i in range(len(self.values))]
 
     def where(self, row: int, column: int) -> str:
         """Name a cell for a message; `row` and `column` count from 0."""
@@ -39,65 +49,96 @@ class Matrix:
         return f"{place} ({'; '.join(extra)})" if extra else place
 
 
-def read_matrices(
-    source: Source, log: ReadLog, reading: Reading, *, square: bool = True
-) -> list[Matrix]:
-    """Return the matrix in a file, DataFrame or array, or one for each sheet of a workbook."""
-    return [_matrix(grid, log, square, reading) for grid in with_numbers(load(source, reading))]
-
-
-def _matrix(grid: Grid, log: ReadLog, square: bool, reading: Reading) -> Matrix:
-    log.opened(grid.name, grid.warnings)
-    filled = grid.filled()
-    if grid.widths is None:  # in memory, an empty row or column is missing values, not a margin
-        filled[:] = True
-    used, kept = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
-    if max(used.size - 50, kept.size - 1) > limits.MAX_STAGES:
-        limit = f"it is past the limit of {limits.MAX_STAGES} stages"
-        raise InputError(grid.name, limit, "Check that it is a matrix, or merge stages")
-    columns = [grid.columns[j].take(used).to_pylist() for j in kept]
-    lines = dict(zip(grid.rows[used].tolist(), map(list, zip(*columns, strict=True)), strict=True))
-    header, body = grid.header, lines
-    worded = (values.is_word(cell) for row in lines.values() for cell in row)
+def parse(
+    grid: Grid,
+    name: str,
+    lines: Lines,
+    header: list[str] | None,
+    log: ReadLog,
+    reading: Reading,
+    *,
+    square: bool,
+) -> Matrix:
+    """Read the matrix in these lines of a grid. Without a `header`, the lines may hold one."""
+    body, worded = lines, (values.is_word(cell) for row in lines.values() for cell in row)
     if header is None and (grid.widths is not None or any(worded)):
         header, body = _split(lines, grid.name, log, square)
 
-    header, cells = _labels_first(header, list(body.values()), grid.name, log)
+    header, cells = _labels_first(header, list(body.values()), name, log)
+    if header and cells[0][2:] and label_key(header[-1]).rstrip(":") in _MARGINS:
+        log.note(f"In {name}, the column {quoted(header[-1])} is a margin, and was not used.")
+        header, cells = header[:-1], [row[:-1] for row in cells]
     first = [row[0] for row in cells]
     wide = len(cells[0]) == len(cells) + 1
     labelled = len(cells[0]) > 1 and (
-        sum(map(values.is_word, first)) > len(first) / 2
-        or (header is not None and (not header[0] or (square and wide)))
+        sum(map(_is_label, first)) > len(first) / 2
+        or (header is not None and (not header[0] or not header[-1] or (square and wide)))
     )
-    row_labels = [spelling(text) for text in first] if labelled else None
+    row_labels, corner = [spelling(text) for text in first] if labelled else None, ""
     if header and labelled:
-        header = header[1:] if header[-1] or not header[0] else header[:-1]  # R leaves no corner
+        cornered = header[-1] or not header[0]  # R leaves none
+        corner, header = (header[0], header[1:]) if cornered else ("", header[:-1])
     column_labels = [spelling(text) for text in header] if header else None
     cells = [row[labelled:] for row in cells]
     shape = len(cells), len(cells[0])
-    if square and shape[0] != shape[1]:
-        raise InputError(
-            grid.name,
-            f"it has {count(shape[0], 'row')} and {count(shape[1], 'column')} of numbers",
-            "Give a square matrix, with one row and one column for each stage",
+    if min(shape) > limits.MAX_STAGES:
+        limit = f"it is past the limit of {limits.MAX_STAGES} stages"
+        raise InputError(name, limit, "Check that it is a matrix, or merge stages")
+    lopsided = InputError(
+        name,
+        f"it has {count(shape[0], 'row')} and {count(shape[1], 'column')} of numbers",
+        "Give a square matrix, with one row and one column for each stage",
+    )
+    if square and abs(shape[0] - shape[1]) > 1:
+        raise lopsided
+    matrix = Matrix(name, np.empty(shape), row_labels, column_labels, list(body), corner=corner)
+    matrix.values[:] = _numbers(matrix, [text for row in cells for text in row], grid, reading)
+    matrix = _without_sums(matrix, grid.name, log) if square else matrix
+    if square and len(matrix.values) != matrix.values.shape[1]:
+        raise lopsided
+    return matrix
+
+
+def _is_label(text: str) -> bool:
+    return values.is_word(text.removesuffix("%").rstrip())
+
+
+def _without_sums(matrix: Matrix, source: str, log: ReadLog) -> Matrix:
+    """Drop a last row, or column, that only adds up the others, whatever it is called."""
+
+    def sums(table: FloatArray) -> bool:
+        return (
+            len(table) > 2
+            and np.allclose(table[-1], table[:-1].sum(axis=0), 0.005, 0.011)
+            and table[-1].any()
         )
-    blank = Matrix(grid.name, np.empty(shape), row_labels, column_labels, list(body))
-    blank.values[:] = _numbers(blank, [text for row in cells for text in row], grid, reading)
-    return _aligned(blank, log)
+
+    entries = matrix.values
+    height, width = entries.shape
+    both = height == width and sums(entries) and sums(entries.T)
+    below, beside = (
+        both or (height > width and sums(entries)),
+        both or (width > height and sums(entries.T)),
+    )
+    if below:
+        log.leave_out(source, matrix.rows[-1:], "a total or a note below the matrix")
+    if beside:
+        log.note(f"In {matrix.name}, the last column adds up the others, and was not used.")
+    height, width = height - below, width - beside
+    return replace(
+        matrix,
+        values=entries[:height, :width],
+        row_labels=matrix.row_labels and matrix.row_labels[:height],
+        column_labels=matrix.column_labels and matrix.column_labels[:width],
+        rows=matrix.rows[:height],
+    )
 
 
-def _split(
-    lines: dict[int, list[str]], name: str, log: ReadLog, square: bool
-) -> tuple[list[str] | None, dict[int, list[str]]]:
+def _split(lines: Lines, name: str, log: ReadLog, square: bool) -> tuple[list[str] | None, Lines]:
     """Return the labels of the columns, if there are any, and the rows of numbers."""
 
-    def has_numbers(row: list[str]) -> bool:
-        rest = row[1:] or row
-        words, figures = sum(map(values.is_word, rest)), sum(map(values.is_number, rest))
-        return figures >= max(words, 1) or (not words and not values.is_word(row[0]))
-
     def is_aside(row: list[str]) -> bool:
-        return label_key(row[0]).rstrip(":") in layout.TOTALS or not has_numbers(row)
+        return label_key(row[0]).rstrip(":") in _MARGINS or not has_numbers(row)
 
     rows = list(lines)
     while rows and is_aside(lines[rows[-1]]) and not _labelled_blank(lines[rows[-1]], lines):
@@ -129,19 +170,24 @@ def _labels_first(
 ) -> tuple[list[str] | None, list[list[str]]]:
     """Of the columns that hold only words, put the first in front and pass over the rest."""
     width = len(cells[0])
-    worded = [j for j in range(width) if all(values.is_word(row[j]) for row in cells)]
+    worded = [j for j in range(width) if all(_is_label(row[j]) for row in cells)]
     if len(cells) < 2 or worded in ([], [0]) or len(worded) == width:
         return header, cells
     if worded[1:]:
         log.note(f"In {name}, {count(len(worded) - 1, 'column')} of words went unused.")
-    order = [worded[0], *(j for j in range(width) if j not in worded)]
+    # R and pandas write the numbers of the rows before everything else.
+    counts = [[str(i + start) for i in range(len(cells))] for start in (0, 1)]
+    numbered = (
+        worded[0] > 0 and [row[0] for row in cells] in counts and width - len(worded) > len(cells)
+    )
+    order = [worded[0], *(j for j in range(numbered, width) if j not in worded)]
     return header and [header[j] for j in order], [[row[j] for j in order] for row in cells]
 
 
-def _labelled_blank(row: list[str], lines: dict[int, list[str]]) -> bool:
+def _labelled_blank(row: list[str], lines: Lines) -> bool:
     """Say whether a row with no numbers is a stage's own, to be refused and not passed over."""
     key = label_key(row[0])
-    return key not in layout.TOTALS and any(
+    return key not in _MARGINS and any(
         key in map(label_key, other[1:]) for other in lines.values() if key and other is not row
     )
 
@@ -152,6 +198,8 @@ def _numbers_as_labels(top: list[str], below: list[list[str]]) -> bool:
     across = [label_key(text) for text in top[1:]]
     if not values.is_number(top[0]) and sorted(across) == sorted(down):
         return True
+    if not top[-1] and list(map(label_key, top[:-1])) == down:
+        return True
     counts = [[str(i + first) for i in range(len(top))] for first in (0, 1)]
     return len(below) == len(top) and top in counts
 
@@ -160,7 +208,9 @@ def _numbers(matrix: Matrix, texts: list[str], grid: Grid, reading: Reading) -> 
     width = matrix.values.shape[1]
     try:
         usual = None if grid.separator == ";" else "point"
-        entries, unit = values.numbers(texts, reading.decimal, None, usual)
+        bare = [text.removesuffix("%").rstrip() for text in texts]
+        entries, unit = values.numbers(bare, reading.decimal, None, usual)
+        entries /= [100 if text.endswith("%") else 1 for text in texts]
         if unit:
             i = next(i for i, text in enumerate(texts) if values.is_word(text))
             raise values.CellError(i, f"{quoted(texts[i])} is not a number", "Give plain rates")
@@ -168,12 +218,12 @@ def _numbers(matrix: Matrix, texts: list[str], grid: Grid, reading: Reading) -> 
             i = int(np.isnan(entries).argmax())
             raise values.CellError(i, "the entry is missing", "Fill it in; write 0 for none")
     except values.CellError as error:
-        cure = error.cure.replace(", or write NA if the value is unknown", "")
-        raise InputError(matrix.where(*divmod(error.index, width)), error.cause, cure) from None
+        cure = "Correct it" if error.cure == values.CORRECT_IT else error.cure
+        raise input_error(matrix.where(*divmod(error.index, width)), error.cause, cure) from None
     return entries.reshape(-1, width)
 
 
-def _aligned(matrix: Matrix, log: ReadLog) -> Matrix:
+def aligned(matrix: Matrix, log: ReadLog) -> Matrix:
     for labels in (matrix.row_labels, matrix.column_labels):
         keys = [label_key(label) for label in labels or ()]
         if len(set(keys)) < len(keys) or "" in keys:
@@ -191,8 +241,57 @@ def _aligned(matrix: Matrix, log: ReadLog) -> Matrix:
             stray = quoted(across[order.index(-1)])
             cause = f"the rows are in another order than the columns, and none is called {stray}"
             raise InputError(matrix.name, cause, "Label rows and columns alike")
-        log.note(f"In {matrix.name}, rows and columns have different labels; their order was used.")
+        different = (
+            f"In {matrix.name}, rows and columns have different labels; their order was used."
+        )
+        if set(order) == {-1} and _unrelated(down, across):
+            log.doubt(
+                "the rows and columns may not be the same stages",
+                f"{different} If it is not a projection matrix, the answer means nothing.",
+            )
+        else:
+            log.note(different)
         names = across if set(order) != {-1} or not any(map(values.is_word, down)) else down
-        return Matrix(matrix.name, matrix.values, names, names, matrix.rows)
+        return replace(matrix, row_labels=names, column_labels=names)
     rows = [matrix.rows[i] for i in order]
-    return Matrix(matrix.name, matrix.values[order], across, across, rows)
+    return replace(matrix, values=matrix.values[order], row_labels=across, rows=rows)
+
+
+def is_serial(labels: list[str]) -> bool:
+    """Say whether labels only number the stages, as 1, 2, 3 or A1, A2, A3 or V1, V2, V3 do."""
+    stem = re.sub(r"\d+$", "", labels[0])
+    return labels == [f"{stem}{i + 1}" for i in range(len(labels))]
+
+
+def _unrelated(down: list[str], across: list[str]) -> bool:
+    """Say whether both are words, and neither set is short for the other."""
+    if any(is_serial(labels) or not all(map(values.is_word, labels)) for labels in (down, across)):
+        return False
+    pairs = [(label_key(a), label_key(b)) for a, b in zip(down, across, strict=True)]
+    return sum(a[0] == b[0] or a[:3] in b or b[:3] in a for a, b in pairs) < len(pairs) / 2
+
+
+def places(labels: list[str] | None, stages: list[str], name: str, size: int) -> list[int]:
+    """Return the place of each label among the stages; if either are mere numbers, the first."""
+    keys = [label_key(stage) for stage in stages]
+    if labels is None:
+        return list(range(size))
+    if strange := [label for label in labels if label_key(label) not in keys]:
+        if is_serial(stages) or (is_serial(labels) and len(strange) == size):
+            return list(range(size))
+        cause = f"its stage {quoted(strange[0])} is not among {listed(map(quoted, stages), 20)}"
+        raise InputError(name, cause, "Label the stages alike in every file")
+    return [keys.index(label_key(label)) for label in labels]
+
+
+def in_order_of(first: Matrix, matrix: Matrix) -> FloatArray:
+    """Return a matrix's entries, with its stages in the order of those of another."""
+    order = order_of(first, matrix)
+    return matrix.values[np.ix_(order, order)]
+
+
+def order_of(first: Matrix, matrix: Matrix) -> IntArray:
+    if len(matrix.values) != (size := len(first.values)):
+        cause = f"it has {count(len(matrix.values), 'stage')}, but {first.name} has {size}"
+        raise InputError(matrix.name, cause, "Give every year the same stages")
+    return np.argsort(places(matrix.labels, first.stages, matrix.name, size))

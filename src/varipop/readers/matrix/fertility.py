@@ -9,10 +9,13 @@ from varipop._core.options import Names, as_names
 from varipop._core.options.matrix import PLACES_OF_BIRTHS, MatrixReading
 from varipop._core.stage_checks import ROUNDING, named
 from varipop._core.words import count, quoted
-from varipop.models.life_cycle import LifeCycle, Offspring
+from varipop.models.life_cycle import LifeCycle
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import Matrix
-from varipop.readers.matrix.years import places, read
+from varipop.readers.matrix import sense
+from varipop.readers.matrix.cells import Matrix, places
+from varipop.readers.matrix.years import read
+
+_MOST_ROUNDING, _ROUNDED_BIRTHS = 0.02, 0.001
 
 
 def births(
@@ -31,9 +34,15 @@ def births(
         marked[np.s_[0, :] if word == "first-row" else np.s_[:, -1]] = True
         log.assume(f"The {word.replace('-', ' ')} holds births, and all other entries survival.")
     elif fertility is not None:
-        return _from_matrices(read(fertility, log, options, square=False), stages, years)
+        return _from_matrices(read(fertility, log, options, square=False), stages, years, log)
+    elif all(year.births is not None for year in years):
+        return np.array([year.births for year in years])
+    elif options.percent == "survival":
+        marked[0] = True
+        log.assume("The first row holds births, and all other entries survival in percent.")
     elif _first_row_is_births(whole):
         marked[0] = True
+        log.stated["fertility"] = "first-row"
         log.note(
             "The first row was taken as births: nobody stays in the first stage or moves back "
             "to any other, and the row is too large to be survival. If births lie elsewhere too, "
@@ -54,11 +63,17 @@ def left_out_of(years: list[Matrix], newborns: FloatArray) -> bool:
 
 
 def life_cycle(
-    year: Matrix, newborns: FloatArray, stages: list[str], offspring: Offspring, *, added: bool
+    year: Matrix,
+    newborns: FloatArray,
+    stages: list[str],
+    log: ReadLog,
+    options: MatrixReading,
+    *,
+    added: bool,
 ) -> LifeCycle:
     """Return a year's life cycle. With `added`, the matrix is U and not A."""
-    survivors = year.values if added else year.values - newborns
-    if (short := survivors < -ROUNDING * newborns).any():
+    survivors, offspring = year.values if added else year.values - newborns, options.offspring
+    if (short := survivors < -_ROUNDED_BIRTHS * newborns).any():
         row, column = np.argwhere(short)[0]
         raise InputError(
             year.where(row, column),
@@ -66,9 +81,12 @@ def life_cycle(
             "Give the fertility that is part of this matrix or, if the matrix holds survival "
             "alone, give `add_fertility=True`",
         )
-    survivors = np.maximum(survivors, 0)
+    newborns, survivors = newborns + np.minimum(survivors, 0), np.maximum(survivors, 0)
+    sense.ask_if_percent(year, survivors, options)
+    if options.percent == "survival" and "fecundity" not in log.columns:  # rates are scaled as read
+        survivors = survivors / 100
     survival, fecundity = survivors.sum(axis=0), newborns.sum(axis=0)
-    if (above := survival > 1 + ROUNDING).any():
+    if (above := survival > 1 + _rounding(survivors)).any():
         j = int(above.argmax())
         raise InputError(
             f"{year.name}, column {j + 1}",
@@ -76,6 +94,12 @@ def life_cycle(
             "Correct the column or, if part of it is births, say so with `fertility` or "
             "`fertility_cells`. A column must be the stage of origin",
         )
+    if (above := survival > 1 + ROUNDING).any():
+        log.note(
+            f"In {year.name}, the survival of {named(stages, np.flatnonzero(above))} adds up to as "
+            f"much as {survival.max():.6g}. That was taken for rounding, and rescaled to 1."
+        )
+        survivors = survivors / np.maximum(survival, 1)
     if offspring == "bernoulli" and (above := fecundity > 1 + ROUNDING).any():
         j = int(above.argmax())
         raise InputError(
@@ -87,12 +111,20 @@ def life_cycle(
     return LifeCycle(survivors, newborns, offspring=offspring, stages=stages)
 
 
+def _rounding(survivors: FloatArray) -> FloatArray:
+    """Return how far above 1 each column could add up, only because its entries were rounded."""
+    unit = np.where(np.isclose(survivors, survivors.round(2), 0, ROUNDING).all(axis=0), 0.01, 0.001)
+    others = np.maximum(np.count_nonzero(survivors, axis=0) - 1, 0)
+    return np.asarray(np.minimum(others * unit, _MOST_ROUNDING) + ROUNDING)
+
+
 def _first_row_is_births(whole: FloatArray) -> bool:
     """Say whether the life cycle only ever moves forward, but for a row too large for survival."""
     if whole[:, 0, 0].any() or np.triu(whole, 1)[:, 1:].any():
         return False
     rest = whole[:, 1:].sum(axis=1)
-    return bool((rest <= 1 + ROUNDING).all() and (rest + whole[:, 0] > 1.01).any())
+    possible = rest <= 1 + np.array([_rounding(year[1:]) for year in whole])
+    return bool(possible.all() and (rest + whole[:, 0] > 1.01).any())
 
 
 def _cells(cells: Names, stages: list[str]) -> np.ndarray:
@@ -109,8 +141,10 @@ def _cells(cells: Names, stages: list[str]) -> np.ndarray:
     return marked
 
 
-def _from_matrices(given: list[Matrix], stages: list[str], years: list[Matrix]) -> FloatArray:
-    if len(given) not in (1, len(years)):
+def _from_matrices(
+    given: list[Matrix], stages: list[str], years: list[Matrix], log: ReadLog
+) -> FloatArray:
+    if len(given) not in (1, len(years)) and years[1:]:
         cause = f"there are {len(given)} fertility matrices for {count(len(years), 'year')}"
         raise OptionError("fertility", cause, "Give one, or one for each year in the same order")
     births = np.zeros((len(given), len(stages), len(stages)))
@@ -126,4 +160,10 @@ def _from_matrices(given: list[Matrix], stages: list[str], years: list[Matrix]) 
         down = places(matrix.row_labels, stages, matrix.name, rows)
         across = places(matrix.column_labels, stages, matrix.name, columns)
         newborns[np.ix_(down, across)] = matrix.values
+    if len(given) > len(years):
+        log.note(
+            f"With one year, the {len(given)} matrices of fertility are kinds of birth, and were "
+            "added."
+        )
+        births = births.sum(axis=0, keepdims=True)
     return np.broadcast_to(births, (len(years), *births.shape[1:]))

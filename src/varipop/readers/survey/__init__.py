@@ -1,19 +1,22 @@
 """Read a survey: pair each site's censuses into transitions, and account for every row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.options import is_given
 from varipop._core.options.survey import SurveyReading
 from varipop._core.words import count, listed, quoted
 from varipop.inference.survey.transitions import Transitions, Variable, tally
-from varipop.readers import limits, values
+from varipop.readers import limits, times, unused
 from varipop.readers.grid import Source
-from varipop.readers.log import ReadLog
-from varipop.readers.panel import by_individual, censuses, identify
-from varipop.readers.survey import columns, states, unlisted
-from varipop.readers.table import Table, read_table
+from varipop.readers.log import ADDED, ReadLog, Step
+from varipop.readers.names import FREQUENCY
+from varipop.readers.opening import read_table, typed_once
+from varipop.readers.panel import censuses, identify
+from varipop.readers.survey import columns, states, unlisted, visits
+from varipop.readers.table import Table
 
 _MAX_TERMS = 50  # of the covariates
 
@@ -37,8 +40,9 @@ def read(data: Source, options: SurveyReading) -> tuple[Transitions, ReadLog]:
     chosen = columns.choose(read_table(data, log, options), options)
     table = chosen.table
     group = table.find("group", options.group) if options.group else None
-    names = [] if options.covariates is None else table.need_all("covariates", options.covariates)
+    names = table.need_all("covariates", options.covariates) if is_given(options.covariates) else []
     cluster = columns.clusters(table, chosen.site, options.cluster)
+    chosen = replace(chosen, table=typed_once(table, [*chosen.site, *chosen.time, *cluster]))
     paired = (_ready_made if len(chosen.values) == 2 else _followed)(chosen, options)
     table, start = paired.table, paired.start
     if not start.size:
@@ -46,7 +50,7 @@ def read(data: Source, options: SurveyReading) -> tuple[Transitions, ReadLog]:
         raise table.error(cause, "Check `site`, `time` and `state`")
 
     def at_start(name: str, known: FloatArray) -> FloatArray:
-        added = table.rows == unlisted.ADDED
+        added = table.rows == ADDED
         if added.any():
             known = unlisted.carried(known, added, paired.site, paired.step)
             if np.isnan(known[added]).any():
@@ -55,8 +59,7 @@ def read(data: Source, options: SurveyReading) -> tuple[Transitions, ReadLog]:
         return known[start]
 
     def variable(name: str, *, labelled: bool) -> Variable:
-        texts = table.text(name).unique().to_pylist()[:1_000]
-        if not labelled and sum(map(values.is_word, texts)) < sum(map(values.is_number, texts)):
+        if not labelled and table.holds_numbers(name):
             return Variable(name, at_start(name, table.numbers(name)), [])
         (labels,) = table.labels(name)
         codes = np.where(labels.codes < 0, np.nan, labels.codes)
@@ -94,8 +97,31 @@ def read(data: Source, options: SurveyReading) -> tuple[Transitions, ReadLog]:
     )
     _refuse_past_limits(table, transitions)
     why = "no covariate (left out of the regression only)"
-    _leave_out(table, table.rows[start][~transitions.has_covariates], why)
+    rows, covered = table.rows[start], transitions.has_covariates
+    log.leave_out(table.name, rows[~covered], why, used=rows[covered])
+    log.tally = {
+        "census": list(transitions.censuses),
+        "sites": transitions.tallies.sum(axis=1).tolist(),
+    }
+    _account(table, chosen, options)
     return transitions, log
+
+
+def _account(table: Table, chosen: columns.Columns, options: SurveyReading) -> None:
+    cure = "To use one, name it with `state` or `count`"
+    densities = unused.named_like(columns.DENSITY_WORDS)
+    suspects = [unused.Suspect(("state", "count"), densities, "densities", cure)]
+    roles = ["site", "time", "count" if chosen.counted else "state", "next_state"]
+    if chosen.values[1:]:
+        roles.append("frequency")
+        counts = unused.named_like({"frequency", *FREQUENCY})
+        cure = "If so, name the column with `frequency`"
+        suspects.append(
+            unused.Suspect(("frequency",), counts, "counts of transitions", cure, grave=True)
+        )
+    if "cluster" in table.log.columns:
+        roles.append("cluster")
+    unused.account(table, options, roles, *suspects)
 
 
 def _refuse_past_limits(table: Table, transitions: Transitions) -> None:
@@ -110,17 +136,13 @@ def _refuse_past_limits(table: Table, transitions: Transitions) -> None:
         raise table.error(cause, "Name fewer `covariates`, or merge their levels")
 
 
-def _leave_out(table: Table, rows: IntArray, why: str) -> None:
-    table.log.leave_out(table.name, rows[rows != unlisted.ADDED], why)
-
-
 def _followed(chosen: columns.Columns, options: SurveyReading) -> _Paired:
-    if options.frequency:
+    if is_given(options.frequency):
         raise chosen.table.error(
             "`frequency` is for ready-made transitions", "Give `next_state` too"
         )
-    site, time, log = chosen.site, str(chosen.time), chosen.table.log
-    panel = by_individual(chosen.table, site, time, "site")
+    site, time, log = chosen.site, chosen.time, chosen.table.log
+    panel = visits.by_site(chosen.table, chosen, options)
     told = options.only_one("censused", "unlisted")
     if told == "censused" or options.unlisted == "zero":
         if not (zero := ["0"] if chosen.counted else options.states):
@@ -131,9 +153,9 @@ def _followed(chosen: columns.Columns, options: SurveyReading) -> _Paired:
             table = unlisted.with_visits(panel, options.censused, *roles)
         else:
             table = unlisted.with_every_visit(panel, *roles)
-        panel = by_individual(table, site, time, "site")
+        panel = visits.by_site(table, chosen, options)
     table, when = panel.table, censuses(panel)
-    read = states.read(table, chosen, options)
+    read, log.step = states.read(table, chosen, options), when.step
     if not told and options.breaks and read.densities is not None:
         unlisted.refuse_if_doubtful(panel, when.index, read.densities, options.breaks[0])
     state = read.codes[0]
@@ -149,11 +171,12 @@ def _followed(chosen: columns.Columns, options: SurveyReading) -> _Paired:
             f"{', such as' if number > 3 else ':'} {listed(gaps)}.{hint}"
         )
     start, end = start[apart == 1], end[apart == 1]
-    lone, earlier = state >= 0, np.full(state.size, -1)
-    lone[start] = lone[end] = False
+    earlier, used = np.full(state.size, -1), table.rows[np.append(start, end)]
     earlier[end] = state[start]
-    _leave_out(table, table.rows[state < 0], "no state")
-    _leave_out(table, table.rows[lone], "no state in the census before or after")
+    log.leave_out(
+        table.name, table.rows[state >= 0], "no state in the census before or after", used
+    )
+    log.leave_out(table.name, table.rows[state < 0], "no state", used)
     tallies = tally(when.index, state, len(read.names))
     paired = table, read, start, state[end], earlier[start], panel.individual, when.index
     return _Paired(*paired, when.labels, tallies, number)
@@ -161,42 +184,41 @@ def _followed(chosen: columns.Columns, options: SurveyReading) -> _Paired:
 
 def _ready_made(chosen: columns.Columns, options: SurveyReading) -> _Paired:
     table, censuses, frequency = chosen.table, ["census 1"], options.frequency
-    if options.only_one("censused", "unlisted"):
-        cause = "its rows are ready-made transitions, so none can be unlisted"
-        raise table.error(cause, "Leave out `censused` and `unlisted`")
+    if options.only_one("censused", "unlisted") or options.repeat_visits:
+        cause = "its rows are ready-made transitions, so no visit can be unlisted or repeated"
+        raise table.error(cause, "Leave out `censused`, `unlisted` and `repeat_visits`")
     if chosen.site:
         table = table.without(identify(table, chosen.site) < 0, "no site")
     step = np.zeros(len(table), np.int64)
     if chosen.time:
-        table = table.without(np.isnan(table.times(chosen.time).values), "no time")
-        times = table.times(chosen.time)
-        when = times.values
-        if times.dated:
+        table = table.without(np.isnan(times.read(table, chosen.time).values), "no time")
+        moments = times.read(table, chosen.time)
+        when = moments.values
+        if moments.dated:
             table.log.assume("Transitions that start in the same calendar year are of one step.")
             when = when.astype("datetime64[D]").astype("datetime64[Y]").astype(float) + 1970
         distinct, step = np.unique(when, return_inverse=True)
         if distinct.size > limits.MAX_YEARS:
             cause = f"it has more times than the limit of {limits.MAX_YEARS:,}"
             raise table.error(cause, "Set `time` to a column that numbers the censuses")
-        censuses = [f"{value:.10g}" for value in distinct]
+        moments = times.Times(when, "year") if moments.dated else moments
+        censuses = list(map(moments.label, distinct))
+        table.log.step = (
+            Step(np.diff(distinct).min().item(), moments.unit) if distinct[1:].size else Step()
+        )
+    synonyms = () if chosen.site or chosen.counted else FREQUENCY
+    column = table.find("frequency", frequency, synonyms) if frequency or synonyms else None
+    table = typed_once(table, chosen.values[:1] if column else [])
     read = states.read(table, chosen, options)
     before, after = read.codes
-    _leave_out(table, table.rows[(before < 0) | (after < 0)], "no state, or no next state")
-    repeats = ((before >= 0) & (after >= 0)).astype(float)
-    synonyms = () if chosen.site or chosen.counted else ("freq", "n", "count", "transitions")
-    if (frequency or synonyms) and (column := table.find("frequency", frequency, synonyms)):
-        numbers = table.numbers(column, low=0, whole=True)
-        _leave_out(table, table.rows[np.isnan(numbers)], "no frequency")
-        repeats *= np.nan_to_num(numbers)
-        if repeats.sum() > limits.MAX_ROWS:
-            cause = f"it counts more transitions than the limit of {limits.MAX_ROWS:,}"
-            raise table.error(cause, "Check `frequency`", column=column)
-    start = np.repeat(np.arange(len(table)), repeats.astype(np.int64))
+    known = (before >= 0) & (after >= 0)
+    table.log.leave_out(table.name, table.rows[~known], "no state, or no next state")
+    start = np.repeat(np.arange(len(table)), known * (table.frequencies(column) if column else 1))
     site = identify(table, chosen.site) if chosen.site else np.arange(len(table))
-    visits = np.unique(site * (step.max() + 1) + step).size
-    if chosen.time and not frequency and visits < len(table):
+    again = len(table) - np.unique(site * (step.max() + 1) + step).size
+    if chosen.time and not column and again:
         table.log.warn(
-            f"A site and time recur in {count(len(table) - visits, 'row')}, and each was counted. "
+            f"A site and time recur in {count(again, 'row')}, and each was counted. "
             "That is right only if they are different places within the site."
         )
     last = int(step[start].max(initial=0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.errors import OptionError
-from varipop._core.labels import label_key
+from varipop._core.labels import label_key, merged
 from varipop._core.options.survey import MAX_STATES, SurveyReading
 from varipop._core.words import count, listed, quoted
 from varipop.models.density_states import classify
@@ -59,14 +59,21 @@ def _from_counts(table: Table, columns: list[str], given: list[str], breaks: lis
 def _from_scores(table: Table, columns: list[str], given: list[str], breaks: list[float]) -> States:
     labels = table.labels(*columns)
     keys = {label_key(name): name for name in labels[0].names}
-    declared = [label_key(name) for name in given]
+    groups = merged(given, labels[0].names)
+    declared = [label_key(name) for group in groups for name in group]
+    if len(set(declared)) < len(declared):
+        raise OptionError("states", "a state is named twice", "Name each once; join some with +")
     if unknown := [keys[key] for key in keys if key in _UNKNOWN and key not in declared]:
         table.log.warn(f"The state {listed(map(quoted, unknown))} was taken to mean missing.")
     seen = [name for name in keys.values() if name not in unknown]
     if not seen:
         raise table.error("no row has a state", "Check the column", column=columns[0])
     names = given or _ordered(table, columns[0], seen)
-    place = {label_key(name): i for i, name in enumerate(names)}
+    groups = groups or [[name] for name in names]
+    place = {label_key(name): i for i, group in enumerate(groups) for name in group}
+    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(names, "a state"))
+    if not any("," in name for name in names) and names[1:]:
+        table.log.stated["states"] = names
     recode = np.array([*(place.get(k, -1 if k in _UNKNOWN else -2) for k in keys), -1])
     codes = [recode[column.codes] for column in labels]
     for column, own, code in zip(columns, labels, codes, strict=True):
@@ -89,7 +96,9 @@ def _ordered(table: Table, column: str, seen: list[str]) -> list[str]:
             column=column,
         )
     if all(map(values.is_number, seen)):
-        return sorted(seen, key=lambda name: values.natural(name.replace(",", ".")))
+        ordered = sorted(seen, key=lambda name: values.natural(name.replace(",", ".")))
+        _ask_about_codes(table, column, ordered)
+        return ordered
     for words in (scale.split(",") for scale in _SCALES):
         rank = {name: re.sub(r"[_-]", " ", label_key(name)) for name in seen}
         if set(rank.values()) <= set(words):
@@ -106,3 +115,25 @@ def _ordered(table: Table, column: str, seen: list[str]) -> list[str]:
         "Correct any that is mistyped, or list them from lowest to highest with `states`",
         column=column,
     )
+
+
+def _ask_about_codes(table: Table, column: str, ordered: list[str]) -> None:
+    """A 9 among scores of 0 to 4, or a −1, is more often a code for missing than a state."""
+    whole = [int(name) for name in ordered if re.fullmatch(r"-?\d+", name)]
+    if len(whole) < max(3, len(ordered)):
+        return
+    low = whole[0] in (-1, -9, -99) and whole[1] >= 0
+    if low or (
+        whole[-1] in (9, 99, 999) and whole[-2] < 0.6 * whole[-1] and whole[-2] < len(whole)
+    ):
+        code = ordered[0 if low else -1]
+        readings = [
+            (f"if {quoted(code)} means not seen", {"unseen": code}),
+            (f"if {quoted(code)} is a state", {"states": ",".join(ordered)}),
+        ]
+        raise table.error(
+            f"{quoted(code)} stands apart from the other states",
+            readings,
+            table.says(column, [code]),
+            column,
+        )

@@ -7,12 +7,13 @@ import pyarrow as pa
 
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.words import count, listed, percent, quoted
-from varipop.readers import limits
+from varipop.readers import limits, times
 from varipop.readers.grid import Source
+from varipop.readers.log import ADDED
+from varipop.readers.opening import read_table
 from varipop.readers.panel import Panel, by_individual, identify
-from varipop.readers.table import Table, read_table
+from varipop.readers.table import Table
 
-ADDED = 0  # the row number of a zero that the file does not list
 _FLAGS = ("censused", "surveyed", "visited", "sampled", "searched", "checked")
 
 
@@ -28,32 +29,36 @@ def refuse_if_doubtful(panel: Panel, step: IntArray, counts: FloatArray, lowest:
         )
 
 
-def with_every_visit(panel: Panel, site: list[str], time: str, value: str, zero: str) -> Table:
+def with_every_visit(
+    panel: Panel, site: list[str], time: list[str], value: str, zero: str
+) -> Table:
     """Add a zero for every listed site at every listed time that has no row."""
     table, log = panel.table, panel.table.log
     sites = np.unique(panel.individual, return_index=True)[1]
-    times = np.unique(panel.times.values, return_index=True)[1]
-    if sites.size * times.size > limits.MAX_ROWS:
+    moments = np.unique(panel.times.values, return_index=True)[1]
+    if sites.size * moments.size > limits.MAX_ROWS:
         cause = f"with its zeros it is past the limit of {limits.MAX_ROWS:,} records"
         raise table.error(cause, "Give `censused` in place of `unlisted`")
-    cells = [table.text(column).take(np.repeat(sites, times.size)) for column in site]
-    cells.append(table.text(time).take(np.tile(times, sites.size)))
-    rows = np.full(sites.size * times.size, ADDED)
+    cells = [table.text(column).take(np.repeat(sites, moments.size)) for column in site]
+    cells += [table.text(column).take(np.tile(moments, sites.size)) for column in time]
+    rows = np.full(sites.size * moments.size, ADDED)
     log.warn(
         "Every listed site was taken to have been visited at every listed time. A site or a census "
         "with nothing but zeros is still unseen, so density is overstated; `censused` mends that."
     )
-    visits = replace(table, columns=[*site, time], cells=cells, rows=rows)
+    visits = replace(table, columns=[*site, *time], cells=cells, rows=rows)
     return _filled(table, visits, site, time, value, zero)
 
 
 def with_visits(
-    panel: Panel, censused: Source, site: list[str], time: str, value: str, zero: str
+    panel: Panel, censused: Source, site: list[str], time: list[str], value: str, zero: str
 ) -> Table:
     """Add a zero for every visit in `censused` that has no row."""
     table, log = panel.table, panel.table.log
-    visits = read_table(censused, log, replace(table.reading, sheet=None))
-    if lacking := [column for column in (*site, time) if not visits.named(column)]:
+    stated = dict(log.stated)  # the options are for the survey's own file
+    visits = read_table(censused, log, replace(table.reading, sheet=None, where=None))
+    log.stated = stated
+    if lacking := [column for column in (*site, *time) if not visits.named(column)]:
         cause = f"it has no column {listed(map(quoted, lacking), last='or')}"
         raise visits.error(cause, "Name the sites and times as the table of counts does")
     same = {visits.named(column)[0]: column for column in table.columns if visits.named(column)}
@@ -67,7 +72,7 @@ def with_visits(
 
 
 def _filled(
-    table: Table, visits: Table, site: list[str], time: str, value: str, zero: str
+    table: Table, visits: Table, site: list[str], time: list[str], value: str, zero: str
 ) -> Table:
     def joined(first: Table, second: Table) -> Table:
         def more(column: str) -> pa.Array:
@@ -79,8 +84,8 @@ def _filled(
         return replace(first, cells=cells, rows=np.append(first.rows, np.full(len(second), ADDED)))
 
     both, log = joined(table, visits), table.log
-    times = both.times(time)
-    when, step = np.unique(times.values, return_inverse=True)
+    moments = times.read(both, time)
+    when, step = np.unique(moments.values, return_inverse=True)
     own, visited = np.split(identify(both, site) * when.size + step, [len(table)])
     unvisited, empty = ~np.isin(own, visited), ~np.isin(visited, own)
     if unvisited.mean() > 0.5:
@@ -94,7 +99,7 @@ def _filled(
     log.note(f"{count(int(empty.sum()), 'visit')} without a row counted as {quoted(zero)}.")
     if (blank := np.setdiff1d(step[len(table) :], step[: len(table)])).size:
         log.warn(
-            f"Nothing at all is listed for {listed(map(times.label, when[blank]), 12)}, so every "
+            f"Nothing at all is listed for {listed(map(moments.label, when[blank]), 12)}, so every "
             "site visited then counts as zero. Check that those records are not simply missing."
         )
     kept = table.without(unvisited, "counted, yet not among the visits")

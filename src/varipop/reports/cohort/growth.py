@@ -1,10 +1,13 @@
 """Say what α and β mean, and how far they can be trusted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from varipop._core.words import count, number, percent, quoted, span
 from varipop.inference.cohort import GrowthFit
-from varipop.reports.report import Report
+from varipop.readers.log import Step
+from varipop.reports.report import Headline, Report
 
 
 def add_growth_section(report: Report, fit: GrowthFit) -> None:
@@ -22,7 +25,12 @@ def add_growth_section(report: Report, fit: GrowthFit) -> None:
     report.value("method", method)
     report.value("individuals", fit.individuals)
     report.value("records", fit.rows.size)
-    report.value("step", float(np.median(fit.steps.duration[fit.rows])))
+    report.step = replace(report.step, length=float(np.median(fit.steps.duration[fit.rows])))
+    year = Step(1, report.step.unit).years or np.nan
+    report.add_step(alpha=fit.alpha / year)
+    if report.step.unit not in ("", "year"):
+        ends = span(np.divide(intervals["alpha"], year))
+        report.headlines.insert(1, Headline("α per year", number(fit.alpha / year), ends))
     report.answer.append(_verdict(fit))
     _add_assumptions(report, fit)
 
@@ -65,8 +73,8 @@ def _verdict(fit: GrowthFit) -> str:
 
 def _add_assumptions(report: Report, fit: GrowthFit) -> None:
     steps, data, lag = fit.steps, fit.measurements, 3 if fit.instruments else 1
-    unused = np.delete(data.row, fit.rows[:, None] + np.arange(-lag, 2))
-    report.leave_out(report.sources[0], unused, f"not in a run of {lag + 2} censuses")
+    used = data.row[fit.rows[:, None] + np.arange(-lag, 2)]
+    report.leave_out(report.sources[0], data.row, f"not in a run of {lag + 2} censuses", used)
     if steps.gaps:
         report.note(f"Growth across a missed census was not used ({count(steps.gaps, 'gap')}).")
     each = " in each group" if data.group.any() else ""

@@ -5,7 +5,7 @@ from varipop._core.words import count, listed, number, percent, span
 from varipop.inference.cohort import GrowthFit, ModelComparison, Variation
 from varipop.inference.cohort.comparison import FINE, TOLERANCE, survival_curve, survival_points
 from varipop.models.errors import UndeterminedError
-from varipop.readers.table import Times
+from varipop.readers.times import Times
 from varipop.reports.report import Report
 
 
@@ -122,7 +122,7 @@ def add_variation_section(
     (b1, *ends), (from_growth, *other_ends), (_, low, high) = result.summary().to_numpy().tolist()
     report.value("b1", b1, tuple(ends))
     report.value("b1_from_growth", from_growth, tuple(other_ends))
-    times = Times(table["time"], data.dated)
+    times = Times(table["time"], dated=data.dated)
     table["time"] = [times.label(float(f"{t:.7g}")) for t in times.values]
     report.value("cv", table)
 

@@ -1,6 +1,9 @@
 """What the matrix and census reports share: growth, the variances and the risk of extinction."""
 
+import numpy as np
+
 from varipop._core.options.extinction import ExtinctionScenario
+from varipop._core.words import number, span
 from varipop.inference.extinction import Extinction
 from varipop.inference.population import PopulationModel
 from varipop.models.errors import UndeterminedError
@@ -47,4 +50,24 @@ def add_sections(
         danger, ignoring = "The risk of extinction needs more than was given; see the warnings.", ""
     else:
         danger, ignoring = add_extinction_section(report, model, risk, scenario, kind)
-    report.answer += filter(None, [f"{change} {danger}", typical, ignoring])
+    report.answer += filter(None, [f"{change} {danger}", _add_per_year(report), typical, ignoring])
+
+
+def _add_per_year(report: Report) -> str:
+    """Return the answer's sentence on growth per year, if a step is some other time."""
+    if (years := report.step.years) is None:
+        report.add_step()
+        return ""
+    with np.errstate(over="ignore"):
+        rate, *ends = np.power(
+            [report.values["lambda"], *report.intervals.get("lambda", ())], 1 / years
+        )
+    report.add_step(
+        **{"lambda": rate, "log_stochastic_growth": report.values["log_stochastic_growth"] / years}
+    )
+    interval = f" (95% interval {span(ends)})" if ends else ""
+    return (
+        ""
+        if report.step.yearly
+        else f"A step is {report.step}, so λ per year is {number(rate, 4)}{interval}."
+    )

@@ -28,6 +28,8 @@ def add_extinction_section(
     """Return the answer's sentences on the risk, and on the cost of ignoring differences."""
     risks, main = result.risks, result.risks["structured"]
     written, within = partial(chance, runs=main.runs), f"within {count(scenario.years, 'step')}"
+    if (years := report.step.years) and not report.step.yearly:
+        within += f" ({number(scenario.years * years)} years)"
     report.warn(*map(why_not, result.undetermined.values()))
     key = "extinction_probability"
     report.value(key, main.probability, result.interval, label=f"Extinct {within}", write=written)
@@ -63,15 +65,18 @@ def add_extinction_section(
             f"check allows {200 * _CLOSE:.0f}. The risk reported is always the structured model's."
         )
         name = "The diffusion can stand in for the structured model"
-        report.checks.append(Verdict(name, abs(gap) < 2 * _CLOSE, detail))
+        close = abs(gap) < 2 * _CLOSE
+        finding = name if close else "The diffusion strays from the structured model"
+        report.checks.append(Verdict(name, close, detail, finding))
 
     size = number(round(float(result.counted @ result.start), 6))
+    who = f"{'counted ' * bool(scenario.counted)}individual{'s' * (size != '1')}"
     fate = "dying out" if result.threshold == 1 else f"falling below {result.threshold:,.10g}"
     ends = (
         f" (95% interval {' to '.join(map(written, result.interval))})" if result.interval else ""
     )
     return (
-        f"Starting from {size} {'counted individuals' if scenario.counted else 'individuals'}, its "
+        f"Starting from {size} {who}, its "
         f"chance of {fate} {within} is {written(main.probability)}{ends}.",
         _cost_of_ignoring(report, model, risks, kind),
     )

@@ -18,6 +18,7 @@ _CHECKS = {
     ),
     "years_alike": Wording(
         "Years are alike",
+        "Years differ",
         "Whole years vary {ratio:2} times as much as chance would make them.",
         "The matrix and the forecast describe an average year, and only roughly.",
         "There are too few steps or changes of state to tell.",
@@ -26,6 +27,7 @@ _CHECKS = {
     ),
     "present_state_enough": Wording(
         "The present state is enough",
+        "Earlier states matter too",
         "Among sites that are now in the same state, being one state higher a step ago raises the "
         "next state by {slope:2} on average (95% interval {interval:2}).",
         "Lasting differences among sites, a seed bank or coarse states can do that. Forecasts "
@@ -34,11 +36,13 @@ _CHECKS = {
     ),
     "odds_proportional": Wording(
         "The odds are proportional",
+        "The odds are not proportional",
         if_passed=f"No move’s chance clearly differs from the regression’s by more than {MISFIT}.",
         if_failed="The regression misses the chance of moving {move} by {miss:2}.",
     ),
     "log_gamma_fits": Wording(
         "The log-gamma fits",
+        "The log-gamma does not fit",
         "χ² = {chi_square}, p = {p:2}, on the {sites} occupied sites of {census}, the fullest "
         "census. The test takes sites to be independent, and rejects too often if they are "
         "clustered.",
@@ -46,6 +50,7 @@ _CHECKS = {
     ),
     "continuous_model_fits": Wording(
         "The continuous model matches the matrix",
+        "The continuous model misses the matrix",
         f"Its chances differ from those observed with an SD of {{residual_sd:2}}. "
         f"The check allows {MISFIT}.",
     ),
@@ -56,6 +61,7 @@ def write(fit: TransitionFit, log: ReadLog, options: Study) -> Report:
     report = Report.begin(log, "survey", "How do sites move between density states?", _REFERENCE)
     shown = ("states", "breaks", "unlisted", "years", "never_left", "seed")
     report.options = {name: getattr(options, name) for name in shown}
+    report.add_step()
     chain.add_transitions_section(report, fit)
     report.add_checks(fit.diagnostics, _CHECKS)
     chain.add_forecast_section(report, fit, options)
@@ -64,4 +70,4 @@ def write(fit: TransitionFit, log: ReadLog, options: Study) -> Report:
     models.add_ordinal_section(report, fit)
     if options.breaks:
         models.add_density_section(report, fit)
-    return report
+    return report.conclude()

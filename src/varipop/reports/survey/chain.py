@@ -35,9 +35,10 @@ def add_transitions_section(report: Report, fit: TransitionFit) -> None:
     same, up, down = (
         percent(np.mean(np.sign(moves.after - moves.before) == way)) for way in (0, 1, -1)
     )
+    apart = f" ({report.step} later)" if report.step.unit and not report.step.yearly else ""
     report.answer.append(
-        f"From one census to the next, {same} of sites kept their state, {up} became denser and "
-        f"{down} sparser ({count(moves.step.size, 'transition')})."
+        f"From one census to the next{apart}, {same} of sites kept their state, {up} became denser "
+        f"and {down} sparser ({count(moves.step.size, 'transition')})."
     )
     _warn_if_small(report, fit)
     report.assume(
@@ -108,9 +109,11 @@ def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> 
             + ("" if np.isnan(ends).any() else f" ({' to '.join(map(percent, ends[:, i]))})")
             for i in (0, -1)
         )
+        memory = fit.diagnostics["present_state_enough"].passed is False
+        doubt = ", but that is in doubt: a site's earlier states matter too" * memory
         report.answer.append(
             f"If that goes on, {lowest} of sites will in the long run be in the lowest state, "
-            f"{quoted(states[0])}, and {highest} in the highest, {quoted(states[-1])}. In "
+            f"{quoted(states[0])}, and {highest} in the highest, {quoted(states[-1])}{doubt}. In "
             f"{moves.censuses[last]} those shares were {percent(start[0])} and "
             f"{percent(start[-1])}."
         )

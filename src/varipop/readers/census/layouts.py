@@ -1,0 +1,140 @@
+"""Decide whether numbered columns are censuses, the two ends of a step, or neither."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from varipop._core.labels import label_key
+from varipop._core.options import is_given
+from varipop._core.options.census import CensusReading
+from varipop._core.words import quoted
+from varipop.readers import names, times, values, wide
+from varipop.readers.census import vocabulary
+from varipop.readers.table import Table
+
+_OF_A_STEP = (
+    *("survival", "offspring", *vocabulary.SURVIVAL),
+    *(*vocabulary.OFFSPRING, *vocabulary.FECUNDITY),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the options and the numbered columns say. The rest is detected by name."""
+
+    kind: str  # stage, age or size
+    state: str | None
+    next: str | None
+    wide: bool = False  # the file has a column per census
+    suffix: str = ""  # of the columns that belong to the start of a step, as in Veg.2 and Pod.2
+
+
+def settle(table: Table, options: CensusReading) -> tuple[Table, Layout]:
+    """Return the table with a row for each individual and census, or for each transition."""
+    named, following = (
+        options.only_one("stage", "age", "size"),
+        options.only_one("next_stage", "next_size"),
+    )
+    kind = named or (following or "").removeprefix("next_")
+    asked = Layout(
+        kind, named and getattr(options, named), following and getattr(options, following)
+    )
+    if not (told := is_given(options.time)):
+        table = wide.unnamed_as_times(table)
+    if not (stems := wide.time_columns(table)):
+        return table, asked
+    timed = told or (options.time is None and _has_time(table, stems))
+    if (stem := _stem(table, stems, asked, timed, told)) is None:
+        return table, asked
+
+    series = stems[stem]
+    columns, calendar = list(series.values()), wide.is_calendar(series)
+    exact = table.named(asked.state)[:1] if asked.state else []
+    kind = kind or _kind_named(stem) or _guess(table, columns)
+    if len(series) == 2:
+        stepwise = timed or table.has(*_OF_A_STEP) or bool(exact and not calendar)
+    else:
+        stepwise = told or bool(exact and timed and not calendar)
+    if stepwise or asked.next:
+        at = columns.index(exact[0]) if exact else 0
+        after = asked.next or (columns[at + 1] if columns[at + 1 :] and kind != "age" else None)
+        after = None if table.lacks(options.next_stage or options.next_size) else after
+        return table, Layout(kind, columns[at], after, suffix=list(series)[at])
+    name = stem if stem and (exact or not asked.state) else asked.state or kind
+    table = wide.lengthen(_repeated(table, options), stem, name)
+    return table, Layout(kind, name, None, wide=True)
+
+
+def _has_time(table: Table, stems: dict[str, wide.Series]) -> bool:
+    yearly = {column for series in stems.values() for column in series.values()}
+    return table.has("time", *names.TIME) or bool(set(times.candidates(table)) - yearly)
+
+
+def _stem(
+    table: Table, stems: dict[str, wide.Series], asked: Layout, timed: bool, told: bool
+) -> str | None:
+    """Return the stem of the columns that hold the state, if numbered columns do."""
+    if asked.state:
+        stem = wide.stem_of(table, stems, asked.state)
+        if stem is not None or table.named(asked.state):
+            return stem
+    else:
+        usual = [name for own in vocabulary.KINDS.values() for name in own]
+        if table.has(*usual) and (timed or max(map(len, stems.values())) == 2):
+            return None
+        for name in usual:
+            if not table.has(name) and (stem := wide.stem_of(table, stems, name)) is not None:
+                return stem
+    if (stem := wide.only_stem(stems)) is None:
+        return None
+    # Nothing names these columns as the state, so they must be all that could be.
+    series = stems[stem]
+    if not stem or (wide.is_calendar(series) and not told):
+        return stem
+    rivals = [c for c in table.free if c not in series.values() and is_measurement(table, c)]
+    return None if rivals or (asked.state and timed) or (timed and len(series) > 2) else stem
+
+
+def is_measurement(table: Table, column: str) -> bool:
+    texts = table.sample(column)
+    fractional = any(values.is_number(text) and not text.isdecimal() for text in texts)
+    return table.holds_numbers(column) and (fractional or names.hints(column, names.SIZE_WORDS))
+
+
+def _kind_named(stem: str) -> str:
+    return next(
+        (
+            kind
+            for kind, own in vocabulary.KINDS.items()
+            if names.bare(stem) in map(names.bare, own)
+        ),
+        "",
+    )
+
+
+def _guess(table: Table, columns: list[str]) -> str:
+    """Take fractions or many different numbers for sizes, and anything else for stages."""
+    numbers = {text for c in columns for text in table.sample(c) if values.is_number(text)}
+    fractional = sum(not label_key(text).lstrip("-").isdecimal() for text in numbers)
+    kind = "size" if len(numbers) > 20 or fractional > 5 else "stage"
+    table.log.note(
+        f"The values were taken as {kind}s. If they are not, give `stage`, `age` or `size`."
+    )
+    return kind
+
+
+def _repeated(table: Table, options: CensusReading) -> Table:
+    """Give each individual its own row, where one row stands for all with the same history."""
+    identified = options.id is None and table.has("id", *names.ID)
+    if identified and options.frequency is None:
+        return table
+    column = table.find("frequency", options.frequency, names.FREQUENCY, table.holds_numbers)
+    return with_frequencies(table, column) if column else table
+
+
+def with_frequencies(table: Table, column: str) -> Table:
+    table = table.take(np.repeat(np.arange(len(table)), table.frequencies(column)))
+    if not len(table):
+        raise table.error("no row counts anybody", "Check `frequency`", column=column)
+    table.log.note(f"Each row stands for as many individuals as {quoted(column)} says.")
+    return table

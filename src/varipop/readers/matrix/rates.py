@@ -1,0 +1,211 @@
+"""Build a matrix from a life table, or from a table of vital rates (Caswell 2001, 2.4 and 6.4)."""
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray, ratio
+from varipop._core.options.matrix import MatrixReading
+from varipop._core.words import listed, quoted
+from varipop.readers import limits, names
+from varipop.readers.log import Step
+from varipop.readers.matrix.cells import Matrix
+from varipop.readers.table import Table
+
+_CLASSES = ("stage", "age", "x", "class", "age class", "stage class", "column 1")
+_SURVIVORSHIP = ("lx", "survivorship", "nx", "ax", "survivors", "alive")
+_SURVIVAL = ("survival", "surv", "s", "sx", "px", "survival rate", "annual survival", "sigma")
+_MORTALITY = ("qx", "mortality")
+_STASIS = ("stasis", "p", "pi", "stay")
+_GROWTH = ("growth", "g", "gi", "gamma", "transition", "maturation", "progression")
+_DURATION = ("duration", "stage duration")
+_FECUNDITY = (
+    "mx",
+    "bx",
+    "fecundity",
+    "fertility",
+    "fec",
+    "f",
+    "fi",
+    "fx",
+    "m",
+    "offspring",
+    "births",
+)
+
+
+def has_rates(header: list[str], first_column: list[str]) -> bool:
+    """Say whether columns are named for rates. S and F may instead be seedling and flowering."""
+    own = {*map(names.bare, header), *map(names.plain, header)}
+    own -= set(map(names.bare, first_column))
+    living = (*_SURVIVORSHIP, *_SURVIVAL, *_MORTALITY, *_STASIS)
+    found = [own & set(map(names.bare, kind)) for kind in (living, _FECUNDITY)]
+    return all(found) and (max(map(len, found[0] | found[1])) > 1 or bool(own & set(_CLASSES)))
+
+
+def matrix(table: Table, options: MatrixReading) -> Matrix:
+    if len(table) > limits.MAX_STAGES:
+        raise table.error(f"it is past the limit of {limits.MAX_STAGES} stages", "Merge some")
+    classes = next((c for name in _CLASSES for c in table.named(name)), None)
+    classes = table.find("stage", classes) if classes else None
+    births = _column(table, "fecundity", _FECUNDITY)
+    assert births is not None
+    is_life_table = table.has(*_SURVIVORSHIP, "px", "qx") and not table.has(*_GROWTH, *_DURATION)
+    build = _life_table if is_life_table else _vital_rates
+    stages, survivors, newborns = build(table, classes, births, options)
+    table.log.unused_columns += table.free
+    if numeric := [c for c in table.free if table.holds_numbers(c) and not is_life_table]:
+        unused = listed(map(quoted, numeric))
+        table.log.doubt(
+            f"the rates in {unused} were not used",
+            f"{unused} went unused. Only survival, growth to the next stage and fecundity are "
+            "read; for other moves, give the matrix.",
+        )
+    fertility = np.zeros_like(survivors)
+    fertility[0] = newborns
+    rows = list(range(1, len(stages) + 1))
+    return Matrix(table.name, survivors + fertility, stages, stages, rows, births=fertility)
+
+
+def _column(
+    table: Table, role: str, synonyms: tuple[str, ...], high: float = np.inf
+) -> FloatArray | None:
+    """Read a rate. A blank is 0 for births, and in the last row, which leads nowhere."""
+    if (column := table.find(role, None, synonyms)) is None:
+        return None
+    percent = getattr(table.reading, "percent", None) in ("all", "survival") or any(
+        "%" in t for t in table.sample(column)
+    )
+    scale = 100 if percent and high == 1 else 1
+    rates = table.numbers(column, 0) / scale
+    if (rates > high).any():
+        readings = [("if survival is in percent", {"percent": "survival"})] * (scale == 1)
+        raise table.error(
+            f"{rates.max():g} is above 1", readings, rates > high, column, "Correct it"
+        )
+    if role != "fecundity" and np.isnan(rates[:-1]).any():
+        raise table.error("the rate is missing", "Fill it in", np.isnan(rates), column)
+    return np.nan_to_num(rates)
+
+
+def _survival(table: Table) -> FloatArray | None:
+    if (survival := _column(table, "survival", _SURVIVAL, 1)) is not None:
+        return survival
+    return None if (deaths := _column(table, "mortality", _MORTALITY, 1)) is None else 1 - deaths
+
+
+def _life_table(
+    table: Table, classes: str | None, births: FloatArray, options: MatrixReading
+) -> tuple[list[str], FloatArray, FloatArray]:
+    """Return a Leslie matrix whose λ solves the Euler–Lotka equation, Σ lx mx λ^−x = 1."""
+    log = table.log
+    log.layout = "A life table, made into a matrix with a class for each age."
+    if classes and not table.holds_numbers(classes):
+        raise table.error(
+            "its ages are not plain numbers",
+            "Give the age at which each class starts",
+            None,
+            classes,
+        )
+    ages = table.numbers(classes, 0) if classes else np.arange(len(table), dtype=float)
+    width = ages[1] - ages[0] if len(table) > 1 else 0
+    if not width > 0 or not np.allclose(np.diff(ages), width) or ages[0] not in (0, width):
+        cure = "Give every age in order, from 0, in equal steps"
+        raise table.error("its ages do not rise by one step from birth", cure, None, classes or "")
+    log.step = Step(float(width), names.unit_of_time(classes or ""))
+    if (alive := _column(table, "survivorship", _SURVIVORSHIP)) is not None:
+        if (rising := np.diff(alive, prepend=np.inf) > 0).any() or not alive[0]:
+            raise table.error(
+                "more are alive than at the age before", "Correct it", rising | (alive[0] == 0)
+            )
+        survival = np.append(ratio(alive[1:], alive[:-1]), 0)
+        log.assume("Nobody outlives the last age of the table.")
+        first, kept = min(alive[0], 1), alive > 0
+    else:
+        survival, first, kept = np.asarray(_survival(table)), 1.0, np.ones(len(table), bool)
+        if survival[-1]:
+            log.assume("Those that survive the last age of the table stay in it.")
+    ages, survival, births = ages[kept], survival[kept], births[kept]
+    if ages[0]:
+        if first == 1:
+            log.warn(
+                "The table has no age 0, so fecundity was taken to count those that reach its "
+                "first age."
+            )
+        ages, survival, births = (
+            np.append(0, ages),
+            np.append(first, survival),
+            np.append(0, births),
+        )
+    if births[0]:
+        cause = "it has births at age 0, so its fecundity cannot be that on reaching each age"
+        raise table.error(cause, "Call the columns survival and fecundity, and give `census`")
+    log.assume(
+        "The census follows the births. Fecundity is the number of daughters born to a female on "
+        "reaching that age, so a class's entry is its survival times the next one's fecundity."
+    )
+    survivors = _moves(survival, np.ones(ages.size))
+    return [f"{age:g}" for age in ages], survivors, births @ survivors
+
+
+def _vital_rates(
+    table: Table, classes: str | None, births: FloatArray, options: MatrixReading
+) -> tuple[list[str], FloatArray, FloatArray]:
+    log = table.log
+    log.layout = "A table of vital rates, made into a matrix. Offspring enter its first stage."
+    stages = table.text(classes).to_pylist() if classes else [str(i + 1) for i in range(len(table))]
+    if len(set(stages)) < len(stages):
+        cure = (
+            "Keep one row for each stage with `where`. For single individuals, run varipop census"
+        )
+        raise table.error("a stage has more than one row", cure, None, classes or "")
+    survival, growth = _survival(table), _column(table, "growth", _GROWTH, 1)
+    if survival is None:
+        stasis = np.asarray(_column(table, "stasis", _STASIS, 1))
+        if growth is not None:  # P, G and F are the entries themselves
+            return stages, _moves(stasis + growth, ratio(growth, stasis + growth)), births
+        survival = stasis
+    if options.census is None:
+        readings = [
+            (
+                "if fecundity counts the offspring alive at the next census",
+                {"census": "pre-breeding"},
+            ),
+            (
+                "if fecundity counts newborns, whose parent must first survive",
+                {"census": "post-breeding"},
+            ),
+        ]
+        raise table.error(
+            "it is a table of survival and fecundity, and what fecundity counts changes λ", readings
+        )
+    if growth is not None:
+        log.assume("Growth is the share of a stage's survivors that move to the next stage.")
+        if (growth <= survival).all():
+            log.warn(
+                "Growth was taken as a share of the survivors. If it is a share of all, give the "
+                "columns stasis, growth and fecundity instead."
+            )
+    elif (duration := _column(table, "duration", _DURATION)) is not None:
+        log.assume("Each stage lasts a fixed time, and its ages are as in a steady population.")
+        years = np.maximum(duration, 1)
+        growth = np.where(
+            survival < 1,
+            ratio(survival ** (years - 1) * (1 - survival), 1 - survival**years),
+            1 / years,
+        )
+    else:
+        log.assume("Survivors move up one stage in each step, and stay in the last.")
+        growth = np.ones(len(stages))
+        if survival[0] == 1 and (np.diff(survival) <= 0).all():
+            log.doubt(
+                "its survival may be survivorship from birth",
+                "Survival starts at 1 and only falls. If it is the share alive from birth, call "
+                "the column lx.",
+            )
+    survivors = _moves(survival, growth)
+    return stages, survivors, births if options.census == "pre-breeding" else births @ survivors
+
+
+def _moves(survival: FloatArray, growth: FloatArray) -> FloatArray:
+    """Return U, where this share of survivors moves up one stage. Nobody leaves the last."""
+    moving = survival * np.append(growth[:-1], 0)
+    return np.asarray(np.diag(survival - moving) + np.diag(moving[:-1], -1))
