@@ -82,6 +82,9 @@ ONE = {
         "sub,adult,.4\nadult,juv,1.6\nadult,adult,.7\n"
     ),
     "its entries": "stage,stasis,growth,fecundity\njuv,0,.5,0\nsub,.2,.4,.4\nadult,.7,,1.6\n",
+    "with the dead": text(A) + "dead,.5,.4,.3\n",
+    "with the dead as a stage": "j,s,a,dead\n0,.4,1.6,0\n.5,.2,0,0\n0,.4,.7,0\n.5,.4,.3,1\n",
+    "with its λ below": text(A) + "\nlambda,1.1\n",
     "U over F": f"U\n{text(A - F)}\nF\n{text(F)}",
     "with its elasticities": f"A\n{text(A)}\nElasticities\n{text(A / A.sum())}",
     "a sheet for each part": {"matA": A, "matU": A - F, "matF": F / 4, "matC": 3 * F / 4},
@@ -163,6 +166,8 @@ def test_sheets_named_for_places_are_doubted_as_years(run):
         ("A =\n\n   1.0e+03 *\n\n    0   1.2\n   0.0004   0.0008\n", "common factor"),
         ("id,year,stage\n1,2001,a\n1,2002,b\n", "varipop census"),
         ("age,lx,mx\n0,1,0\n1,.5,1\n2,.6,2\n", "row 4: more are alive"),
+        ("class,phi,b\njuv,.5,0\nadult,.7,1.6\n", "do not seem to be the same stages"),
+        (text(A.T, corner="from"), "may be transposed"),
         ("age,lx,mx\n0,1,0\n1,.5,1\n5,.2,2\n", "equal steps"),
         ("\n".join([",".join("0" * 501)] * 501), "a b.txt: it is past the limit of 500"),
     ],
@@ -179,7 +184,8 @@ def test_faults_are_named(run, content, message):
         text(100 * A),
         text(A.T),
         "stage,survival,growth,fecundity\njuv,.5,1,0\nsub,.6,.666666666667,.4\nadult,.7,0,1.6\n",
-        "stage,survival,growth,fecundity\njuv,50,100,0\nsub,60,66.6666666667,.4\nadult,70,0,1.6\n",
+        "Stage,Annual survival,Growing,Eggs\n"
+        "juv,50,100,0\nsub,60,66.6666666667,.4\nadult,70,0,1.6\n",
         pd.concat([BY_ROW[:1].assign(site="hill"), BY_ROW[1:].assign(site="vale")]).to_csv(),
     ],
     ids=[

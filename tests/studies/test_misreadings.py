@@ -50,7 +50,7 @@ def corpses(rows):
 
 
 def doubt(found):
-    return found["answer"][0].split(". ")[0].partition("but that is in doubt: ")[2]
+    return found["answer"][0].split(". ")[0].partition("but the result is in doubt: ")[2]
 
 
 def test_codes_are_listed_and_an_unknown_one_is_never_alive(run, rows):
@@ -281,3 +281,25 @@ def test_awkward_names_survive_being_pasted(run, rows):
     named = rows.rename(columns={"stage": "Kim's $tage", "id": 'the "ring" no'})
     found = run(named, "--stage", "Kim's $tage")
     assert answer(*shlex.split(found["command"])[1:])["matrix"] == run(rows)["matrix"]
+
+
+@pytest.mark.parametrize("name", ["n_individuals", "No. of plants", "Anzahl"])
+def test_a_count_of_transitions_is_asked_about_whatever_its_name(run, name):
+    table = pd.DataFrame({"stage": list("aab"), "fate": ["b", "dead", "b"], name: [30, 60, 90]})
+    first, *_ = offered(run(table, command=refusal))
+    assert answer(*first)["observed"]["fates"] == 180
+
+
+@pytest.mark.parametrize("marked", [{"size": 999}, {"size": -1}, {"state": "D"}, {"fate": "M"}])
+def test_deaths_by_size_under_any_code(run, rows, marked):
+    sized = rows.drop(columns="stage").assign(
+        size=np.random.default_rng(1).uniform(5, 9, len(rows))
+    )
+    living = sized.assign(**dict.fromkeys(marked.keys() - {"size"}, "A"))
+    first, *_ = offered(run(pd.concat([living, corpses(sized).assign(**marked)]), command=refusal))
+    assert answer(*first)["lambda"] == run(sized)["lambda"]
+
+
+def test_a_stage_copied_to_a_row_marked_missing_is_no_sighting(run):
+    found = run("id,year,stage,status a,1,x,alive a,2,x,missing b,1,x,alive b,2,x,alive")
+    assert found["observed"]["survival"] == 1 / 2

@@ -35,7 +35,7 @@ def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
         raise table.error(cause, "Check `time` and `size`")
     if options.time is None and stem is None:
         time = _with_month(table, time)
-    table = without_unseen(table, [size], as_names(options.unseen or []))
+    table = without_unseen(table, [size], as_names(options.unseen))
     table = typed_once(table, [group] if group else [])
 
     if words := table.words_among_numbers(size):

@@ -23,7 +23,7 @@ _MONTHS = (
 )
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
 _MONTH = re.compile("|".join(name[:3] for name in _MONTHS))
-_COUNTED = re.compile(r"([^\W\d]+)[ _.]?(\d+)")
+_COUNTED = re.compile(r"([^\W\d]+|['’])[ _.]?(\d+)")
 
 
 def numbered(texts: Sequence[str]) -> FloatArray | None:

@@ -100,7 +100,7 @@ def _with(options: Any, chosen: dict[str, Any], more: dict[str, Any]) -> dict[st
         if name == "where":
             joined[name] = [*([earlier] if isinstance(earlier, str) else earlier), more[name]]
         else:
-            joined[name] = ",".join([*as_names(earlier), *as_names(more[name])])
+            joined[name] = ",".join(dict.fromkeys([*as_names(earlier), *as_names(more[name])]))
     return joined
 
 

@@ -18,6 +18,7 @@ SHEET_ERRORS = {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 NO_NUMBER = NO_LABEL | SHEET_ERRORS | {"none", "missing", "unknown", "nd", "n.d", "*"}
 YES = {"1", "yes", "y", "true", "t", "alive", "live", "survived", "present", "ja", "oui", "wahr"}
 NO = {"0", "no", "n", "false", "f", "dead", "died", "absent", "nein", "nei", "non", "falsch"}
+DEAD = {"dead", "died", "death", "deceased"}
 
 CORRECT_IT = "Correct it, or write NA if the value is unknown"
 
@@ -119,10 +120,15 @@ def numbers(
     return read[best], unit
 
 
+def flag_key(text: str) -> str:
+    """As `label_key`, and with 1.000 as 1."""
+    return re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", label_key(text))
+
+
 def flags(texts: Sequence[str]) -> FloatArray:
     """Return 1 for yes, 0 for no and NaN for missing."""
     meaning = dict.fromkeys(NO_NUMBER, np.nan) | dict.fromkeys(YES, 1.0) | dict.fromkeys(NO, 0.0)
-    keys = [re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", label_key(text)) for text in texts]
+    keys = list(map(flag_key, texts))
     for i, text in enumerate(keys):
         if text not in meaning:
             cause = f"{quoted(texts[i])} is neither yes nor no"

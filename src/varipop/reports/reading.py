@@ -55,7 +55,7 @@ def _codes(column: str, meanings: dict[str, str]) -> str:
     groups = {
         meaning: [c for c in meanings if meanings[c] == meaning] for meaning in meanings.values()
     }
-    each = (f"{listed(map(quoted, own), 12, 'or')} is {meaning}" for meaning, own in groups.items())
+    each = (f"{listed(map(quoted, own), 12)} = {meaning}" for meaning, own in groups.items())
     return f"In {column}: {'; '.join(each)}."
 
 

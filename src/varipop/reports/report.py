@@ -189,7 +189,7 @@ class Report(ReadLog):
             first, stop, rest = self.answer[0].partition(". ")
             why = "; ".join(clauses[:_MOST_DOUBTS]) + "; and more" * (len(clauses) > _MOST_DOUBTS)
             self.answer[0] = (
-                f"{first.removesuffix('.')}, but that is in doubt: {why}.{stop[1:]}{rest}"
+                f"{first.removesuffix('.')}, but the result is in doubt: {why}.{stop[1:]}{rest}"
             )
         return self
 

@@ -156,7 +156,9 @@ def as_whole(name: str, value: object, low: float, high: float) -> int:
     return value if type(value) is int else int(result)
 
 
-def as_names(values: Names | float) -> list[str]:
+def as_names(values: Names | float | None) -> list[str]:
+    if values is None:
+        return []
     if isinstance(values, str):
         values = values.split(",")
     parts = values if isinstance(values, Iterable) else [values]

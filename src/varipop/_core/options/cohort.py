@@ -52,7 +52,7 @@ class Projection(Seeded):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        parts = [] if self.survival is None else as_names(self.survival)
+        parts = as_names(self.survival)
         pairs = [part.rpartition(":") for part in parts]
         self.chances = [as_number("survival", chance, 0, 1) for _, _, chance in pairs]
         self.sizes = [as_number("survival", size) for size, colon, _ in pairs if colon]

@@ -1,13 +1,12 @@
 """Decide what each code for a fate means. One that is not known is never taken on trust."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow.compute as pc
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
-from varipop._core.errors import InputError, OptionError
+from varipop._core.errors import InputError, OptionError, Readings
 from varipop._core.labels import label_key, spelling
 from varipop._core.options import as_names
 from varipop._core.options.census import CensusReading
@@ -47,9 +46,7 @@ def stated(table: Table, columns: Columns, options: CensusReading) -> dict[str, 
     meanings: dict[str, Meanings] = {column: {} for column in (*fates, *states)}
     given: set[str] = set()
     for option, meaning in _OPTIONS.items():
-        for code in as_names(
-            getattr(options, option) if getattr(options, option) is not None else []
-        ):
+        for code in as_names(getattr(options, option)):
             if (key := label_key(code)) in given:
                 raise OptionError(option, f"{quoted(code)} is given two meanings", "Give it one")
             given.add(key)
@@ -69,51 +66,39 @@ def stated(table: Table, columns: Columns, options: CensusReading) -> dict[str, 
 
 
 def fates(table: Table, column: str, told: Meanings, evidence: Evidence) -> Fates:
-    texts, codes = table.distinct(column)
-    keys = [_key(text) for text in texts]
+    texts, places = table.distinct(column)
+    keys = list(map(values.flag_key, texts))
     spelt = {key: spelling(text) for key, text in zip(keys, texts, strict=True)}
     used = {key for key in keys if key in vocabulary.MISSING or key not in values.NO_NUMBER}
     mark = next((m for m, own in vocabulary.MARKS.items() if names.plain(column) in own), "")
     meanings = {key: _usual(key, used, told, mark) for key in used} | told
     if unknown := sorted(key for key in used if meanings[key] is None):
-        if len(unknown) > _MOST_CODES or sum(map(values.is_number, unknown)) > _MOST_NUMBERS:
-            cause = f"{listed((quoted(spelt[key]) for key in unknown), 3)} are neither yes nor no"
+        codes = [spelt[key] for key in unknown]
+        if len(codes) > _MOST_CODES or sum(map(values.is_number, codes)) > _MOST_NUMBERS:
             cure = "Give one fate in each row, or set `survival` and `status` to other columns"
+            cause = f"{listed(map(quoted, codes), 3)} are neither yes nor no"
             raise table.error(cause, cure, None, column)
-        holders = {key: np.array([k == key for k in keys])[codes] for key in unknown}
-        living = np.array([meanings.get(key, "") in (None, ALIVE) for key in keys])[codes]
-        shown = [key for key in unknown if _shown_alive(holders[key], living, evidence)]
-        if doubtful := {spelt[key]: holders[key] for key in unknown if key not in shown}:
-            raise _question(
-                table,
-                column,
-                doubtful,
-                evidence,
-                others_live=ALIVE in meanings.values() or bool(shown),
-            )
-        meanings |= dict.fromkeys(shown, ALIVE)
-        table.log.stated["alive"] = [*table.log.stated.get("alive", []), *map(spelt.get, shown)]
-        table.log.note(
-            f"In {quoted(column)}, those marked {listed(quoted(spelt[key]) for key in shown)} are "
-            "seen again, so they were alive."
-        )
+        living = np.array([meanings.get(key, "") in (None, ALIVE) for key in keys])[places]
+        _show_alive(table, column, codes, living, evidence, others_live=ALIVE in meanings.values())
+        meanings |= dict.fromkeys(unknown, ALIVE)
     table.log.codes[column] = {spelt[key]: own for key in sorted(used) if (own := meanings[key])}
     said = np.array([meanings.get(key) or "" for key in keys])
     alive = np.select([said == ALIVE, said == DEAD], [1, 0], np.nan)
     if mark == DEAD and ALIVE not in said:
         alive[said == ""] = 1  # only the deaths are marked
-    return Fates(alive[codes], (said == ALIVE)[codes] & (mark != DEAD), (said == UNSEEN)[codes])
+    return Fates(alive[places], (said == ALIVE)[places] & (mark != DEAD), (said == UNSEEN)[places])
 
 
 def in_state(table: Table, column: str, told: Meanings, kind: str) -> tuple[Mask, Mask, Mask]:
     """Return the rows of a column of states that say dead, not seen, or alive with no state."""
-    usual = dict.fromkeys(vocabulary.DEAD, DEAD) | dict.fromkeys(vocabulary.MISSING, UNSEEN)
+    usual = dict.fromkeys(values.DEAD, DEAD) | dict.fromkeys(vocabulary.MISSING, UNSEEN)
     usual |= {} if kind == "stage" else {"dormant": ALIVE}
-    # A stage that is said to be alive is just a stage.
+    # A stage or a number that is said to be alive is just a state.
     meanings = {
-        key: said for key, said in (usual | told).items() if said != ALIVE or kind != "stage"
+        key: said
+        for key, said in (usual | told).items()
+        if said != ALIVE or (kind != "stage" and values.is_word(key))
     }
-    meanings = {key: said for key, said in meanings.items() if said != ALIVE or values.is_word(key)}
     texts, codes = _candidates(table, column, bool(told))
     said = np.array([meanings.get(label_key(text), "") for text in texts])
     if found := {spelling(text): str(own) for text, own in zip(texts, said, strict=True) if own}:
@@ -124,10 +109,7 @@ def in_state(table: Table, column: str, told: Meanings, kind: str) -> tuple[Mask
 
 def question(table: Table, column: str, codes: list[str], cause: str) -> InputError:
     """Ask what the codes in a column of states mean."""
-    readings = [
-        (f"if {listed(map(quoted, codes))} means {_OPTIONS[option]}", {option: ",".join(codes)})
-        for option in ("dead", "unseen", "alive")
-    ]
+    readings = [_offer({option: codes}) for option in ("dead", "unseen", "alive")]
     otherwise = "If it is a slip, correct it"
     return table.error(cause, readings, table.says(column, codes), column, otherwise)
 
@@ -140,23 +122,14 @@ def _candidates(table: Table, column: str, numbers_too: bool) -> tuple[list[str]
     return table.distinct(column)
 
 
-def _key(text: str) -> str:
-    return re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", label_key(text))
-
-
 def _usual(key: str, used: set[str], told: Meanings, mark: str) -> str | None:
     """Return what a code means by common usage, "" if it says nothing, and None if unknown."""
     # F is false only beside T, and N is no only beside Y: they may be flowering, or new.
-    family = next((own for own in ({"t", "f"}, {"y", "n"}) if key in own), None)
-    if family and not {k for k in used - set(told) if k not in vocabulary.MISSING} <= family | {
-        "true",
-        "false",
-        "yes",
-        "no",
-    }:
+    others = used - set(told) - vocabulary.MISSING - {"true", "false", "yes", "no"}
+    if any(key in pair and not others <= pair for pair in ({"t", "f"}, {"y", "n"})):
         return None
-    if key in vocabulary.DEAD or key in vocabulary.MISSING:
-        return DEAD if key in vocabulary.DEAD else UNSEEN
+    if key in values.DEAD or key in vocabulary.MISSING:
+        return DEAD if key in values.DEAD else "" if key == "unknown" else UNSEEN
     if key not in values.YES | values.NO:
         return ALIVE if key in vocabulary.ALIVE or vocabulary.is_living_stage(key) else None
     if key != "alive" and (mark == DEAD or any(told.get(k) == DEAD for k in values.YES)):
@@ -166,50 +139,58 @@ def _usual(key: str, used: set[str], told: Meanings, mark: str) -> str | None:
     return ALIVE if key in values.YES else DEAD
 
 
-def _shown_alive(holders: Mask, living: Mask, evidence: Evidence) -> bool:
-    """Say whether a code's holders are measured, and seen next time about as often as others."""
-    chances = ~np.isnan(evidence.followed) & evidence.present
-    if evidence.present[holders].mean() < 0.5 or not (holders & chances).any():
-        return False
-    own, usual = (evidence.followed[rows & chances].mean() for rows in (holders, living))
-    return bool(own > 0 and own >= 0.6 * usual)
-
-
-def _question(
+def _show_alive(
     table: Table,
     column: str,
-    doubtful: dict[str, Mask],
+    codes: list[str],
+    living: Mask,
     evidence: Evidence,
     *,
     others_live: bool,
-) -> InputError:
-    codes = list(doubtful)
-    final = [code for code in codes if not (evidence.followed[doubtful[code]] == 1).any()]
-    rest = [code for code in codes if code not in final]
-    splits = [{"dead": final, "unseen": rest}, {"unseen": codes}] if others_live else []
-    if codes[1:]:
-        splits += [
-            {"dead": [c], "unseen" if others_live else "alive": [o for o in codes if o != c]}
-            for c in final[:3]
-        ]
-    splits += (
-        [{"alive": codes}]
-        if others_live
-        else [{"dead": codes}, {"alive": codes}][: 2 * (len(codes) == 1)]
-    )
-    readings = {}
-    for split in splits:
-        parts = {option: own for option, own in split.items() if own}
-        when = ", and ".join(
-            f"{listed(map(quoted, own))} mean{'s' * (len(own) == 1)} {_OPTIONS[option]}"
-            for option, own in parts.items()
+) -> None:
+    """Refuse any code unless its holders have a state, and are seen next as often as the rest."""
+    chances = ~np.isnan(evidence.followed) & evidence.present
+    doubtful, final = [], []
+    for code in codes:
+        holders = table.says(column, [code])
+        seen_next = evidence.followed[holders & chances]
+        measured = evidence.present[holders].mean() >= 0.5 and seen_next.any()
+        if not (measured and seen_next.mean() >= 0.6 * evidence.followed[living & chances].mean()):
+            doubtful.append(code)
+            final += [] if 1 in evidence.followed[holders] else [code]
+    if doubtful:
+        raise table.error(
+            f"{listed(map(quoted, doubtful))} {'are' if doubtful[1:] else 'is'} neither yes nor "
+            "no, and nothing shows that those so marked were alive",
+            _readings(doubtful, final, others_live=others_live or doubtful != codes),
+            table.says(column, doubtful),
+            column,
+            "Say what each code means with `dead`, `alive` and `unseen`",
         )
-        readings[f"if {when}"] = {option: ",".join(own) for option, own in parts.items()}
-    return table.error(
-        f"{listed(map(quoted, codes))} {'are' if codes[1:] else 'is'} neither yes nor no, and "
-        "nothing shows that those so marked were alive",
-        list(readings.items()),
-        np.logical_or.reduce(list(doubtful.values())),
-        column,
-        "Say what each code means with `dead`, `alive` and `unseen`",
+    table.log.stated["alive"] = [*table.log.stated.get("alive", []), *codes]
+    table.log.note(
+        f"In {quoted(column)}, those marked {listed(map(quoted, codes))} are seen again, so they "
+        "were alive."
     )
+
+
+def _readings(doubtful: list[str], final: list[str], *, others_live: bool) -> Readings:
+    """Offer the likely meanings. Nobody is seen again after the `final` codes."""
+
+    def besides(*codes: str) -> list[str]:
+        return [code for code in doubtful if code not in codes]
+
+    rest = "unseen" if others_live else "alive"
+    splits = [{"dead": final, "unseen": besides(*final)}] if others_live else []
+    splits += [{"dead": [code], rest: besides(code)} for code in final[:3]]
+    splits += [{"unseen": doubtful}, {"alive": doubtful}] if others_live or not doubtful[1:] else []
+    offers = (_offer({option: own for option, own in split.items() if own}) for split in splits)
+    return list(dict(offers).items())
+
+
+def _offer(split: dict[str, list[str]]) -> tuple[str, dict[str, str]]:
+    meanings = (
+        f"{listed(map(quoted, codes))} mean{'' if codes[1:] else 's'} {_OPTIONS[option]}"
+        for option, codes in split.items()
+    )
+    return f"if {', and '.join(meanings)}", {k: ",".join(codes) for k, codes in split.items()}

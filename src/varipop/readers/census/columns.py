@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
 from varipop._core.errors import InputError, OptionError
 from varipop._core.labels import label_key
-from varipop._core.options import is_given
+from varipop._core.options import as_names, is_given
 from varipop._core.options.census import CensusReading
 from varipop._core.words import quoted
 from varipop.readers import names, panel, times, values, wide
-from varipop.readers.census import layouts, unknown_state, vocabulary
+from varipop.readers.census import frequencies, layouts, unknown_state, vocabulary
 from varipop.readers.census.layouts import Layout
-from varipop.readers.opening import typed_once
 from varipop.readers.table import Table
 
 
@@ -50,26 +47,35 @@ def find(table: Table, options: CensusReading) -> tuple[Table, Columns]:
     roles = _fates_and_births(table, layout, options)
     status = _status(table, options, stepwise=bool(after or roles["survival"]))
     alone = bool(after or (kind == "age" and roles["survival"]))
-    if layout.wide:
-        time = table.need_all("time", wide.TIME)
-        ids = (
-            []
-            if "frequency" in table.log.columns
-            else panel.find_ids(table, options.id, [], needed=False)
-        )
-        table.log.stated |= {"time": None} | ({} if ids else {"id": "none"})
-        ids = ids or table.need_all("id", wide.ROW)
-    else:
-        time = times.find(table, options.time, names.TIME, needed=not alone)
-        counted = is_given(options.frequency) and alone
-        ids = [] if counted else panel.find_ids(table, options.id, time, needed=not alone)
+    ids, time = _wide_keys(table, options) if layout.wide else _keys(table, options, alone=alone)
     columns = Columns(ids, time, kind, state, after, status, wide=layout.wide, **roles)
-    table.log.layout = (
-        "A row for each individual, and a column for each census."
-        if layout.wide
-        else f"A row for each {'transition' if alone else 'individual and census'}."
-    )
-    return (table if layout.wide else _by_frequency(table, columns, options)), columns
+    if layout.wide:
+        table.log.layout = "A row for each individual, and a column for each census."
+        return table, columns
+    table.log.layout = f"A row for each {'transition' if alone else 'individual and census'}."
+    followed = ids and table.codes(ids[-1]).max() + 1 < len(table)
+    if alone and not followed:
+        return frequencies.of_transitions(table, options, [*time, state]), columns
+    if is_given(options.frequency):
+        cause = "the rows follow single individuals, so none can stand for several"
+        raise OptionError("frequency", cause, "Omit it, or name the `next_stage`")
+    return table, columns
+
+
+def _keys(table: Table, options: CensusReading, *, alone: bool) -> tuple[list[str], list[str]]:
+    time = times.find(table, options.time, names.TIME, needed=not alone)
+    if alone and is_given(options.frequency):
+        return [], time
+    return panel.find_ids(table, options.id, time, needed=not alone), time
+
+
+def _wide_keys(table: Table, options: CensusReading) -> tuple[list[str], list[str]]:
+    time, table.log.stated["time"] = table.need_all("time", wide.TIME), None
+    counted = "frequency" in table.log.columns
+    if not counted and (ids := panel.find_ids(table, options.id, [], needed=False)):
+        return ids, time
+    table.log.stated["id"] = "none"
+    return table.need_all("id", wide.ROW), time
 
 
 def _reserve(table: Table, options: CensusReading, *roles: str) -> None:
@@ -93,8 +99,10 @@ def _state(table: Table, layout: Layout, options: CensusReading) -> tuple[str, s
     ]
     synonyms = vocabulary.KINDS | {"stage": (*vocabulary.STAGE, *status, "from")}
 
+    coded = set(map(label_key, [*as_names(options.dead), *as_names(options.unseen)]))
+
     def tells_apart(column: str) -> bool:
-        if layout.kind or not sized or len(_stages_in(table, column)) != 1:
+        if layout.kind or not sized or len(_stages_in(table, column) - coded) != 1:
             return True
         table.log.warn(
             f"{quoted(column)} is the same for all the living, so the census was read by size. For "
@@ -103,10 +111,8 @@ def _state(table: Table, layout: Layout, options: CensusReading) -> tuple[str, s
         return False
 
     for kind in [layout.kind] if layout.kind else synonyms:
-        given, suits = (
-            layout.state or getattr(options, kind),
-            tells_apart if kind == "stage" else bool,
-        )
+        given = layout.state or getattr(options, kind)
+        suits = tells_apart if kind == "stage" else bool
         if (column := table.find(kind, given, synonyms[kind], suits)) is None:
             continue
         if any(column in table.named(name) for name in vocabulary.AGE) and kind != "size":
@@ -176,6 +182,11 @@ def _status(table: Table, options: CensusReading, *, stepwise: bool) -> list[str
         return table.log.columns.get("status", [])
     if column := table.find("status", None, vocabulary.STATUS):
         return [column]
+    deaths = [*values.DEAD, *as_names(options.dead)]
+    if not stepwise:  # a column of stages that was passed over may yet say who is dead
+        unused = [c for name in vocabulary.STAGE for c in table.named(name) if c in table.free]
+        if holding := [column for column in unused if table.says(column, deaths).any()]:
+            return table.need_all("status", holding[:1])
     if "survival" in table.log.columns:
         return []
     marks = vocabulary.MARKS["dead"] if stepwise else sum(vocabulary.MARKS.values(), ())
@@ -191,39 +202,3 @@ def is_yes_or_no(table: Table, column: str) -> bool:
 def _empty(table: Table, option: str, column: str) -> InputError:
     cause = f"it is empty, so it cannot be the {option.replace('_', ' ')}"
     return table.error(cause, f"Fill it in, or give `{option}='none'`", None, column)
-
-
-def _by_frequency(table: Table, columns: Columns, options: CensusReading) -> Table:
-    """Repeat each row of a table of transitions that were counted, not listed one by one."""
-    followed = columns.id and table.codes(columns.id[-1]).max() + 1 < len(table)
-    if followed or not columns.self_contained:
-        if is_given(options.frequency):
-            cause = "the rows follow single individuals, so none can stand for several"
-            raise OptionError("frequency", cause, "Omit it, or name the `next_stage`")
-        return table
-    if not (
-        column := table.find("frequency", options.frequency, names.FREQUENCY, table.holds_numbers)
-    ):
-        return table
-    table = typed_once(table, [*columns.time, columns.state])
-    keys = [c for role, own in table.log.columns.items() if role != "frequency" for c in own]
-    keys += [c for c in table.free if names.hints(c, names.PLACE_WORDS | names.SPECIES_WORDS)]
-    recur = pd.DataFrame({key: table.codes(key) for key in keys}).duplicated().any()
-    # Beside sizes, which seldom recur anyway, a count may well be of leaves.
-    unclear = (recur or columns.kind == "size") and not names.plain(column).startswith("freq")
-    if options.frequency is None and (unclear or columns.id):
-        readings = [
-            (
-                f"if {quoted(column)} counts the individuals that a row stands for",
-                {"frequency": column},
-            ),
-            ("if each row is one individual", {"frequency": "none"}),
-        ]
-        raise table.error(
-            "it may say how many individuals a row stands for", readings, None, column
-        )
-    if births := columns.offspring or columns.fecundity:
-        table.log.warn(
-            f"{quoted(births)} was taken as each individual's, and not as its row's total."
-        )
-    return layouts.with_frequencies(table, column)

@@ -21,7 +21,7 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
     classes, (now, *following) = states.read(table, columns, options.stages, told)
     after = following[0] if following else None
     said = signs.read(rows, columns, now, after, told, options)
-    stated = ~np.isnan(now.value) & ~said.dead
+    stated = ~np.isnan(now.value) & said.seen
     if not stated.any():
         raise table.error(f"no living individual has a {columns.kind}", "Check the columns")
     misreadings.refuse_unread_deaths(rows, columns, said, signs.evidence(rows, now, after), options)

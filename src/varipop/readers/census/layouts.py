@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from varipop._core.labels import label_key
 from varipop._core.options import is_given
 from varipop._core.options.census import CensusReading
-from varipop._core.words import quoted
 from varipop.readers import names, times, values, wide
-from varipop.readers.census import vocabulary
+from varipop.readers.census import frequencies, vocabulary
 from varipop.readers.table import Table
 
 _OF_A_STEP = (
@@ -31,14 +28,10 @@ class Layout:
 
 def settle(table: Table, options: CensusReading) -> tuple[Table, Layout]:
     """Return the table with a row for each individual and census, or for each transition."""
-    named, following = (
-        options.only_one("stage", "age", "size"),
-        options.only_one("next_stage", "next_size"),
-    )
-    kind = named or (following or "").removeprefix("next_")
-    asked = Layout(
-        kind, named and getattr(options, named), following and getattr(options, following)
-    )
+    named = options.only_one("stage", "age", "size") or ""
+    following = options.only_one("next_stage", "next_size") or ""
+    kind = named or following.removeprefix("next_")
+    asked = Layout(kind, getattr(options, named, None), getattr(options, following, None))
     if not (told := is_given(options.time)):
         table = wide.unnamed_as_times(table)
     if not (stems := wide.time_columns(table)):
@@ -61,7 +54,7 @@ def settle(table: Table, options: CensusReading) -> tuple[Table, Layout]:
         after = None if table.lacks(options.next_stage or options.next_size) else after
         return table, Layout(kind, columns[at], after, suffix=list(series)[at])
     name = stem if stem and (exact or not asked.state) else asked.state or kind
-    table = wide.lengthen(_repeated(table, options), stem, name)
+    table = wide.lengthen(frequencies.of_histories(table, options), stem, name)
     return table, Layout(kind, name, None, wide=True)
 
 
@@ -84,15 +77,18 @@ def _stem(
             return None
         for name in usual:
             if not table.has(name) and (stem := wide.stem_of(table, stems, name)) is not None:
-                return stem
+                # Beside a column of years, mass1 and mass2 may be those of twins.
+                loose = timed and name != "size" and not wide.is_calendar(stems[stem])
+                unsure = loose and not table.has("survival", *vocabulary.SURVIVAL)
+                return None if unsure and _has_rival(table, stems[stem]) else stem
     if (stem := wide.only_stem(stems)) is None:
         return None
     # Nothing names these columns as the state, so they must be all that could be.
     series = stems[stem]
     if not stem or (wide.is_calendar(series) and not told):
         return stem
-    rivals = [c for c in table.free if c not in series.values() and is_measurement(table, c)]
-    return None if rivals or (asked.state and timed) or (timed and len(series) > 2) else stem
+    unsure = timed and (asked.state is not None or len(series) > 2)
+    return None if unsure or _has_rival(table, series) else stem
 
 
 def is_measurement(table: Table, column: str) -> bool:
@@ -102,14 +98,13 @@ def is_measurement(table: Table, column: str) -> bool:
 
 
 def _kind_named(stem: str) -> str:
-    return next(
-        (
-            kind
-            for kind, own in vocabulary.KINDS.items()
-            if names.bare(stem) in map(names.bare, own)
-        ),
-        "",
-    )
+    kinds = {names.bare(name): kind for kind, own in vocabulary.KINDS.items() for name in own}
+    return kinds.get(names.bare(stem), "")
+
+
+def _has_rival(table: Table, series: wide.Series) -> bool:
+    """Say whether some other column could be the size."""
+    return any(is_measurement(table, c) for c in table.free if c not in series.values())
 
 
 def _guess(table: Table, columns: list[str]) -> str:
@@ -121,20 +116,3 @@ def _guess(table: Table, columns: list[str]) -> str:
         f"The values were taken as {kind}s. If they are not, give `stage`, `age` or `size`."
     )
     return kind
-
-
-def _repeated(table: Table, options: CensusReading) -> Table:
-    """Give each individual its own row, where one row stands for all with the same history."""
-    identified = options.id is None and table.has("id", *names.ID)
-    if identified and options.frequency is None:
-        return table
-    column = table.find("frequency", options.frequency, names.FREQUENCY, table.holds_numbers)
-    return with_frequencies(table, column) if column else table
-
-
-def with_frequencies(table: Table, column: str) -> Table:
-    table = table.take(np.repeat(np.arange(len(table)), table.frequencies(column)))
-    if not len(table):
-        raise table.error("no row counts anybody", "Check `frequency`", column=column)
-    table.log.note(f"Each row stands for as many individuals as {quoted(column)} says.")
-    return table

@@ -1,5 +1,8 @@
 """Test the reading of a census against its data. Each fault found points to its cause."""
 
+from itertools import compress
+from typing import Any
+
 import numpy as np
 
 from varipop._core.arrays import FloatArray, Mask
@@ -63,14 +66,7 @@ def refuse_codes_as_states(
     if columns.kind == "age" or options.stages is not None:
         return
     confirmed = {*told[columns.state], *told.get(columns.next or "", {})}
-    labels = dict(enumerate(records.stages))
-    if not records.stages:
-        least = np.nanmin(np.append(records.state, records.next_state))
-        labels = (
-            {least: f"{least:g}"}
-            if least <= 0 < records.state[records.state > least].min(initial=np.inf)
-            else {}
-        )
+    labels = dict(enumerate(records.stages)) or _outlying_sizes(records)
     yes_or_no = set(map(label_key, records.stages)) <= values.YES | values.NO
     if columns.wide and len(labels) == 2 and yes_or_no and not confirmed:
         absent = next((s for s in records.stages if label_key(s) in values.NO), records.stages[0])
@@ -90,10 +86,18 @@ def refuse_codes_as_states(
             raise codes.question(table, column, [label], cause)
 
 
+def _outlying_sizes(records: CensusRecords) -> dict[Any, str]:
+    """Return a least size that nothing could have, and a greatest that is far above the rest."""
+    sizes = np.unique(np.append(records.state, records.next_state[records.moved]))
+    odd = [sizes[0] <= 0 < sizes[1], 0 < 2 * sizes[-2] < sizes[-1]] if sizes[1:].size else []
+    return {size: f"{size:g}" for size in compress(sizes[[0, -1]], odd)}
+
+
 def _why_not_a_state(records: CensusRecords, value: float, placeholder: bool) -> str:
     own, known = records.state == value, records.known
     entries = int((~own & (records.next_state == value)).sum())
-    if not entries or np.nansum(records.offspring[own]) > 0:
+    breeds = np.nansum(records.offspring[own]) > 0
+    if not entries or (breeds and not placeholder):
         return ""
     leaves = (own & records.moved & (records.next_state != value)).any()
     fates, others = records.survived[own & known], records.survived[~own & known]
@@ -119,7 +123,7 @@ def compare_next_states(rows: Rows, columns: Columns, said: FloatArray, found: F
             f"next row, in {differ.sum():,} of {count(int(both.sum()), 'case')}"
         ),
     )
-    if differ.sum() > max(3, both.sum() / 2):
+    if differ.sum() > max(1, both.sum() / 2):
         readings = [
             (
                 f"if {quoted(columns.next)} is not the next {columns.kind}",
@@ -157,7 +161,7 @@ def suspects(table: Table, columns: Columns) -> list[unused.Suspect]:
 
     def holds_fates(column: str) -> bool:
         deaths = any(
-            not names.words(text).isdisjoint(vocabulary.DEAD) for text in table.sample(column)[:200]
+            not names.words(text).isdisjoint(values.DEAD) for text in table.sample(column)[:200]
         )
         return (deaths and no_fates) or names.hints(column, vocabulary.FATE_WORDS)
 

@@ -10,8 +10,7 @@ import pyarrow.compute as pc
 from varipop._core.arrays import IntArray, Mask
 from varipop._core.options.census import CensusReading
 from varipop._core.words import count, quoted
-from varipop.readers import times
-from varipop.readers.census import vocabulary
+from varipop.readers import times, values
 from varipop.readers.census.columns import Columns
 from varipop.readers.opening import typed_once
 from varipop.readers.panel import FIELD_SEASON, Censuses, Panel, by_individual, censuses, identify
@@ -80,7 +79,7 @@ def _follows_individuals(table: Table, columns: Columns, options: CensusReading)
     survivors = (
         columns.next is None
         or (
-            early & ~table.blank(columns.next) & ~table.says(columns.next, sorted(vocabulary.DEAD))
+            early & ~table.blank(columns.next) & ~table.says(columns.next, sorted(values.DEAD))
         ).any()
     )
     return bool(np.bincount(individual[individual >= 0]).max(initial=0) > 1 or not survivors)

@@ -11,6 +11,8 @@ from varipop.readers.census import codes, states
 from varipop.readers.census.columns import Columns
 from varipop.readers.census.rows import Rows
 
+_EXPECTED = 4  # deaths in first rows; with so many, none happens by chance once in 55 times
+
 
 @dataclass(frozen=True)
 class Signs:
@@ -51,7 +53,8 @@ def read(
         if ahead:
             survives = np.where(np.isnan(said.alive), survives, said.alive)
         else:
-            seen, dead, missing = seen | said.seen, dead | dying, missing | said.missing
+            seen = (seen | said.seen) & ~said.missing  # its state may have been copied down
+            dead, missing = dead | dying, missing | said.missing
         when = "before the next census" if ahead else "by the row's own census"
         deaths += [f"{_codes(rows, column)}, {when}"] * bool(dying.any())
     deaths += [_codes(rows, columns.state)] * bool(now.dead.any())
@@ -104,7 +107,7 @@ def _looks_ahead(
     expected = first.sum() * dying[stated].mean()
     if (dying & first).sum() > expected / 4:
         return True
-    if survival and options.survival is None and expected > 7:
+    if survival and options.survival is None and expected > _EXPECTED:
         readings = [
             (
                 f"if {quoted(column)} marks those found dead at the row's census",

@@ -72,7 +72,7 @@ def _stages(
     for j, group in enumerate(groups):
         position[group] = j
     classes = ["+".join(labels[i] for i in group) for group in groups]
-    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(classes, "a stage"))
+    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(classes, "stage"))
     return classes, [position[column.codes] for column in read]
 
 

@@ -91,7 +91,7 @@ def _candidates(table: Table) -> list[tuple[str, str]]:
         measured = kind == "size" and layouts.is_measurement(table, column)
         ranked.append((4 * births - 2 * hinted - 2 * paired - measured, name, kind))
     ranked.sort(key=lambda entry: entry[0])
-    return [(name, kind) for rank, name, kind in ranked if rank <= ranked[0][0] + 2]
+    return [(name, kind) for rank, name, kind in ranked if rank <= max(ranked[0][0] + 2, -1)]
 
 
 def _is_yearly(table: Table, column: str) -> bool:

@@ -30,13 +30,27 @@ BIRTH_WORDS = re.compile(
     r"offspr|\boff\b|\bfec|seed(?!l)|flow|fruit|repro|egg|fledg|lamb|calves|kid|litter|clutch"
 )
 
-DEAD = {"dead", "died", "death", "deceased"}
 MISSING = {"missing", "missed", "lost", "not found", "not seen", "unseen", "unknown"}
 ALIVE = {"measured", "seen", "found", "recaptured", "resighted"} | values.YES
-FATES = DEAD | MISSING | ALIVE | values.NO | values.NO_LABEL
+FATES = values.DEAD | MISSING | ALIVE | values.NO | values.NO_LABEL
 
 # What people type for dead or absent where a stage should be.
-PLACEHOLDERS = {"0", "-1", "-9", "99", "999", "d", "x", "m", "†", "+", "gone", "absent", "none"}
+PLACEHOLDERS = {
+    "0",
+    "-1",
+    "-9",
+    "99",
+    "999",
+    "9999",
+    "d",
+    "x",
+    "m",
+    "†",
+    "+",
+    "gone",
+    "absent",
+    "none",
+}
 
 NEWBORN = re.compile(r"recruit|seedling|newborn")
 BREEDING = re.compile(r"adult|flower|fruit|reproduct|mature|breed")
@@ -54,7 +68,7 @@ def place_in_life(label: str) -> int | None:
 
 
 def is_living_stage(label: str) -> bool:
-    return place_in_life(label) is not None and names.words(label).isdisjoint(DEAD | MISSING)
+    return place_in_life(label) is not None and names.words(label).isdisjoint(values.DEAD | MISSING)
 
 
 def next_names(column: str) -> list[str]:

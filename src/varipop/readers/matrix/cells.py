@@ -93,6 +93,7 @@ def parse(
         raise lopsided
     matrix = Matrix(name, np.empty(shape), row_labels, column_labels, list(body), corner=corner)
     matrix.values[:] = _numbers(matrix, [text for row in cells for text in row], grid, reading)
+    matrix = _without_the_dead(matrix, grid.name, log)
     matrix = _without_sums(matrix, grid.name, log) if square else matrix
     if square and len(matrix.values) != matrix.values.shape[1]:
         raise lopsided
@@ -101,6 +102,17 @@ def parse(
 
 def _is_label(text: str) -> bool:
     return values.is_word(text.removesuffix("%").rstrip())
+
+
+def _without_the_dead(matrix: Matrix, source: str, log: ReadLog) -> Matrix:
+    """Drop a last row and column for the dead, who would make a stage that never shrinks."""
+    down, across = matrix.row_labels or [""], matrix.column_labels or [""]
+    below, beside = (label_key(labels[-1]) in values.DEAD for labels in (down, across))
+    below |= beside and matrix.row_labels is None and len(matrix.values) == len(across)
+    if not (below and matrix.rows[1:]):
+        return matrix
+    log.leave_out(source, matrix.rows[-1:], "the dead, who are not a stage")
+    return _cut(matrix, below, beside)
 
 
 def _without_sums(matrix: Matrix, source: str, log: ReadLog) -> Matrix:
@@ -124,10 +136,14 @@ def _without_sums(matrix: Matrix, source: str, log: ReadLog) -> Matrix:
         log.leave_out(source, matrix.rows[-1:], "a total or a note below the matrix")
     if beside:
         log.note(f"In {matrix.name}, the last column adds up the others, and was not used.")
-    height, width = height - below, width - beside
+    return _cut(matrix, below, beside)
+
+
+def _cut(matrix: Matrix, below: bool, beside: bool) -> Matrix:
+    height, width = matrix.values.shape[0] - below, matrix.values.shape[1] - beside
     return replace(
         matrix,
-        values=entries[:height, :width],
+        values=matrix.values[:height, :width],
         row_labels=matrix.row_labels and matrix.row_labels[:height],
         column_labels=matrix.column_labels and matrix.column_labels[:width],
         rows=matrix.rows[:height],
@@ -141,6 +157,11 @@ def _split(lines: Lines, name: str, log: ReadLog, square: bool) -> tuple[list[st
         return label_key(row[0]).rstrip(":") in _MARGINS or not has_numbers(row)
 
     rows = list(lines)
+    # A result such as "lambda, 1.06" may stand a line or more below the matrix.
+    apart = [i for i in range(2, len(rows)) if rows[i] > rows[i - 1] + 1]
+    if apart and all(values.is_word(lines[n][0]) and not lines[n][-1] for n in rows[apart[-1] :]):
+        log.leave_out(name, rows[apart[-1] :], "a total or a note below the matrix")
+        del rows[apart[-1] :]
     while rows and is_aside(lines[rows[-1]]) and not _labelled_blank(lines[rows[-1]], lines):
         log.leave_out(name, [rows.pop()], "a total or a note below the matrix")
     start = next((i for i, n in enumerate(rows) if has_numbers(lines[n])), None)
@@ -241,16 +262,7 @@ def aligned(matrix: Matrix, log: ReadLog) -> Matrix:
             stray = quoted(across[order.index(-1)])
             cause = f"the rows are in another order than the columns, and none is called {stray}"
             raise InputError(matrix.name, cause, "Label rows and columns alike")
-        different = (
-            f"In {matrix.name}, rows and columns have different labels; their order was used."
-        )
-        if set(order) == {-1} and _unrelated(down, across):
-            log.doubt(
-                "the rows and columns may not be the same stages",
-                f"{different} If it is not a projection matrix, the answer means nothing.",
-            )
-        else:
-            log.note(different)
+        log.note(f"In {matrix.name}, rows and columns have different labels; their order was used.")
         names = across if set(order) != {-1} or not any(map(values.is_word, down)) else down
         return replace(matrix, row_labels=names, column_labels=names)
     rows = [matrix.rows[i] for i in order]
@@ -261,14 +273,6 @@ def is_serial(labels: list[str]) -> bool:
     """Say whether labels only number the stages, as 1, 2, 3 or A1, A2, A3 or V1, V2, V3 do."""
     stem = re.sub(r"\d+$", "", labels[0])
     return labels == [f"{stem}{i + 1}" for i in range(len(labels))]
-
-
-def _unrelated(down: list[str], across: list[str]) -> bool:
-    """Say whether both are words, and neither set is short for the other."""
-    if any(is_serial(labels) or not all(map(values.is_word, labels)) for labels in (down, across)):
-        return False
-    pairs = [(label_key(a), label_key(b)) for a, b in zip(down, across, strict=True)]
-    return sum(a[0] == b[0] or a[:3] in b or b[:3] in a for a, b in pairs) < len(pairs) / 2
 
 
 def places(labels: list[str] | None, stages: list[str], name: str, size: int) -> list[int]:

@@ -86,4 +86,6 @@ def _in_grid(grid: Grid, log: ReadLog, options: MatrixReading, square: bool) -> 
     if not stacked:
         matrix = cells.parse(grid, grid.name, lines, grid.header, log, options, square=square)
         found.append(replace(matrix, title=grid.title))
+    for matrix in found:
+        sense.ask_if_unrelated(matrix, options)
     return [sense.oriented(cells.aligned(matrix, log), log, options) for matrix in found]

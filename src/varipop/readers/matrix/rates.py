@@ -32,10 +32,21 @@ _FECUNDITY = (
 )
 
 
-def has_rates(header: list[str], first_column: list[str]) -> bool:
-    """Say whether columns are named for rates. S and F may instead be seedling and flowering."""
+# A longer name, such as "Annual survival probability", is known by one of its words.
+_WORDS = {
+    "survival": {"survival", "surviving"},
+    "growth": {"growth", "growing"},
+    "fecundity": {"fecundity", "fertility", "egg", "offspring", "birth", "daughter"},
+}
+
+
+def has_rates(header: list[str], labels: list[str]) -> bool:
+    """Say whether columns are named for rates. S and F may instead be the `labels` of stages."""
+    header = [name for name in header if name not in labels]
     own = {*map(names.bare, header), *map(names.plain, header)}
-    own -= set(map(names.bare, first_column))
+    own |= {
+        role for role, words in _WORDS.items() if any(names.hints(n, words, ()) for n in header)
+    }
     living = (*_SURVIVORSHIP, *_SURVIVAL, *_MORTALITY, *_STASIS)
     found = [own & set(map(names.bare, kind)) for kind in (living, _FECUNDITY)]
     return all(found) and (max(map(len, found[0] | found[1])) > 1 or bool(own & set(_CLASSES)))
@@ -69,7 +80,8 @@ def _column(
     table: Table, role: str, synonyms: tuple[str, ...], high: float = np.inf
 ) -> FloatArray | None:
     """Read a rate. A blank is 0 for births, and in the last row, which leads nowhere."""
-    if (column := table.find(role, None, synonyms)) is None:
+    worded = [column for column in table.free if names.hints(column, _WORDS.get(role, ()), ())]
+    if (column := table.find(role, None, [*synonyms, *worded])) is None:
         return None
     percent = getattr(table.reading, "percent", None) in ("all", "survival") or any(
         "%" in t for t in table.sample(column)

@@ -7,11 +7,13 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray
 from varipop._core.errors import AmbiguousError
+from varipop._core.labels import label_key
 from varipop._core.options.matrix import MatrixReading
-from varipop._core.words import quoted
+from varipop._core.words import listed, quoted
+from varipop.readers import values
 from varipop.readers.census.vocabulary import BREEDING
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.cells import Matrix, is_serial
 
 _ALL = 1.02  # the most that survival can be, with rounding
 _ORIGINS = [
@@ -20,22 +22,32 @@ _ORIGINS = [
 ]
 
 
+def ask_if_unrelated(matrix: Matrix, options: MatrixReading) -> None:
+    """Refuse a square table whose rows and columns are named for different things."""
+    down, across = matrix.row_labels or [], matrix.column_labels or []
+    if options.origin or not 1 < len(down) == len(across):
+        return
+    if any(is_serial(own) or not all(map(values.is_word, own)) for own in (down, across)):
+        return
+    pairs = [(label_key(a), label_key(b)) for a, b in zip(down, across, strict=True)]
+    alike = sum(a[0] == b[0] or a[:3] in b or b[:3] in a for a, b in pairs)
+    if alike < len(pairs) / 2 and {a for a, _ in pairs}.isdisjoint(b for _, b in pairs):
+        raise AmbiguousError(
+            matrix.name,
+            f"its rows ({listed(map(quoted, down), 3)}) and its columns "
+            f"({listed(map(quoted, across), 3)}) do not seem to be the same stages",
+            [("if it is a projection matrix all the same", {"origin": "columns"})],
+            "A table of rates needs a row for each stage, and the columns survival, growth and "
+            "fecundity",
+        )
+
+
 def oriented(matrix: Matrix, log: ReadLog, options: MatrixReading) -> Matrix:
     """Return the matrix with a column for each stage of origin."""
-    entries, origin = matrix.values, options.origin
-    if origin is None and len(entries) == entries.shape[1]:
-        says_rows = re.fullmatch(r"\W*from\W+to\W*", matrix.corner.lower().replace("_", " "))
-        usual = options.fertility is None or "first-row" in str(options.fertility)
-        placed = options.fertility_cells is not None or not usual
-        if says_rows and _births_run_down(entries.T):
-            cause = f"its corner says {quoted(matrix.corner)}, but its births lie along a row"
-            raise AmbiguousError(matrix.name, cause, _ORIGINS)
-        if says_rows:
-            log.note(f"The corner says {quoted(matrix.corner)}, so the matrix was transposed.")
-            origin = log.stated["origin"] = "rows"
-        elif _births_run_down(entries) and not (placed or BREEDING.match(matrix.stages[0].lower())):
-            cause = "it looks transposed, since what seem to be births lie down its first column"
-            raise AmbiguousError(matrix.name, cause, _ORIGINS)
+    entries = matrix.values
+    origin = options.origin or (
+        _origin(matrix, log, options) if len(entries) == entries.shape[1] else ""
+    )
     if options.percent == "all":
         entries = entries / 100
     if origin != "rows":
@@ -48,6 +60,23 @@ def oriented(matrix: Matrix, log: ReadLog, options: MatrixReading) -> Matrix:
         column_labels=matrix.row_labels,
         rows=rows,
     )
+
+
+def _origin(matrix: Matrix, log: ReadLog, options: MatrixReading) -> str:
+    corner = matrix.corner.lower().replace("_", " ")
+    if re.match(r"\W*from\b(?!\W*col|\s*(→|->)\s*[/,\\])", corner):
+        if not re.search(r"\bto\b", corner) or _births_run_down(matrix.values.T):
+            cause = f"its corner says {quoted(matrix.corner)}, so it may be transposed"
+            raise AmbiguousError(matrix.name, cause, _ORIGINS)
+        log.note(f"The corner says {quoted(matrix.corner)}, so the matrix was transposed.")
+        log.stated["origin"] = "rows"
+        return "rows"
+    usual = options.fertility is None or "first-row" in str(options.fertility)
+    placed = options.fertility_cells is not None or not usual
+    if _births_run_down(matrix.values) and not (placed or BREEDING.match(matrix.stages[0].lower())):
+        cause = "it looks transposed, since what seem to be births lie down its first column"
+        raise AmbiguousError(matrix.name, cause, _ORIGINS)
+    return "columns"
 
 
 def _births_run_down(entries: FloatArray) -> bool:

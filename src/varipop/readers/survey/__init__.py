@@ -114,7 +114,7 @@ def _account(table: Table, chosen: columns.Columns, options: SurveyReading) -> N
     roles = ["site", "time", "count" if chosen.counted else "state", "next_state"]
     if chosen.values[1:]:
         roles.append("frequency")
-        counts = unused.named_like({"frequency", *FREQUENCY})
+        counts = unused.named_like({"frequency", "no", *FREQUENCY})
         cure = "If so, name the column with `frequency`"
         suspects.append(
             unused.Suspect(("frequency",), counts, "counts of transitions", cure, grave=True)

@@ -80,7 +80,7 @@ def choose(table: Table, asked: SurveyReading) -> Columns:
             log.warn("No column names the site, so all rows were taken to be of one site.")
         table = table.with_column(wide.ROW, pa.repeat("the site", len(table))) if long else table
         site = table.need_all("site", wide.ROW)
-    table = without_unseen(table, values, as_names([] if asked.unseen is None else asked.unseen))
+    table = without_unseen(table, values, as_names(asked.unseen))
     return Columns(table, values, counted, site, time)
 
 

@@ -71,7 +71,7 @@ def _from_scores(table: Table, columns: list[str], given: list[str], breaks: lis
     names = given or _ordered(table, columns[0], seen)
     groups = groups or [[name] for name in names]
     place = {label_key(name): i for i, group in enumerate(groups) for name in group}
-    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(names, "a state"))
+    table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(names, "state"))
     if not any("," in name for name in names) and names[1:]:
         table.log.stated["states"] = names
     recode = np.array([*(place.get(k, -1 if k in _UNKNOWN else -2) for k in keys), -1])
