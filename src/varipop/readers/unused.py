@@ -55,7 +55,7 @@ def account(table: Table, options: Options, roles: Collection[str], *suspects: S
     for role in roles:
         if role in log.columns:
             log.stated.setdefault(role, log.columns[role])
-        elif filled and role not in open_to_doubt:
+        elif filled and role not in open_to_doubt and table.lacks("none"):
             log.stated.setdefault(role, "none")
 
 

@@ -123,6 +123,9 @@ def _state(table: Table, layout: Layout, options: CensusReading) -> tuple[str, s
             kind = "age" if (counted and not layout.next) or layout.kind == "age" else "stage"
             table.log.columns[kind] = [column]
         return kind, column
+    for kind, own in vocabulary.KINDS.items():
+        for column in (c for name in own for c in table.named(name) if table.blank(c).all()):
+            raise table.error(f"no row has a {kind}", "Check the column", None, column)
     raise unknown_state.refusal(table, options)
 
 

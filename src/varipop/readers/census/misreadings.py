@@ -68,7 +68,7 @@ def refuse_codes_as_states(
     confirmed = {*told[columns.state], *told.get(columns.next or "", {})}
     labels = dict(enumerate(records.stages)) or _outlying_sizes(records)
     yes_or_no = set(map(label_key, records.stages)) <= values.YES | values.NO
-    if columns.wide and len(labels) == 2 and yes_or_no and not confirmed:
+    if columns.wide and len(records.stages) == 2 and yes_or_no and not confirmed:
         absent = next((s for s in records.stages if label_key(s) in values.NO), records.stages[0])
         readings = [
             ("if nobody alive was ever missed", {"unseen": absent}),

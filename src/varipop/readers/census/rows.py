@@ -113,8 +113,9 @@ def _warn_of_plots(panel: Panel, steps: Censuses) -> None:
         if sudden.any():
             at = sudden.argmax()
             plot, census = divmod(int(cells[at]), last + 2)
-            panel.table.log.warn(
+            panel.table.log.doubt(
+                "some places may not have been visited at every census",
                 f"{quoted(plots.names[plot])} has {count(int(sizes[at]), 'record')} in "
                 f"{steps.labels[census]} and none in {steps.labels[census + shift]}. If it was not "
-                f"visited, they may be mistaken for {seeming}: leave that part of the study out."
+                f"visited, they may be mistaken for {seeming}: leave that part out with `where`.",
             )

@@ -44,7 +44,7 @@ def read(
     options: CensusReading,
 ) -> Signs:
     table, stated = rows.table, ~np.isnan(now.value)
-    seen, dead, missing = stated | now.alive, now.dead.copy(), now.missing.copy()
+    alive, dead, missing = now.alive.copy(), now.dead.copy(), now.missing.copy()
     survives, deaths = np.full(len(table), np.nan), []
     for column in filter(None, (*columns.status, columns.survival)):
         said = codes.fates(table, column, told[column], evidence(rows, now, after))
@@ -53,10 +53,11 @@ def read(
         if ahead:
             survives = np.where(np.isnan(said.alive), survives, said.alive)
         else:
-            seen = (seen | said.seen) & ~said.missing  # its state may have been copied down
+            alive |= said.seen
             dead, missing = dead | dying, missing | said.missing
         when = "before the next census" if ahead else "by the row's own census"
         deaths += [f"{_codes(rows, column)}, {when}"] * bool(dying.any())
+    seen = alive | (stated & ~missing)  # a state beside "missing" was copied down
     deaths += [_codes(rows, columns.state)] * bool(now.dead.any())
     blank_is_death = False
     if after is not None:

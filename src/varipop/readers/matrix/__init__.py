@@ -19,6 +19,8 @@ def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycl
     log, added = ReadLog(), options.add_fertility
     stages, matrices = years.aligned(parts.as_years(years.read(data, log, options), log), log)
     _describe(log, stages, matrices, options)
+    for year in matrices:
+        sense.doubt_if_elasticities(year, log)
     births = fertility.births(log, matrices, stages, options)
     if births is None:
         for year in matrices:
@@ -44,32 +46,29 @@ def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycl
 def _describe(
     log: ReadLog, stages: list[str], matrices: list[Matrix], options: MatrixReading
 ) -> None:
-    titles = [matrix.title for matrix in matrices]
     origin = "row" if (options.origin or log.stated.get("origin")) == "rows" else "column"
     form = log.layout or f"Each {origin} is a stage of origin."
     named = "" if is_serial(stages) else f" ({listed(map(quoted, stages))})"
     each = ", one for each year" * (len(matrices) > 1)
     size = f"{count(len(matrices), 'matrix', 'matrices')} of {count(len(stages), 'stage')}"
     log.layout = f"{size}{named}{each}. {form}"
-    when = [dates.year_in(title) for title in titles]
-    if all(len(year) >= 4 for year in when) and 1 in np.diff(
-        sorted(int(year[:4]) for year in when)
-    ):
-        log.step = log.step if log.step.length else Step(1.0, "year")
-    files = {source.partition(", sheet ")[0] for source in log.sources}
-    if (
-        len(files) == 1
-        and titles[1:]
-        and not all(when)
-        and not options.sheet
-        and len({re.sub(r"\d+", "", title) for title in titles}) > 1
-    ):
+    years = sorted(int(year[:4]) for m in matrices if len(year := dates.year_in(m.title)) >= 4)
+    if len(years) == len(matrices) and 1 in np.diff(years) and not log.step.length:
+        log.step = Step(1.0, "year")
+
+    files, _, sheets = zip(*(source.partition(", sheet “") for source in log.sources), strict=True)
+    if len(set(files)) == 1 and not (options.sheet or options.where):
+        _warn_unless_years([matrix.title for matrix in matrices], log)
+        if log.unused_sheets and all(sheets) and options.fertility is None:
+            log.stated["sheet"] = [sheet.removesuffix("”") for sheet in sheets]
+
+
+def _warn_unless_years(titles: list[str], log: ReadLog) -> None:
+    """Titles that are neither different years nor merely numbered may be sites or treatments."""
+    years = [year for title in titles if (year := dates.year_in(title))]
+    numbered = len({re.sub(r"\d+", "", title) for title in titles}) == 1
+    if len(set(years)) < len(years) or not (numbered or len(years) == len(titles)):
         log.warn(
-            f"{listed(map(quoted, titles))} were taken as years of one population. If they are "
-            "not, choose with `sheet`."
+            f"{listed(map(quoted, titles), 6)} were taken as years of one population. If they are "
+            "not, give only those that are; `sheet` chooses among sheets."
         )
-    for matrix in matrices:
-        sense.doubt_if_elasticities(matrix, log)
-    sheets = [source.partition(", sheet “")[2].removesuffix("”") for source in log.sources]
-    if log.unused_sheets and len(files) == 1 and all(sheets) and options.fertility is None:
-        log.stated["sheet"] = sheets
