@@ -230,6 +230,7 @@ def test_a_fit_points_out_a_mistyped_stage(root):
     table = pd.read_csv(root / "data/examples/census_simulated.csv", skiprows=1)
     assert vp.fit_census(table).checks()["passed"].all()
     table.loc[0, "stage"] = "subadlut"
-    fit = vp.fit_census(table, replicates=200)
+    with pytest.warns(vp.DataWarning, match="a slip for “subadult”"):
+        fit = vp.fit_census(table, replicates=200)
     assert "enough_in_each_stage" in repr(fit)
     assert "subadlut" in fit.checks().loc["enough_in_each_stage", "statistics"]

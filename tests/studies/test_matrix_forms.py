@@ -85,6 +85,9 @@ ONE = {
     "with the dead": text(A) + "dead,.5,.4,.3\n",
     "with the dead as a stage": "j,s,a,dead\n0,.4,1.6,0\n.5,.2,0,0\n0,.4,.7,0\n.5,.4,.3,1\n",
     "with its λ below": text(A) + "\nlambda,1.1\n",
+    "below its details": "Site,4\nYear,2004\n\n" + text(A),
+    "stages that look like rates": "eggs,P,F\n" + text(A, header=False, index=False),
+    "entries by number": "x,stasis,growth,mx\n1,0,.5,0\n2,.2,.4,.4\n3,.7,0,1.6\n",
     "U over F": f"U\n{text(A - F)}\nF\n{text(F)}",
     "with its elasticities": f"A\n{text(A)}\nElasticities\n{text(A / A.sum())}",
     "a sheet for each part": {"matA": A, "matU": A - F, "matF": F / 4, "matC": 3 * F / 4},
@@ -123,6 +126,9 @@ TWO = {
         f"$A{y}\n{pd.DataFrame(m, STAGES, STAGES)}\n\n" for y, m in ((85, A), (86, B))
     ),
     "MATLAB": "A1 = [0 .4 1.6; .5 .2 0; 0 .4 .7]\nA2 = [0 .2 1.1; .4 .3 0; 0 .3 .8]",
+    "U and F, twice": "".join(
+        f"U\n{text(m * [[0], [1], [1]])}F\n{text(m * [[1], [0], [0]])}" for m in (A, B)
+    ),
     "one to a row": BY_ROW.to_csv(),
     "and their mean": pd.concat([BY_ROW, BY_ROW[:1].assign(year="pooled")]).to_csv(index=False),
     "sheets and their mean": {"2001": A, "2002": B, "Mean": (A + B) / 2},
@@ -152,6 +158,13 @@ def test_what_was_passed_over_is_named(run):
     assert "may hold elasticities" in run(sheets, "--sheet", "Sheet2")["answer"][0]
 
 
+def test_one_entry_that_decides_the_years_is_named(run):
+    slipped = np.where(B == 1.1, 110, B)
+    found = run({"2001": A, "2002": slipped, "2003": A})
+    assert warned(found, "110 from “adult” to “juv”", "2002", f"λ is {rate(A):.4g}")
+    assert "in doubt" not in run({"2001": A, "2002": B, "2003": A})["answer"][0]
+
+
 def test_sheets_named_for_places_are_doubted_as_years(run):
     assert warned(run({"north": A, "south": B}), "“north” and “south” were taken as years")
     assert len(run(dict(zip("ABCDEF", [A, B] * 3, strict=True)))["yearly_lambda"]) == 6
@@ -166,6 +179,7 @@ def test_sheets_named_for_places_are_doubted_as_years(run):
         ("A =\n\n   1.0e+03 *\n\n    0   1.2\n   0.0004   0.0008\n", "common factor"),
         ("id,year,stage\n1,2001,a\n1,2002,b\n", "varipop census"),
         ("age,lx,mx\n0,1,0\n1,.5,1\n2,.6,2\n", "row 4: more are alive"),
+        ("age,lx,mx\n0,1,\n1,.5,\n", "fecundity is empty"),
         ("class,phi,b\njuv,.5,0\nadult,.7,1.6\n", "do not seem to be the same stages"),
         (text(A.T, corner="from"), "may be transposed"),
         ("age,lx,mx\n0,1,0\n1,.5,1\n5,.2,2\n", "equal steps"),

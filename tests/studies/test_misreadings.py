@@ -303,3 +303,14 @@ def test_deaths_by_size_under_any_code(run, rows, marked):
 def test_a_stage_copied_to_a_row_marked_missing_is_no_sighting(run):
     found = run("id,year,stage,status a,1,x,alive a,2,x,missing b,1,x,alive b,2,x,alive")
     assert found["observed"]["survival"] == 1 / 2
+
+
+def test_ids_typed_once_though_most_are_seen_once(run):
+    found = run("id,year,stage a,1,x ,2,x b,1,x c,1,x d,1,x ,2,x e,1,x f,1,x")
+    assert found["observed"]["survival"] == 2 / 6
+
+
+def test_a_named_score_is_followed_through_the_years_beside_its_twin(run):
+    text = "site,year,score1,score2 a,1,0,1 a,2,1,1 b,1,1,0 b,2,0,0"
+    found = run(text, "--state", "score1", study="survey")
+    assert found["transitions"] == 2 and warned(found, "“score2” went unused")

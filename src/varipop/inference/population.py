@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from varipop._core import checks
@@ -24,6 +25,7 @@ from varipop.models.life_cycle import LifeCycle
 __all__ = ["PopulationModel"]
 
 ENOUGH_YEARS = 10
+_SLIP = 8  # times the same entry in any other year, as when a decimal point has moved
 
 
 class PopulationModel(Fit):
@@ -115,6 +117,8 @@ class PopulationModel(Fit):
             checked["has_offspring"] = Check(fecundity > 0, fecundity=fecundity, survival=survival)
         if years > 1:
             checked["enough_years"] = Check(years >= ENOUGH_YEARS, years=years)
+        if years > 2:
+            checked["no_deciding_value"] = _no_deciding_value(self.environment)
         return checked
 
     def summary(self) -> pd.DataFrame:
@@ -192,3 +196,21 @@ class PopulationModel(Fit):
     def _heading(self) -> str:
         stages, years = len(self.life_cycle.stages), len(self.environment.cycles)
         return f"Population of {count(stages, 'stage')}, with {count(years, 'kind')} of year"
+
+
+def _no_deciding_value(environment: Environment) -> Check:
+    """Leave out the year that has one entry far above the same entry in all the others."""
+    matrices, stages = np.array([c.matrix for c in environment.cycles]), environment.stages
+    second, top = np.sort(matrices, axis=0)[-2:]
+    usual = (matrices > 0).mean(axis=0) > 0.5
+    excess = np.where(usual & (top > _SLIP * second), top - second, 0)
+    to, origin = np.unravel_index(excess.argmax(), excess.shape)
+    year, rate = int(matrices[:, to, origin].argmax()), environment.mean.growth_rate
+    if excess.any():
+        others = np.average(
+            np.delete(matrices, year, 0), 0, np.delete(environment.probabilities, year)
+        )
+        if abs((without := np.abs(np.linalg.eigvals(others)).max()) - rate) > 0.1 * rate:
+            entry = {"value": top[to, origin], "origin": stages[origin], "to": stages[to]}
+            return Check(False, **entry, year=year + 1, without=without)
+    return Check(True)

@@ -19,31 +19,13 @@ from varipop.readers.table import Table
 def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
     log = ReadLog()
     table, stem = _long(read_table(data, log, options), options)
-    if stem is None:
-        log.layout = "A row for each measurement."
-        time = times.find(table, options.time, (*names.TIME, "age"), needed=True)
-        table.find("size", options.size, names.SIZE)
-    else:
-        log.layout = "A row for each individual, and a column for each time."
-        time, log.stated["time"] = table.need_all("time", wide.TIME), None
-    group = table.find("group", options.group)
-    if not (ids := find_ids(table, options.id, time if stem is None else [], needed=stem is None)):
-        ids, log.stated["id"] = table.need_all("id", wide.ROW), "none"
-    size = _size(table, stem or options.size)
-    if size in time:
-        cause = f"{quoted(size)} cannot be both the time and the size"
-        raise table.error(cause, "Check `time` and `size`")
-    if options.time is None and stem is None:
-        time = _with_month(table, time)
+    ids, time, size, group = _columns(table, stem, options)
     table = without_unseen(table, [size], as_names(options.unseen))
     table = typed_once(table, [group] if group else [])
-
     if words := table.words_among_numbers(size):
         readings = [("if it stands for no size", {"unseen": ",".join(words)})]
-        cause = f"{quoted(words[0])} is not a number"
-        raise table.error(
-            cause, readings, table.says(size, words), size, "If it is a slip, correct it"
-        )
+        cause, at = f"{quoted(words[0])} is not a number", table.says(size, words)
+        raise table.error(cause, readings, at, size, "If it is a slip, correct it")
 
     panel = by_individual(table, ids, time)
     sizes = panel.table.numbers(size)
@@ -82,6 +64,25 @@ def read(data: Source, options: CohortReading) -> tuple[Measurements, ReadLog]:
     return measurements, log
 
 
+def _columns(
+    table: Table, stem: str | None, options: CohortReading
+) -> tuple[list[str], list[str], str, str | None]:
+    """Return the columns of the id, the time, the size and the group."""
+    group = table.find("group", options.group)
+    if stem is not None:
+        table.log.layout = "A row for each individual, and a column for each time."
+        size = table.need("size", stem)
+        return *wide.keys(table, find_ids(table, options.id, [], needed=False)), size, group
+    table.log.layout = "A row for each measurement."
+    time = times.find(table, options.time, (*names.TIME, "age"), needed=True)
+    table.find("size", options.size, names.SIZE)  # so that it is not taken for the id
+    ids, size = find_ids(table, options.id, time, needed=True), _size(table, options.size)
+    if size in time:
+        cause = f"{quoted(size)} cannot be both the time and the size"
+        raise table.error(cause, "Check `time` and `size`")
+    return ids, time if options.time else _with_month(table, time), size, group
+
+
 def _long(table: Table, options: CohortReading) -> tuple[Table, str | None]:
     """Return a row for each measurement and, if there was a column per time, the sizes' name."""
     timed = options.time is not None and not table.lacks(options.time)
@@ -98,9 +99,10 @@ def _long(table: Table, options: CohortReading) -> tuple[Table, str | None]:
         return table, None
     wanted = [options.size] if options.size else ["size", *names.SIZE]
     found = [stem for name in wanted if (stem := wide.stem_of(table, stems, name)) is not None]
-    if found:
+    named = options.size and table.named(options.size)
+    if found and not (named and has_time and not wide.is_dated(stems[found[0]])):
         return wide.lengthen(table, found[0], found[0] or "size"), found[0] or "size"
-    if options.size and table.named(options.size):
+    if named:
         return table, None
     if (only := wide.only_stem(stems)) is None:
         readings = [(f"if {quoted(stem)} is the size", {"size": stem}) for stem in stems]
@@ -121,9 +123,9 @@ def _with_month(table: Table, time: list[str]) -> list[str]:
     """Growth is per unit of time, so a month beside the year can only make it more exact."""
     if names.unit_of_time(time[0]) != "year" or not table.has("month"):
         return time
-    (month,) = table.named("month")[:1]
-    ids = [table.codes(column) for column in (*table.log.columns["id"], *time)]
-    if not pd.DataFrame(dict(enumerate(ids))).duplicated().any():
+    month = table.named("month")[0]
+    visits = pd.DataFrame({c: table.codes(c) for c in (*table.log.columns["id"], *time, month)})
+    if not visits.drop_duplicates().drop(columns=month).duplicated().any():
         return time
     return table.need_all("time", [*time, month, *table.named("day")[:1]])
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from varipop._core.arrays import Mask
 from varipop._core.errors import AmbiguousError, OptionError
@@ -65,11 +66,14 @@ def with_numbers(grids: list[Grid], log: ReadLog) -> list[Grid]:
 def typed_once(table: Table, columns: list[str]) -> Table:
     """Fill the blanks of columns whose values were typed only where they change."""
     for column in columns:
-        blank = np.asarray(table.text(column).to_numpy(zero_copy_only=False) == "")
+        blank = np.asarray(pc.equal(table.text(column), ""))
         typed = np.flatnonzero(~blank)
-        if blank[0] or blank.mean() < 0.3 or np.append(blank, False)[typed + 1].mean() < 0.5:
+        if blank[0] or blank.mean() < 0.1:
             continue
-        if (np.diff(table.codes(column)[typed]) == 0).mean() > 0.2 if typed[1:].size else False:
+        codes, leads = table.codes(column)[typed], np.append(blank, False)[typed + 1]
+        mostly = blank.mean() >= 0.3 and leads.mean() >= 0.5
+        changes = (np.diff(codes) == 0).sum() <= typed.size / 5
+        if not ((mostly and changes) or (leads.sum() > 1 and np.unique(codes).size == typed.size)):
             continue
         filled = table.text(column).take(typed[np.cumsum(~blank) - 1])
         table = table.with_column(column, filled)

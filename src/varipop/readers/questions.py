@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from varipop._core.options.command import command
 from varipop.readers.grid import Source
 from varipop.readers.log import NOT_CHOSEN, OTHER_VISIT, ReadLog
 
-CODES = ("dead", "alive", "unseen")
+_CODES = ("dead", "alive", "unseen")
 _HARMLESS = (NOT_CHOSEN, OTHER_VISIT, "empty", "above the header", "no frequency")
 T = TypeVar("T")
 _MOST_QUESTIONS = 3  # that follow the first
@@ -35,7 +36,7 @@ def read_or_ask(
     guessed = {
         k: v
         for k, v in log.stated.items()
-        if v is not None and (given[k] is None or given[k] is False or k in CODES)
+        if v is not None and (given[k] is None or given[k] is False or k in _CODES)
     }
     log.command = command(study, data, given | _with(options, {}, guessed))
     return records, log
@@ -45,9 +46,10 @@ def _doubt_if_most_left_out(log: ReadLog) -> None:
     lost: Counter[str] = Counter()
     for (_, why), rows in log.left_out.items():
         lost[why] += rows.size * (why not in _HARMLESS)
-    if log.rows and lost.total() > log.rows / 2:
+    unplaced = lost["no id"] + lost["no site"] + lost["no time"]
+    if log.rows and ((most := lost.total() > log.rows / 2) or unplaced > max(3, log.rows / 10)):
         log.doubt(
-            "most of the rows were left out",
+            f"{'most' if most else 'many'} of the rows were left out",
             f"{lost.total():,} of {log.rows:,} rows were left out, most often for this "
             f"reason: {lost.most_common(1)[0][0]}. Check that the right columns were read.",
         )
@@ -94,7 +96,7 @@ def _tried(
 def _with(options: Any, chosen: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
     """Add to the options chosen so far. New conditions and codes join the earlier ones."""
     joined = {**chosen, **more}
-    for name in {"where", *CODES} & set(more):
+    for name in {"where", *_CODES} & set(more):
         if (earlier := chosen.get(name, getattr(options, name))) is None:
             continue
         if name == "where":
@@ -108,5 +110,5 @@ def _is_large(data: Source) -> bool:
     if isinstance(data, list | tuple):
         return any(map(_is_large, data))
     if isinstance(data, str | os.PathLike):
-        return os.path.isfile(data) and os.path.getsize(data) > _MOST_BYTES  # noqa: PTH113, PTH202
+        return Path(data).is_file() and Path(data).stat().st_size > _MOST_BYTES
     return bool(np.size(data) > _MOST_CELLS)

@@ -47,6 +47,11 @@ def is_calendar(series: Series) -> bool:
     return all(len(time) > 1 for time in series)
 
 
+def is_dated(series: Series) -> bool:
+    """Say whether they are whole years or dates, which hold even beside a column of times."""
+    return all(len(time) > 3 for time in series)
+
+
 def only_stem(stems: dict[str, Series]) -> str | None:
     """Return the one series that could hold what was measured, if no name says which does."""
     dated = [stem for stem, series in stems.items() if is_calendar(series) and len(series) > 2]
@@ -85,6 +90,12 @@ def lengthen(table: Table, stem: str, value: str) -> Table:
         if column not in yearly:
             new[f"{column} (own)" if column in new else column] = cells.take(again)
     return replace(table, columns=list(new), cells=list(new.values()), rows=table.rows[again])
+
+
+def keys(table: Table, ids: list[str]) -> tuple[list[str], list[str]]:
+    """Return the id and the time of a lengthened table. Without `ids`, each row was one."""
+    table.log.stated |= {"time": None} | ({} if ids else {"id": "none"})
+    return ids or table.need_all("id", ROW), table.need_all("time", TIME)
 
 
 def _stem_and_time(column: str) -> tuple[str, str] | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from varipop._core.options.matrix import Study
 from varipop._core.words import number
 from varipop.inference.extinction import DEFAULT_START, Extinction
-from varipop.inference.fit import attempt
+from varipop.inference.fit import Check, attempt
 from varipop.inference.population import ENOUGH_YEARS, PopulationModel
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
@@ -16,6 +16,11 @@ from varipop.reports import population
 from varipop.reports.report import Report, Wording
 
 _CHECKS = {
+    "no_deciding_value": Wording(
+        warning="One value decides the result: the {value:6} from “{origin}” to “{to}” in "
+        "{matrix}. Without that year, λ is {without:4}. Check that it is no slip.",
+        undermines="the {value:6} in {matrix} decides it",
+    ),
     "irreducible": Wording(
         "Every stage leads to every other",
         "Some stages do not lead to the rest",
@@ -53,7 +58,8 @@ def write(
             "over the stable structure."
         )
     population.add_sections(report, model, risk, options)
-    report.add_checks(model.diagnostics, _CHECKS)
+    year = model.diagnostics.get("no_deciding_value", Check()).get("year", 1)
+    report.add_checks(model.diagnostics, _CHECKS, matrix=Path(names[year - 1]).name)
     report.assume(
         "The rates are exact. A matrix does not say how many individuals it came from, so there "
         "are no intervals for sampling error; the census study gives them.",

@@ -167,7 +167,7 @@ def _show_alive(
             column,
             "Say what each code means with `dead`, `alive` and `unseen`",
         )
-    table.log.stated["alive"] = [*table.log.stated.get("alive", []), *codes]
+    table.log.stated["alive"] = list(dict.fromkeys([*table.log.stated.get("alive", []), *codes]))
     table.log.note(
         f"In {quoted(column)}, those marked {listed(map(quoted, codes))} are seen again, so they "
         "were alive."

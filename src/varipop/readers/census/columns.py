@@ -70,12 +70,8 @@ def _keys(table: Table, options: CensusReading, *, alone: bool) -> tuple[list[st
 
 
 def _wide_keys(table: Table, options: CensusReading) -> tuple[list[str], list[str]]:
-    time, table.log.stated["time"] = table.need_all("time", wide.TIME), None
     counted = "frequency" in table.log.columns
-    if not counted and (ids := panel.find_ids(table, options.id, [], needed=False)):
-        return ids, time
-    table.log.stated["id"] = "none"
-    return table.need_all("id", wide.ROW), time
+    return wide.keys(table, [] if counted else panel.find_ids(table, options.id, [], needed=False))
 
 
 def _reserve(table: Table, options: CensusReading, *roles: str) -> None:

@@ -47,7 +47,7 @@ def settle(table: Table, options: CensusReading) -> tuple[Table, Layout]:
     if len(series) == 2:
         stepwise = timed or table.has(*_OF_A_STEP) or bool(exact and not calendar)
     else:
-        stepwise = told or bool(exact and timed and not calendar)
+        stepwise = told or bool(exact and timed and not wide.is_dated(series))
     if stepwise or asked.next:
         at = columns.index(exact[0]) if exact else 0
         after = asked.next or (columns[at + 1] if columns[at + 1 :] and kind != "age" else None)

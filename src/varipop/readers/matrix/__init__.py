@@ -11,7 +11,8 @@ from varipop.readers import dates
 from varipop.readers.grid import Source
 from varipop.readers.log import ReadLog, Step
 from varipop.readers.matrix import fertility, parts, sense, years
-from varipop.readers.matrix.cells import Matrix, is_serial
+from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.order import is_serial
 
 
 def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycle]], ReadLog]:

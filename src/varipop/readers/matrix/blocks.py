@@ -18,6 +18,15 @@ Lines = dict[int, list[str]]  # the cells of each row, by its number in the file
 class Block:
     lines: Lines = field(default_factory=dict)
     title: str = ""
+    wrapped: list[int] = field(default_factory=list)  # further rows, whose cells joined these
+
+    @property
+    def width(self) -> int:
+        return max(j for row in self.lines.values() for j, cell in enumerate(row) if cell) + 1
+
+    @property
+    def labelled(self) -> bool:
+        return all(values.is_word(row[0]) for row in self.body)
 
     @property
     def body(self) -> list[list[str]]:
@@ -29,9 +38,8 @@ def lines_of(grid: Grid) -> Lines:
     if grid.widths is None:  # in memory, an empty row or column is missing values, not a margin
         filled[:] = True
     used, kept = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
-    if kept.size - 2 > limits.MAX_STAGES or used.size > min(
-        limits.MAX_MATRICES * (kept.size + 3), limits.MAX_ENTRIES / kept.size
-    ):
+    most_rows = min(limits.MAX_MATRICES * (kept.size + 3), limits.MAX_ENTRIES / kept.size)
+    if kept.size - 2 > limits.MAX_STAGES or used.size > most_rows:
         limit = f"it is past the limit of {limits.MAX_STAGES} stages"
         raise InputError(grid.name, limit, "Check that it is a matrix, or merge stages")
     columns = [grid.columns[j].take(used).to_pylist() for j in kept]
@@ -58,25 +66,22 @@ def stacked(grid: Grid, lines: Lines) -> list[Block]:
         blocks = _by_first_column(lines)
     else:
         blocks = [part for block in _runs(lines) for part in _by_labels(block)]
-    return _unwrapped(blocks) if sum(len(block.body) > 1 for block in blocks) > 1 else []
+    if sum(len(block.body) > 1 for block in blocks) < 2:
+        return []
+    blocks = _unwrapped(blocks)
+    # Details such as "Year, 2004" have two cells to a row.
+    return [block for block in blocks if block.width > 2 or not block.labelled] or blocks
 
 
 def _runs(lines: Lines) -> list[Block]:
     """Start a block at each title, heading or empty row that follows rows of numbers."""
     blocks, previous, numbers = [Block()], 0, 0
     for number, row in lines.items():
-        lone = (
-            len(row) > 1
-            and sum(map(bool, row)) == 1
-            and (
-                values.is_word(row[0])
-                or dates.year_in(row[0])
-                or (row[0].isdecimal() and not numbers)
-                or number > previous + 1
-            )
-        )
+        apart = number > previous + 1
+        names_it = values.is_word(row[0]) or bool(dates.year_in(row[0])) or not numbers
+        lone = len(row) > 1 and sum(map(bool, row)) == 1 and (names_it or apart)
         heading = not lone and (not has_numbers(row) or (not row[0] and numbers > 1))
-        if numbers and (lone or heading or number > previous + 1):
+        if numbers and (lone or heading or apart):
             blocks.append(Block())
             numbers = 0
         if lone:
@@ -91,7 +96,7 @@ def _runs(lines: Lines) -> list[Block]:
 
 
 def _trimmed(block: Block) -> Block:
-    width = max(j for row in block.lines.values() for j, cell in enumerate(row) if cell) + 1
+    width = block.width
     return Block({number: row[:width] for number, row in block.lines.items()}, block.title)
 
 
@@ -100,11 +105,8 @@ def _by_labels(block: Block) -> list[Block]:
     rows = [number for number, row in block.lines.items() if has_numbers(row)]
     labels = [label_key(block.lines[number][0]) for number in rows]
     size = len(set(labels))
-    if (
-        size < 2
-        or not all(map(values.is_word, labels))
-        or labels != labels[:size] * (len(rows) // size)
-    ):
+    again = labels == labels[:size] * (len(rows) // size)
+    if size < 2 or not (again and block.labelled):
         return [block]
     heading = {number: row for number, row in block.lines.items() if number < rows[0]}
     parts = (rows[first : first + size] for first in range(0, len(rows), size))
@@ -132,6 +134,7 @@ def _unwrapped(blocks: list[Block]) -> list[Block]:
         if len(before) == len(rows) > len(before[0]) and labelled:
             for row, more in zip(before, rows, strict=True):
                 row.extend(more[1:])
+            whole[-1].wrapped += block.lines
         else:
             whole.append(block)
     return whole

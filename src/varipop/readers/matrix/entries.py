@@ -23,10 +23,6 @@ def has_entries(header: list[str]) -> bool:
     return not stages and any(i > j for i, j in places) and any(i < j for i, j in places)
 
 
-def has_arrows(header: list[str]) -> bool:
-    return {"from", "to"} <= set(map(names.plain, header))
-
-
 def one_to_a_row(table: Table) -> list[Matrix]:
     table.log.layout = "A matrix in each row, where aij is the entry from stage j to stage i."
     entries = {column: match for column in table.columns if (match := _ENTRY.fullmatch(column))}
@@ -36,24 +32,17 @@ def one_to_a_row(table: Table) -> list[Matrix]:
     table, titles = _years(table, once=True)
     stacks: dict[str, FloatArray] = {}
     for column, match in entries.items():
-        stack = stacks.setdefault(
-            match[1].upper().replace("M", "A"), np.zeros((len(table), size, size))
-        )
+        part = match[1].upper().replace("M", "A")
+        stack = stacks.setdefault(part, np.zeros((len(table), size, size)))
         stack[:, *_place(match)] = _rates(table, column)
     if len(entries) < len(stacks) * size**2:
         table.log.note("Entries that have no column were taken as 0.")
-    return [
-        Matrix(
-            f"{table.name}, {title} {part}".removesuffix(f" {part}" * (len(stacks) == 1)),
-            stack[i],
-            None,
-            None,
-            list(range(1, size + 1)),
-            f"{title} {part}" if len(stacks) > 1 else title,
-        )
-        for i, title in enumerate(titles)
-        for part, stack in stacks.items()
-    ]
+    rows, found = list(range(1, size + 1)), []
+    for i, year in enumerate(titles):
+        for part, stack in stacks.items():
+            title = f"{year} {part}" if len(stacks) > 1 else year
+            found.append(Matrix(f"{table.name}, {title}", stack[i], None, None, rows, title))
+    return found
 
 
 def entry_to_a_row(table: Table) -> list[Matrix]:
@@ -69,11 +58,8 @@ def entry_to_a_row(table: Table) -> list[Matrix]:
     if (unknown := (origin.codes < 0) | (target.codes < 0)).any():
         raise table.error("a stage is missing", "Fill it in", unknown)
     order = list(dict.fromkeys([*origin.codes.tolist(), *target.codes.tolist()]))
-    stages, place, years = (
-        [origin.names[j] for j in order],
-        np.argsort(order),
-        list(dict.fromkeys(titles)),
-    )
+    stages, place = [origin.names[j] for j in order], np.argsort(order)
+    years = list(dict.fromkeys(titles))
     _refuse_past_limit(table, len(stages), len(years))
     stack = np.zeros((len(years), len(stages), len(stages)))
     cells = np.array(list(map(years.index, titles))), place[target.codes], place[origin.codes]
@@ -117,20 +103,12 @@ def _years(table: Table, *, once: bool) -> tuple[Table, list[str]]:
     recur = time is not None and once and len(table.sample(time)) < len(table)
     for column in others:
         own = table.sample(column)
-        if len(own) > 1 and (
-            names.hints(column, _APART) or (recur and not table.holds_numbers(column))
-        ):
-            readings = [
-                (f"for {quoted(label)} alone", {"where": f"{column}={label}"}) for label in own[:5]
-            ]
+        apart = names.hints(column, _APART) or (recur and not table.holds_numbers(column))
+        if own[1:] and apart:
+            readings = [(f"for {quoted(x)} alone", {"where": f"{column}={x}"}) for x in own[:5]]
             cause = f"it holds matrices of {listed(map(quoted, own), 4)}, which are not years"
-            raise table.error(
-                cause,
-                readings,
-                None,
-                column,
-                "To take several as years of one population, list them all in `where`",
-            )
+            otherwise = "To take several as years of one population, list them all in `where`"
+            raise table.error(cause, readings, None, column, otherwise)
     table.log.unused_columns += others
     if time is None:
         return table, [table.place(i) if once else "" for i in range(len(table))]

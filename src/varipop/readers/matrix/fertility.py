@@ -12,7 +12,8 @@ from varipop._core.words import count, quoted
 from varipop.models.life_cycle import LifeCycle
 from varipop.readers.log import ReadLog
 from varipop.readers.matrix import sense
-from varipop.readers.matrix.cells import Matrix, places
+from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.order import places
 from varipop.readers.matrix.years import read
 
 _MOST_ROUNDING, _ROUNDED_BIRTHS = 0.02, 0.001

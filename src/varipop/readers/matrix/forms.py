@@ -1,17 +1,20 @@
 """Read all the matrices in one file, in whichever form it holds them."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from varipop._core.errors import AmbiguousError, InputError
 from varipop._core.options.matrix import MatrixReading
-from varipop.readers import dates, names, values
+from varipop.readers import dates, limits, names, values
 from varipop.readers.grid import Grid, Source, load
 from varipop.readers.log import ReadLog
 from varipop.readers.matrix import blocks, cells, entries, parts, pasted, rates, sense
 from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.order import rows_as_columns
 from varipop.readers.opening import as_table, chosen_rows, with_numbers
+from varipop.readers.table import Table
 
 
 def read_matrices(
@@ -53,39 +56,42 @@ def _is_aside(grid: Grid, error: InputError, matrices: list[Matrix]) -> bool:
 
 def _in_grid(grid: Grid, log: ReadLog, options: MatrixReading, square: bool) -> list[Matrix]:
     log.opened(grid.name, grid.warnings)
-    top = [grid.header] if grid.header else [grid.row(i) for i in range(min(grid.rows.size, 10))]
-    if any(map(entries.has_entries, top)):
-        return entries.one_to_a_row(chosen_rows(as_table(grid, log, options)))
-    if any(map(entries.has_arrows, top)):
-        return entries.entry_to_a_row(chosen_rows(as_table(grid, log, options)))
-    for row in top:
-        own = set(map(names.plain, row))
-        if own & {"id", *map(names.plain, names.ID)} and own & {"time", *names.TIME}:
-            cure = "Give it to the census study: varipop census"
-            raise InputError(grid.name, "it holds the records of individuals, and no matrix", cure)
-    labels = [
-        text
-        for column in grid.columns[:2]
-        for text in column[:600].to_pylist()[grid.header is None :]
-    ]
-    if square and any(
-        rates.has_rates(row, [text for text in labels if text not in row[:2] or row is top[0]])
-        for row in top
-    ):
-        return [rates.matrix(chosen_rows(as_table(grid, log, options)), options)]
+    if read := _reader_of_table(grid):
+        return read(chosen_rows(as_table(grid, log, options)), options)
     if options.where and square:
         raise InputError(grid.name, "it is a matrix, and has no rows to choose", "Omit `where`")
-
     lines, found = blocks.lines_of(grid), []
     stacked = blocks.stacked(grid, lines)
     for i, block in enumerate(stacked, 1):
-        title = " ".join(filter(None, [grid.title * bool(dates.year_in(grid.title)), block.title]))
+        title = f"{dates.year_in(grid.title)} {block.title}".strip() if stacked[1:] else grid.title
         name = f"{grid.name}, {block.title or f'matrix {i}'}" if stacked[1:] else grid.name
         matrix = cells.parse(grid, name, block.lines, None, log, options, square=square)
         found.append(replace(matrix, title=title))
-    if not stacked:
+    if stacked:
+        used = [row for block in stacked for row in (*block.lines, *block.wrapped)]
+        log.leave_out(grid.name, list(lines), "a title or a note", used)
+    else:
         matrix = cells.parse(grid, grid.name, lines, grid.header, log, options, square=square)
         found.append(replace(matrix, title=grid.title))
     for matrix in found:
         sense.ask_if_unrelated(matrix, options)
-    return [sense.oriented(cells.aligned(matrix, log), log, options) for matrix in found]
+    return [sense.oriented(rows_as_columns(matrix, log), log, options) for matrix in found]
+
+
+def _reader_of_table(grid: Grid) -> Callable[[Table, MatrixReading], list[Matrix]] | None:
+    """Return the reader for a table whose header shows that it is not laid out as a matrix."""
+    top = [grid.header] if grid.header else [grid.row(i) for i in range(min(grid.rows.size, 10))]
+    for i, header in enumerate(top):
+        below = slice(0 if grid.header else i + 1, i + limits.MAX_STAGES)
+        labels = [text for column in grid.columns[:2] for text in column[below].to_pylist()]
+        own = set(map(names.plain, header))
+        if entries.has_entries(header):
+            return lambda table, options: entries.one_to_a_row(table)
+        if {"from", "to"} <= own:
+            return lambda table, options: entries.entry_to_a_row(table)
+        if own & {"id", *map(names.plain, names.ID)} and own & {"time", *names.TIME}:
+            cure = "Give it to the census study: varipop census"
+            raise InputError(grid.name, "it holds the records of individuals, and no matrix", cure)
+        if rates.has_rates(header, labels):
+            return lambda table, options: [rates.matrix(table, options)]
+    return None

@@ -11,27 +11,20 @@ from varipop.readers.matrix.cells import Matrix
 from varipop.readers.table import Table
 
 _CLASSES = ("stage", "age", "x", "class", "age class", "stage class", "column 1")
-_SURVIVORSHIP = ("lx", "survivorship", "nx", "ax", "survivors", "alive")
-_SURVIVAL = ("survival", "surv", "s", "sx", "px", "survival rate", "annual survival", "sigma")
-_MORTALITY = ("qx", "mortality")
-_STASIS = ("stasis", "p", "pi", "stay")
-_GROWTH = ("growth", "g", "gi", "gamma", "transition", "maturation", "progression")
-_DURATION = ("duration", "stage duration")
-_FECUNDITY = (
-    "mx",
-    "bx",
-    "fecundity",
-    "fertility",
-    "fec",
-    "f",
-    "fi",
-    "fx",
-    "m",
-    "offspring",
-    "births",
-)
-
-
+_RATES = {
+    "fecundity": ("mx", "bx", "fertility", "fec", "f", "fi", "fx", "m"),
+    "survivorship": ("lx", "nx", "ax", "survivors", "alive"),
+    "survival": ("surv", "s", "sx", "px", "sigma"),
+    "mortality": ("qx",),
+    "stasis": ("p", "pi", "stay"),
+    "growth": ("g", "gi", "gamma", "transition", "maturation", "progression"),
+    "duration": ("stage duration",),
+}
+_CHANCES = ("survival", "mortality", "stasis", "growth")
+_TIMINGS = [
+    ("if fecundity counts the offspring alive at the next census", {"census": "pre-breeding"}),
+    ("if fecundity counts newborns, whose parent must first survive", {"census": "post-breeding"}),
+]
 # A longer name, such as "Annual survival probability", is known by one of its words.
 _WORDS = {
     "survival": {"survival", "surviving"},
@@ -47,9 +40,11 @@ def has_rates(header: list[str], labels: list[str]) -> bool:
     own |= {
         role for role, words in _WORDS.items() if any(names.hints(n, words, ()) for n in header)
     }
-    living = (*_SURVIVORSHIP, *_SURVIVAL, *_MORTALITY, *_STASIS)
-    found = [own & set(map(names.bare, kind)) for kind in (living, _FECUNDITY)]
-    return all(found) and (max(map(len, found[0] | found[1])) > 1 or bool(own & set(_CLASSES)))
+    kinds = ("survivorship", "survival", "mortality", "stasis"), ("fecundity",)
+    found = [own & {name for role in kind for name in (role, *_RATES[role])} for kind in kinds]
+    return all(found) and (
+        all(max(map(len, kind)) > 1 for kind in found) or bool(own & set(_CLASSES))
+    )
 
 
 def matrix(table: Table, options: MatrixReading) -> Matrix:
@@ -57,11 +52,16 @@ def matrix(table: Table, options: MatrixReading) -> Matrix:
         raise table.error(f"it is past the limit of {limits.MAX_STAGES} stages", "Merge some")
     classes = next((c for name in _CLASSES for c in table.named(name)), None)
     classes = table.find("stage", classes) if classes else None
-    births = _column(table, "fecundity", _FECUNDITY)
-    assert births is not None
-    is_life_table = table.has(*_SURVIVORSHIP, "px", "qx") and not table.has(*_GROWTH, *_DURATION)
-    build = _life_table if is_life_table else _vital_rates
-    stages, survivors, newborns = build(table, classes, births, options)
+    rates = _read(table, options)
+    if "fecundity" not in rates or not rates.keys() & {"survivorship", "survival", "stasis"}:
+        raise table.error("its survival or its fecundity is empty", "Fill it in")
+    by_age = "survivorship" in rates or (table.has("px", "qx") and "survival" in rates)
+    is_life_table = by_age and not (rates.keys() & {"growth", "duration"} and "survival" in rates)
+    stages, survivors, newborns = (
+        _life_table(table, classes, rates)
+        if is_life_table
+        else _vital_rates(table, classes, rates, options.census)
+    )
     table.log.unused_columns += table.free
     if numeric := [c for c in table.free if table.holds_numbers(c) and not is_life_table]:
         unused = listed(map(quoted, numeric))
@@ -76,54 +76,48 @@ def matrix(table: Table, options: MatrixReading) -> Matrix:
     return Matrix(table.name, survivors + fertility, stages, stages, rows, births=fertility)
 
 
-def _column(
-    table: Table, role: str, synonyms: tuple[str, ...], high: float = np.inf
-) -> FloatArray | None:
-    """Read a rate. A blank is 0 for births, and in the last row, which leads nowhere."""
-    worded = [column for column in table.free if names.hints(column, _WORDS.get(role, ()), ())]
-    if (column := table.find(role, None, [*synonyms, *worded])) is None:
-        return None
-    percent = getattr(table.reading, "percent", None) in ("all", "survival") or any(
-        "%" in t for t in table.sample(column)
-    )
-    scale = 100 if percent and high == 1 else 1
-    rates = table.numbers(column, 0) / scale
-    if (rates > high).any():
-        readings = [("if survival is in percent", {"percent": "survival"})] * (scale == 1)
-        raise table.error(
-            f"{rates.max():g} is above 1", readings, rates > high, column, "Correct it"
-        )
-    if role != "fecundity" and np.isnan(rates[:-1]).any():
-        raise table.error("the rate is missing", "Fill it in", np.isnan(rates), column)
-    return np.nan_to_num(rates)
-
-
-def _survival(table: Table) -> FloatArray | None:
-    if (survival := _column(table, "survival", _SURVIVAL, 1)) is not None:
-        return survival
-    return None if (deaths := _column(table, "mortality", _MORTALITY, 1)) is None else 1 - deaths
+def _read(table: Table, options: MatrixReading) -> dict[str, FloatArray]:
+    """Return the rates by role. A blank is 0 for births, and in the last row."""
+    rates = {}
+    for role, synonyms in _RATES.items():
+        worded = [c for c in table.free if names.hints(c, _WORDS.get(role, ()), ())]
+        if (column := table.find(role, None, [*synonyms, *worded])) is None:
+            continue
+        own = table.numbers(column, 0)
+        if role != "fecundity" and np.isnan(own[:-1]).any():
+            raise table.error("the rate is missing", "Fill it in", np.isnan(own), column)
+        signed = any("%" in text for text in table.sample(column))
+        if (
+            signed
+            or options.percent == "all"
+            or (options.percent == "survival" and role in _CHANCES)
+        ):
+            own = own / (1 if role == "duration" else 100)
+        if role in _CHANCES and (own > 1).any():
+            readings = [("if survival is in percent", {"percent": "survival"})]
+            raise table.error("it is above 1", readings, own > 1, column, "Otherwise correct it")
+        rates[role] = np.nan_to_num(own)
+    if "mortality" in rates:
+        rates.setdefault("survival", 1 - rates["mortality"])
+    return rates
 
 
 def _life_table(
-    table: Table, classes: str | None, births: FloatArray, options: MatrixReading
+    table: Table, classes: str | None, rates: dict[str, FloatArray]
 ) -> tuple[list[str], FloatArray, FloatArray]:
     """Return a Leslie matrix whose λ solves the Euler–Lotka equation, Σ lx mx λ^−x = 1."""
-    log = table.log
+    log, births = table.log, rates["fecundity"]
     log.layout = "A life table, made into a matrix with a class for each age."
     if classes and not table.holds_numbers(classes):
-        raise table.error(
-            "its ages are not plain numbers",
-            "Give the age at which each class starts",
-            None,
-            classes,
-        )
+        cure = "Give the age at which each class starts"
+        raise table.error("its ages are not plain numbers", cure, None, classes)
     ages = table.numbers(classes, 0) if classes else np.arange(len(table), dtype=float)
     width = ages[1] - ages[0] if len(table) > 1 else 0
     if not width > 0 or not np.allclose(np.diff(ages), width) or ages[0] not in (0, width):
         cure = "Give every age in order, from 0, in equal steps"
         raise table.error("its ages do not rise by one step from birth", cure, None, classes or "")
     log.step = Step(float(width), names.unit_of_time(classes or ""))
-    if (alive := _column(table, "survivorship", _SURVIVORSHIP)) is not None:
+    if (alive := rates.get("survivorship")) is not None:
         if (rising := np.diff(alive, prepend=np.inf) > 0).any() or not alive[0]:
             raise table.error(
                 "more are alive than at the age before", "Correct it", rising | (alive[0] == 0)
@@ -132,7 +126,7 @@ def _life_table(
         log.assume("Nobody outlives the last age of the table.")
         first, kept = min(alive[0], 1), alive > 0
     else:
-        survival, first, kept = np.asarray(_survival(table)), 1.0, np.ones(len(table), bool)
+        survival, first, kept = rates["survival"], 1.0, np.ones(len(table), bool)
         if survival[-1]:
             log.assume("Those that survive the last age of the table stay in it.")
     ages, survival, births = ages[kept], survival[kept], births[kept]
@@ -142,11 +136,8 @@ def _life_table(
                 "The table has no age 0, so fecundity was taken to count those that reach its "
                 "first age."
             )
-        ages, survival, births = (
-            np.append(0, ages),
-            np.append(first, survival),
-            np.append(0, births),
-        )
+        ages, births = np.append(0, ages), np.append(0, births)
+        survival = np.append(first, survival)
     if births[0]:
         cause = "it has births at age 0, so its fecundity cannot be that on reaching each age"
         raise table.error(cause, "Call the columns survival and fecundity, and give `census`")
@@ -159,9 +150,9 @@ def _life_table(
 
 
 def _vital_rates(
-    table: Table, classes: str | None, births: FloatArray, options: MatrixReading
+    table: Table, classes: str | None, rates: dict[str, FloatArray], census: str | None
 ) -> tuple[list[str], FloatArray, FloatArray]:
-    log = table.log
+    log, births = table.log, rates["fecundity"]
     log.layout = "A table of vital rates, made into a matrix. Offspring enter its first stage."
     stages = table.text(classes).to_pylist() if classes else [str(i + 1) for i in range(len(table))]
     if len(set(stages)) < len(stages):
@@ -169,34 +160,25 @@ def _vital_rates(
             "Keep one row for each stage with `where`. For single individuals, run varipop census"
         )
         raise table.error("a stage has more than one row", cure, None, classes or "")
-    survival, growth = _survival(table), _column(table, "growth", _GROWTH, 1)
+    survival, growth = rates.get("survival"), rates.get("growth")
     if survival is None:
-        stasis = np.asarray(_column(table, "stasis", _STASIS, 1))
+        stasis = rates["stasis"]
         if growth is not None:  # P, G and F are the entries themselves
             return stages, _moves(stasis + growth, ratio(growth, stasis + growth)), births
         survival = stasis
-    if options.census is None:
-        readings = [
-            (
-                "if fecundity counts the offspring alive at the next census",
-                {"census": "pre-breeding"},
-            ),
-            (
-                "if fecundity counts newborns, whose parent must first survive",
-                {"census": "post-breeding"},
-            ),
-        ]
-        raise table.error(
-            "it is a table of survival and fecundity, and what fecundity counts changes λ", readings
-        )
+    if census is None:
+        cause = "it is a table of survival and fecundity, and what fecundity counts changes λ"
+        raise table.error(cause, _TIMINGS)
     if growth is not None:
         log.assume("Growth is the share of a stage's survivors that move to the next stage.")
-        if (growth <= survival).all():
+        if "stasis" in rates:  # then the two add up to survival, or to 1
+            growth = ratio(growth, growth + rates["stasis"])
+        elif (growth <= survival).all():
             log.warn(
                 "Growth was taken as a share of the survivors. If it is a share of all, give the "
                 "columns stasis, growth and fecundity instead."
             )
-    elif (duration := _column(table, "duration", _DURATION)) is not None:
+    elif (duration := rates.get("duration")) is not None:
         log.assume("Each stage lasts a fixed time, and its ages are as in a steady population.")
         years = np.maximum(duration, 1)
         growth = np.where(
@@ -214,7 +196,7 @@ def _vital_rates(
                 "the column lx.",
             )
     survivors = _moves(survival, growth)
-    return stages, survivors, births if options.census == "pre-breeding" else births @ survivors
+    return stages, survivors, births if census == "pre-breeding" else births @ survivors
 
 
 def _moves(survival: FloatArray, growth: FloatArray) -> FloatArray:

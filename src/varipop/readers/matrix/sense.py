@@ -13,7 +13,8 @@ from varipop._core.words import listed, quoted
 from varipop.readers import values
 from varipop.readers.census.vocabulary import BREEDING
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import Matrix, is_serial
+from varipop.readers.matrix.cells import Matrix
+from varipop.readers.matrix.order import is_serial
 
 _ALL = 1.02  # the most that survival can be, with rounding
 _ORIGINS = [

@@ -11,8 +11,9 @@ from varipop._core.options.matrix import MatrixReading
 from varipop.readers import limits
 from varipop.readers.grid import Source
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.cells import Matrix, is_serial, order_of
+from varipop.readers.matrix.cells import Matrix
 from varipop.readers.matrix.forms import read_matrices
+from varipop.readers.matrix.order import is_serial, order_of
 
 _LARGEST_RATE = 1e12
 

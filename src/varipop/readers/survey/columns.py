@@ -89,11 +89,8 @@ def _stem(table: Table, given: str | None, usual: tuple[str, ...], timed: bool) 
     stems = wide.time_columns(table)
     for name in [given] if given else usual:
         if (stem := wide.stem_of(table, stems, name)) is not None:
-            apart = timed and len(stems[stem]) > 2 and not wide.is_calendar(stems[stem])
-            return None if apart and table.named(name) else stem
-    if (table.has(given) if given else table.has(*usual)) or (
-        stem := wide.only_stem(stems)
-    ) is None:
+            return None if timed and table.named(name) and not wide.is_dated(stems[stem]) else stem
+    if table.has(*([given] if given else usual)) or (stem := wide.only_stem(stems)) is None:
         return None
     evident = wide.is_calendar(stems[stem]) or not timed or stem.lower() in _TIMES
     rivals = set(_possible_states(table, "state")) - {stem}
