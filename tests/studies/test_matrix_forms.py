@@ -297,3 +297,8 @@ def test_compadres_own_labels(field, tmp_path):
         ours.append(found["lambda"])
         theirs.append(rate(parts["A"].reshape(size, -1)))
     assert len(ours) > 30 and ours == approx(theirs, rel=1e-3)
+
+
+def test_much_clonal_growth_is_not_taken_for_percent(run):
+    clonal = np.array([[0.3, 0, 0.02], [0.4, 4.5, 3.5], [0, 0.03, 4.7]])
+    assert run(text(clonal))["lambda"] == approx(rate(clonal))

@@ -92,7 +92,7 @@ def _births_run_down(entries: FloatArray) -> bool:
 def ask_if_percent(matrix: Matrix, survivors: FloatArray, options: MatrixReading) -> None:
     """Refuse a matrix most of whose entries for survival are far above 1."""
     chances = survivors[survivors > 0]
-    if options.percent is not None or not chances.size or np.mean(chances > 2) <= 0.5:
+    if options.percent is not None or not chances.size or np.mean(chances > 2) <= 2 / 3:
         return
     readings = [
         ("if survival is in percent and births are not", {"percent": "survival"}),
