@@ -314,3 +314,13 @@ def test_a_named_score_is_followed_through_the_years_beside_its_twin(run):
     text = "site,year,score1,score2 a,1,0,1 a,2,1,1 b,1,1,0 b,2,0,0"
     found = run(text, "--state", "score1", study="survey")
     assert found["transitions"] == 2 and warned(found, "“score2” went unused")
+
+
+def test_histories_are_repeated_only_by_a_column_that_counts_them(run, rows):
+    table = rows.pivot(index="id", columns="year", values="stage").fillna("")
+    plain = run(table)["observed"]
+    assert run(table.assign(number=range(len(table))))["observed"] == plain
+    counted = table.value_counts()
+    assert run(counted.rename("freq").reset_index())["observed"] == plain
+    first, _ = offered(run(counted.rename("n").reset_index(), command=refusal))
+    assert answer(*first)["observed"] == plain

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from varipop._core.errors import InputError
+from varipop._core.options import is_given
 from varipop._core.options.census import CensusReading
 from varipop._core.words import quoted
 from varipop.readers import names
@@ -14,10 +16,18 @@ _GROUPING = names.PLACE_WORDS | names.SPECIES_WORDS
 
 def of_histories(table: Table, options: CensusReading) -> Table:
     """Repeat each row of a table that has a column for each census, and names nobody."""
-    if options.frequency is None and options.id is None and table.has("id", *names.ID):
+    identified = is_given(options.id) or (options.id is None and table.has("id", *names.ID))
+    if options.frequency is None and identified:
         return table
-    column = table.find("frequency", options.frequency, names.FREQUENCY, table.holds_numbers)
-    return _repeated(table, column) if column else table
+
+    def counts(column: str) -> bool:  # and does not merely number the rows
+        return table.holds_numbers(column) and len(table.sample(column)) < max(len(table), 10)
+
+    if (column := table.find("frequency", options.frequency, names.FREQUENCY, counts)) is None:
+        return table
+    if options.frequency is None and "freq" not in column.lower():
+        raise _question(table, [column])
+    return _repeated(table, column)
 
 
 def of_transitions(table: Table, options: CensusReading, outer: list[str]) -> Table:
@@ -37,16 +47,18 @@ def of_transitions(table: Table, options: CensusReading, outer: list[str]) -> Ta
             [column] if column else [c for c in table.free if _could_count(table, c, tabulated)]
         )
         if possible and not evident:
-            readings = [(f"if {quoted(c)} says so", {"frequency": c}) for c in possible[:3]]
-            readings.append(("if each row is one individual", {"frequency": "none"}))
-            raise table.error(
-                "a row may stand for several individuals", readings, None, possible[0]
-            )
+            raise _question(table, possible)
     if column is None:
         return table
     for births in (*roles.get("offspring", []), *roles.get("fecundity", [])):
         table.log.warn(f"{quoted(births)} was taken as each individual's, and not its row's total.")
     return _repeated(typed_once(table, outer), column)
+
+
+def _question(table: Table, columns: list[str]) -> InputError:
+    readings = [(f"if {quoted(c)} says how many", {"frequency": c}) for c in columns[:3]]
+    readings.append(("if each row is one individual", {"frequency": "none"}))
+    return table.error("a row may stand for several individuals", readings, None, columns[0])
 
 
 def _could_count(table: Table, column: str, tabulated: bool) -> bool:
