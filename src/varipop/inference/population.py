@@ -210,7 +210,7 @@ def _no_deciding_value(environment: Environment) -> Check:
         others = np.average(
             np.delete(matrices, year, 0), 0, np.delete(environment.probabilities, year)
         )
-        if abs((without := np.abs(np.linalg.eigvals(others)).max()) - rate) > 0.1 * rate:
+        if abs((without := LifeCycle.from_matrix(others).growth_rate) - rate) > 0.1 * rate:
             entry = {"value": top[to, origin], "origin": stages[origin], "to": stages[to]}
             return Check(False, **entry, year=year + 1, without=without)
     return Check(True)

@@ -80,6 +80,10 @@ class ReadLog:
     def assume(self, *sentences: str) -> None:
         _add(self.assumptions, *sentences)
 
+    def state_labels(self, option: str, labels: list[str]) -> None:
+        """Put labels in the command, unless one holds the comma that would part them."""
+        self.stated[option] = None if any("," in label for label in labels) else labels
+
     def place(self, row: int) -> str:
         """Name a row as its reader would find it."""
         sheet, row = divmod(int(row), SHEET_STRIDE)

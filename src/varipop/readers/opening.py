@@ -94,7 +94,11 @@ def without_unseen(table: Table, columns: list[str], codes: list[str]) -> Table:
     return table
 
 
-def conditions(table: Table) -> list[tuple[str, str, str]]:
+def columns_in_where(table: Table) -> set[str]:
+    return {column for name, _, _ in _conditions(table) for column in table.named(name)}
+
+
+def _conditions(table: Table) -> list[tuple[str, str, str]]:
     """Return each condition of `where` as its column, its sign and its value."""
     where, found = table.reading.where, []
     for text in [where] if isinstance(where, str) else map(str, where or []):
@@ -107,7 +111,7 @@ def conditions(table: Table) -> list[tuple[str, str, str]]:
 
 def chosen_rows(table: Table) -> Table:
     kept = np.ones(len(table), bool)
-    for name, sign, value in conditions(table):
+    for name, sign, value in _conditions(table):
         table = typed_once(table, [column := table.given("where", name)])
         kept &= _matching(table, column, sign, value)
     if not kept.any():

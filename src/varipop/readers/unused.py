@@ -6,7 +6,7 @@ from typing import NamedTuple
 from varipop._core.options import Options
 from varipop._core.words import listed, quoted
 from varipop.readers import names, wide
-from varipop.readers.opening import conditions
+from varipop.readers.opening import columns_in_where
 from varipop.readers.table import Table
 
 _STATES = ("stage", "age", "size", "state", "count")
@@ -30,7 +30,7 @@ def account(table: Table, options: Options, roles: Collection[str], *suspects: S
     """List the unused columns, and state which column has each of the `roles`, or that none has."""
     log = table.log
     used = {column for columns in log.columns.values() for column in columns}
-    chosen = {column for name, _, _ in conditions(table) for column in table.named(name)}
+    chosen = columns_in_where(table)
     used |= chosen | ({wide.ROW} if wide.TIME in used else set())
     log.unused_columns = [
         column

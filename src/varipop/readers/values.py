@@ -61,6 +61,10 @@ def is_word(text: str) -> bool:
     return not is_number(text) and label_key(text) not in NO_NUMBER
 
 
+def without_percent(text: str) -> str:
+    return text.removesuffix("%").rstrip()
+
+
 def without_zeros(label: str) -> str:
     """Write 007 as 7, and A01 as A1, as a spreadsheet or a hurried hand may have done."""
     return re.sub(r"(?<![\d.,])0+(?=\d)", "", label) if "0" in label else label

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from varipop._core.words import count, listed, quoted
+from varipop._core.words import count, listed, quoted, sentence
 from varipop.reports.report import Report, written_rows
 
 _MOST_CENSUSES = 12
@@ -25,7 +25,7 @@ def lines(report: Report) -> list[tuple[str, str]]:
         ("Columns", "; ".join(roles)),
         *(("Codes", _codes(column, own)) for column, own in report.codes.items() if own),
         ("A death", report.death),
-        ("A step", f"{str(report.step)[0].upper()}{str(report.step)[1:]}."),
+        ("A step", sentence(report.step)),
         ("Unused", "; ".join(unused)),
         *(("Left out", _left_out(why, rows)) for why, rows in left_out.items()),
     ]

@@ -20,11 +20,12 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
     told = codes.stated(table, columns, options)
     classes, (now, *following) = states.read(table, columns, options.stages, told)
     after = following[0] if following else None
-    said = signs.read(rows, columns, now, after, told, options)
+    shown = signs.evidence(rows, now, after)
+    said = signs.read(rows, columns, now, after, told, shown, options)
     stated = ~np.isnan(now.value) & said.seen
     if not stated.any():
         raise table.error(f"no living individual has a {columns.kind}", "Check the columns")
-    misreadings.refuse_unread_deaths(rows, columns, said, signs.evidence(rows, now, after), options)
+    misreadings.refuse_unread_deaths(rows, columns, said, shown, options)
 
     held = np.bincount(step[stated | said.dead], minlength=len(rows.labels) + 1) > 0
     alive = _survival(rows, columns, said, stated, held, options)
@@ -32,12 +33,9 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
     adjacent = (later >= 0) & (step[later] == step + 1)
     state_after = np.where(adjacent, now.value[later], np.nan)
     if after is not None:
+        misreadings.compare_next_states(rows, columns, after.value, state_after)
         state_after = np.where(np.isnan(after.value), state_after, after.value)
     state_after[alive != 1] = np.nan
-    if after is not None:
-        misreadings.compare_next_states(
-            rows, columns, after.value, np.where(adjacent, now.value[later], np.nan)
-        )
 
     first = said.seen & (rows.preceding(said.seen) < 0)
     searched = held[:-1] & held[1:]

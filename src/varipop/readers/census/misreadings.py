@@ -29,13 +29,14 @@ def refuse_unread_deaths(
     stated = options.status is not None or options.survival is not None
     if stated or said.dead.any() or not np.isnan(said.survives).all():
         return
-    gone &= evidence.present & (rows.following(said.seen) < 0)
+    last = rows.following(said.seen) < 0
+    gone &= evidence.present & last
     first = said.seen & (rows.preceding(said.seen) < 0)
     for column in table.free:
         texts, places = table.distinct(column) if len(table.sample(column)) < 8 else ([], None)
         for i, code in enumerate(texts):
             marked = (places == i) & evidence.present
-            final = (rows.following(said.seen)[marked] < 0).all() and not (marked & first).any()
+            final = last[marked].all() and not (marked & first).any()
             if code and final and (marked & gone).sum() >= max(3, 0.8 * gone.sum()):
                 others = ",".join(text for text in table.sample(column) if text != code)
                 dead = {"status": column, "dead": code} | ({"alive": others} if others else {})
@@ -116,12 +117,10 @@ def compare_next_states(rows: Rows, columns: Columns, said: FloatArray, found: F
     differ = both & ~np.isclose(said, found, rtol=0.05 * (columns.kind == "size"))
     if not differ.any():
         return
-    table, cause = (
-        rows.table,
-        (
-            f"{quoted(columns.next)} differs from {quoted(columns.state)} in the same individual's "
-            f"next row, in {differ.sum():,} of {count(int(both.sum()), 'case')}"
-        ),
+    table = rows.table
+    cause = (
+        f"{quoted(columns.next)} differs from {quoted(columns.state)} in the same individual's "
+        f"next row, in {differ.sum():,} of {count(int(both.sum()), 'case')}"
     )
     if differ.sum() > max(1, both.sum() / 2):
         readings = [

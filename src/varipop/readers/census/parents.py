@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from re import Pattern
 
 import numpy as np
@@ -70,9 +71,7 @@ def assign(
 
 
 def _state(log: ReadLog, option: str, classes: Sequence[str], marked: Mask) -> None:
-    labels = [classes[j] for j in np.flatnonzero(marked).tolist()]
-    if not any("," in label for label in labels):
-        log.stated[option] = labels
+    log.state_labels(option, list(compress(classes, marked)))
 
 
 def _matching(pattern: Pattern[str], classes: Sequence[str]) -> Mask:

@@ -6,7 +6,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, Mask
 from varipop._core.options.census import CensusReading
-from varipop._core.words import count, listed, quoted
+from varipop._core.words import count, listed, quoted, sentence
 from varipop.readers.census import codes, states
 from varipop.readers.census.columns import Columns
 from varipop.readers.census.rows import Rows
@@ -41,13 +41,14 @@ def read(
     now: states.Column,
     after: states.Column | None,
     told: dict[str, codes.Meanings],
+    shown: codes.Evidence,
     options: CensusReading,
 ) -> Signs:
     table, stated = rows.table, ~np.isnan(now.value)
     alive, dead, missing = now.alive.copy(), now.dead.copy(), now.missing.copy()
     survives, deaths = np.full(len(table), np.nan), []
     for column in filter(None, (*columns.status, columns.survival)):
-        said = codes.fates(table, column, told[column], evidence(rows, now, after))
+        said = codes.fates(table, column, told[column], shown)
         dying = said.alive == 0
         ahead = after is not None or _looks_ahead(rows, column, dying, stated, columns, options)
         if ahead:
@@ -79,8 +80,7 @@ def read(
         dead &= rows.preceding(seen) >= 0
     if (np.isnan(survives).all() and options.missing == "dead") or not deaths:
         deaths.append("never being seen again" if np.isnan(survives).all() else "recorded nowhere")
-    text = "; or ".join(deaths)
-    table.log.death = f"{text[0].upper()}{text[1:]}."
+    table.log.death = sentence("; or ".join(deaths))
     missing |= ~seen & ~dead & (not columns.wide)
     signs = Signs(seen, dead, missing, survives, blank_is_death)
     _check_deaths(rows, columns, signs, after, options)

@@ -88,8 +88,8 @@ def _state_order(table: Table, stages: list[str], read: list[spellings.Labels]) 
             f"{quoted(rare)} ({table.log.place(table.rows[at].min())}) counted as a stage of its "
             f"own. If it is a slip for {quoted(common)}, give `stages={','.join(joined)!r}`.",
         )
-    if not slips and len(stages) <= 12 and not any("," in stage for stage in stages):
-        table.log.stated["stages"] = stages
+    if not slips and len(stages) <= 12:
+        table.log.state_labels("stages", stages)
 
 
 def _ages(table: Table, column: str) -> tuple[list[str], list[FloatArray]]:

@@ -52,7 +52,7 @@ def lines_of(grid: Grid) -> Lines:
 
 
 def has_numbers(row: list[str]) -> bool:
-    rest = [cell.removesuffix("%").rstrip() for cell in row[1:] or row]
+    rest = [values.without_percent(cell) for cell in row[1:] or row]
     words, figures = sum(map(values.is_word, rest)), sum(map(values.is_number, rest))
     return figures >= max(words, 1) or (not words and not values.is_word(row[0]))
 

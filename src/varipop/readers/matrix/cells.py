@@ -100,7 +100,7 @@ def parse(
 
 
 def _is_label(text: str) -> bool:
-    return values.is_word(text.removesuffix("%").rstrip())
+    return values.is_word(values.without_percent(text))
 
 
 def _without_the_dead(matrix: Matrix, source: str, log: ReadLog) -> Matrix:
@@ -228,7 +228,7 @@ def _numbers(matrix: Matrix, texts: list[str], grid: Grid, reading: Reading) -> 
     width = matrix.values.shape[1]
     try:
         usual = None if grid.separator == ";" else "point"
-        bare = [text.removesuffix("%").rstrip() for text in texts]
+        bare = [values.without_percent(text) for text in texts]
         entries, unit = values.numbers(bare, reading.decimal, None, usual)
         entries /= [100 if text.endswith("%") else 1 for text in texts]
         if unit:

@@ -9,7 +9,7 @@ from varipop._core.words import listed, quoted
 from varipop.readers import limits, names
 from varipop.readers.matrix import parts
 from varipop.readers.matrix.cells import Matrix
-from varipop.readers.opening import conditions, typed_once
+from varipop.readers.opening import columns_in_where, typed_once
 from varipop.readers.table import Table
 
 _ENTRY = re.compile(r"(?:mat)?([amutpfc])[_.\[]?(?:([1-9])([1-9])|(\d+)[_.,](\d+))\]?", re.I)
@@ -97,7 +97,7 @@ def _years(table: Table, *, once: bool) -> tuple[Table, list[str]]:
         column for column in table.free if names.hints(column, {*names.TIME_WORDS, "period"}, ())
     ]
     time = table.find("time", timed[0]) if timed else None
-    chosen = {column for name, _, _ in conditions(table) for column in table.named(name)}
+    chosen = columns_in_where(table)
     others = [column for column in table.free if column not in chosen]
     table = typed_once(table, [*timed[:1], *(c for c in others if names.hints(c, _APART))])
     recur = time is not None and once and len(table.sample(time)) < len(table)

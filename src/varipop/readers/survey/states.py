@@ -73,9 +73,10 @@ def _from_scores(table: Table, columns: list[str], given: list[str], breaks: lis
     place = {label_key(name): i for i, group in enumerate(groups) for name in group}
     table.log.codes.setdefault(columns[0], {}).update(dict.fromkeys(names, "state"))
     # With repeat visits this is read twice, and the visits that are kept may lack a state.
-    whole = table.log.stated.get("states", names) == names
-    writable = names[1:] and not any("," in name for name in names)
-    table.log.stated["states"] = names if whole and writable else None
+    if names[1:] and table.log.stated.get("states", names) == names:
+        table.log.state_labels("states", names)
+    else:
+        table.log.stated["states"] = None
     recode = np.array([*(place.get(k, -1 if k in _UNKNOWN else -2) for k in keys), -1])
     codes = [recode[column.codes] for column in labels]
     for column, own, code in zip(columns, labels, codes, strict=True):
