@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 
 # The module of each name. _core/sources.py reads this too, and __init__.pyi repeats it.
 _HOMES = {
+    "DensityDependent": "varipop.models.crowding",
     "Diffusion": "varipop.models.diffusion",
     "Environment": "varipop.models.environment",
     "IPM": "varipop.models.ipm",

@@ -1,4 +1,5 @@
 from varipop.inference.population import PopulationModel as PopulationModel
+from varipop.models.crowding import DensityDependent as DensityDependent
 from varipop.models.diffusion import Diffusion as Diffusion
 from varipop.models.environment import Environment as Environment
 from varipop.models.errors import UndeterminedError as UndeterminedError

@@ -159,7 +159,7 @@ def structured(environment: Environment, start: FloatArray, scenario: Extinction
     """Follow the numbers in each stage: exactly where that is possible, or else by simulation."""
     first, weights = environment.cycles[0], counted(environment.stages, scenario)
     constant, noise = not environment.varies, scenario.demographic_noise
-    if constant and noise and scenario.threshold <= 1 and weights.all():
+    if constant and noise and scenario.threshold <= 1 and weights.all() and not scenario.ceiling:
         return Risk(branching.extinction_curve(first, start, years=scenario.years))
 
     from varipop.models.simulation import simulate  # numba is slow to import
@@ -181,6 +181,7 @@ def structured(environment: Environment, start: FloatArray, scenario: Extinction
             demographic_noise=noise,
             rounded=scenario.rounded,
             first_run=done,
+            capacity=scenario.ceiling,
         )
         extinct += np.rint(size * outcome.extinction_curve)
     return Risk(extinct / runs, 0 if certain else runs)
@@ -196,9 +197,13 @@ def threshold_of_all(cycle: LifeCycle, scenario: ExtinctionScenario) -> float:
 
 
 def diffusion(
-    cycle: LifeCycle, variances: list[float], start: FloatArray, scenario: ExtinctionScenario
+    years: Environment, variances: list[float], start: FloatArray, scenario: ExtinctionScenario
 ) -> Risk:
     """Follow total reproductive value, given σd² and σe² (Vindenes et al. 2011)."""
+    if scenario.ceiling or years.autocorrelation:
+        lacking = "ceiling" if scenario.ceiling else "autocorrelation among years"
+        raise UndeterminedError(f"the diffusion has no {lacking}, so it is not compared")
+    cycle = years.mean
     value, (demographic, environmental) = float(cycle.reproductive_value @ start), variances
     if not 1e-6 < cycle.growth_rate < 1e6:
         raise UndeterminedError("λ is too far from 1 for a diffusion")
@@ -214,6 +219,8 @@ def unstructured(environment: Environment, start: FloatArray, scenario: Extincti
     total = counted(environment.stages, scenario) @ start * threshold / scenario.threshold
     everyone = replace(scenario, counted=None)
     everyone.threshold = threshold  # it may be past the limit on what a user asks for
+    if scenario.ceiling:
+        everyone.ceiling = math.ceil(scenario.ceiling * threshold / scenario.threshold)
     alike = np.array([round(total) if scenario.demographic_noise else total], float)
     return structured(variance.pooled(environment), alike, everyone)
 

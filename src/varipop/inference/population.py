@@ -98,6 +98,8 @@ class PopulationModel(Fit):
         """ln λ − s²/2λ² (Tuljapurkar 1990), where s² is σe² with the divisor n − 1."""
         if (rate := self.life_cycle.growth_rate) == 0:
             raise UndeterminedError("λ is 0, so it has no logarithm")
+        if self.environment.autocorrelation:
+            raise UndeterminedError("the approximation takes years to be independent")
         sample = self.environmental_variance * self._sample_factor
         return Diffusion(rate, 0.0, sample).log_stochastic_growth
 
@@ -183,7 +185,7 @@ class PopulationModel(Fit):
         ]
         scenario = replace(scenario, runs=main.runs or scenario.runs)
         simpler = {
-            "diffusion": partial(extinction.diffusion, cycle, variances),
+            "diffusion": partial(extinction.diffusion, self.environment, variances),
             "unstructured": partial(extinction.unstructured, self.environment),
         }
         for name, compute in simpler.items():

@@ -17,6 +17,7 @@ from varipop.models import variance
 from varipop.models._numerics import diffusion_solvers
 from varipop.models._numerics.diffusion_solvers import Process
 from varipop.models.environment import Environment
+from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["Diffusion"]
@@ -70,6 +71,8 @@ class Diffusion:
         Diffusion
             With the model's λ and variances.
         """
+        if Environment.of(model).autocorrelation and Environment.of(model).varies:
+            raise UndeterminedError("the diffusion has no autocorrelation among years")
         return Diffusion(
             Environment.of(model).mean.growth_rate,
             variance.demographic_variance(model) if demographic_noise else 0.0,

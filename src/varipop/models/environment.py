@@ -1,7 +1,7 @@
-"""A random environment: each year one of several life cycles applies, independently of the past."""
+"""A random environment: each year one of several life cycles applies."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from varipop._core import checks, stage_checks
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.display import html
 from varipop._core.words import count
 from varipop.models.life_cycle import LifeCycle
@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
 
 
 class Environment:
-    """A random environment: each year one life cycle is drawn, independently of the past.
+    """A random environment: each year one life cycle is drawn.
 
     Parameters
     ----------
@@ -43,6 +43,10 @@ class Environment:
         One for each kind of year, all with the same stages.
     probabilities : array_like, optional
         The chance of each. By default they are equally likely.
+    autocorrelation : float
+        The correlation ρ of any rate with itself a year later. A year is followed by one of the
+        same kind with chance ρ + (1 − ρ) × that kind's probability. By default, years are
+        independent.
 
     Attributes
     ----------
@@ -56,7 +60,13 @@ class Environment:
     (1.0, -0.047)
     """
 
-    def __init__(self, cycles: Iterable[LifeCycle], probabilities: ArrayLike | None = None) -> None:
+    def __init__(
+        self,
+        cycles: Iterable[LifeCycle],
+        probabilities: ArrayLike | None = None,
+        *,
+        autocorrelation: float = 0.0,
+    ) -> None:
         self.cycles = tuple(cycles)
         if not self.cycles or not all(isinstance(cycle, LifeCycle) for cycle in self.cycles):
             raise ValueError("cycles must be one or more LifeCycle objects")
@@ -68,6 +78,15 @@ class Environment:
                     f"but the first has {', '.join(self.stages)}"
                 )
         self.probabilities = stage_checks.probabilities(probabilities, len(self.cycles))
+        self.autocorrelation = checks.number("autocorrelation", autocorrelation, -1, 1)
+        rarest = self.probabilities[self.probabilities > 0].min()
+        if self.autocorrelation + (1 - self.autocorrelation) * rarest < -1e-12:
+            raise ValueError(
+                f"with these {len(self.cycles)} kinds of year, autocorrelation cannot be below "
+                f"{-rarest / (1 - rarest):.3g}"
+            )
+        if self.autocorrelation == 1:
+            raise ValueError("autocorrelation must be below 1, or the first year lasts for ever")
 
     @staticmethod
     def of(model: "LifeCycle | Environment") -> "Environment":
@@ -92,7 +111,8 @@ class Environment:
 
     def __repr__(self) -> str:
         sizes = f"{count(len(self.cycles), 'life cycle')} of {count(len(self.stages), 'stage')}"
-        return f"<Environment: {sizes}, mean λ = {self.mean.growth_rate:.6g}>"
+        linked = f", autocorrelation {self.autocorrelation:g}" if self.autocorrelation else ""
+        return f"<Environment: {sizes}, mean λ = {self.mean.growth_rate:.6g}{linked}>"
 
     def _repr_html_(self) -> str:
         rates = [cycle.growth_rate for cycle in self.cycles]
@@ -161,8 +181,7 @@ class Environment:
         matrices = np.array([cycle.matrix for cycle in self.cycles])
         structure = np.tile(self.mean.stable_structure, (_CHAINS, 1))
         departure = np.zeros(_CHAINS)
-        for step in range(-_BURN_IN, steps):
-            drawn = rng.choice(len(matrices), _CHAINS, p=self.probabilities)
+        for step, drawn in zip(range(-_BURN_IN, steps), self._years(rng), strict=False):
             if len(value) <= 32:
                 structure = np.einsum("cij,cj->ci", matrices[drawn], structure)
             else:  # too large to copy
@@ -175,6 +194,17 @@ class Environment:
                 departure += (np.log(growth) - expected[drawn]) / steps
         estimate = self.probabilities @ expected + departure.mean()
         return Estimate(float(estimate), float(departure.std(ddof=1) / math.sqrt(_CHAINS)))
+
+    def _years(self, rng: np.random.Generator) -> Iterator[IntArray]:
+        """Yield the kind of year in each chain, for ever."""
+        rho, chances = self.autocorrelation, self.probabilities
+        while not rho:
+            yield rng.choice(chances.size, _CHAINS, p=chances)
+        drawn = rng.choice(chances.size, _CHAINS, p=chances)
+        while True:
+            yield drawn
+            below = (1 - rho) * chances.cumsum() + rho * (np.arange(chances.size) >= drawn[:, None])
+            drawn = (rng.random((_CHAINS, 1)) >= below[:, :-1]).sum(axis=1)
 
     def _average(self, values: Iterable[FloatArray]) -> FloatArray:
         pairs = zip(self.probabilities, values, strict=True)

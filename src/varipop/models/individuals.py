@@ -5,20 +5,28 @@ grows with the population: for a large one, pass the model's life cycle to `simu
 """
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from varipop._core import checks
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.jit import in_threads
 from varipop._core.stage_checks import moments, offspring_variance
 from varipop.models._kernels import run_plan
-from varipop.models._kernels.individual_loop import NODES, SCORES, WIDEST_SCORE, run_individuals
+from varipop.models._kernels.individual_loop import (
+    NO_ROOM,
+    NODES,
+    PAST_LEVELS,
+    SCORES,
+    WIDEST_SCORE,
+    run_individuals,
+)
 from varipop.models._kernels.run_plan import Runs
 from varipop.models._numerics import offspring_law
+from varipop.models.crowding import DensityDependent, ever_wider
 from varipop.models.environment import Environment
 from varipop.models.ipm import IPM, NextState
 from varipop.models.life_cycle import LifeCycle
@@ -29,7 +37,7 @@ _MAX_INDIVIDUALS = 2_000_000
 
 
 def simulate_individuals(
-    model: IPM | Sequence[IPM],
+    model: IPM | Sequence[IPM] | DensityDependent,
     start: ArrayLike,
     *,
     years: int,
@@ -41,6 +49,8 @@ def simulate_individuals(
     ceiling: float | None = None,
     record: ArrayLike | None = None,
     first_run: int = 0,
+    autocorrelation: float = 0.0,
+    capacity: float | None = None,
 ) -> Runs:
     """Simulate an integral projection model one individual at a time.
 
@@ -48,8 +58,8 @@ def simulate_individuals(
 
     Parameters
     ----------
-    model : IPM or sequence of IPM
-        One model, or several of which one is drawn each year.
+    model : IPM, sequence of IPM, or DensityDependent
+        One model, several of which one is drawn each year, or either as a function of density.
     start : int or array_like
         The founders' states, or their number, to be spread over the stable structure.
     years : int
@@ -71,45 +81,71 @@ def simulate_individuals(
     first_run : int
         The number of the first run. Run `i` depends on `seed` and `first_run + i` alone, so work
         can be split.
+    autocorrelation : float
+        Of the years, as for `Environment`.
+    capacity : float, optional
+        The most that the habitat holds. After each step, those beyond it are removed at
+        random. Unlike `ceiling`, it does not end a run.
 
     Returns
     -------
     Runs
         What happened in each run.
     """
-    models = list(model) if isinstance(model, Sequence) else [model]
+    models = _ipms(model.model(0.0) if isinstance(model, DensityDependent) else model)
+    if count not in (None, "reproductive_value"):
+        raise ValueError(f"count must be None or 'reproductive_value', not {count!r}")
+    plan, book, result = run_plan.prepare(
+        years, runs, seed, first_run, threshold, ceiling, record, capacity
+    )
+    cycles = [one.life_cycle for one in models]
+    environment = Environment(cycles, probabilities, autocorrelation=autocorrelation)
+    ipm, mean = models[0], environment.mean
+    grid, states = np.linspace(*ipm.bounds, NODES), _founding_states(ipm, mean, start)
+    weights = np.interp(grid, ipm.states, mean.reproductive_value) if count else np.ones(NODES)
+
+    def completed(used: list[IPM], levels: FloatArray, crowding: FloatArray) -> bool:
+        arguments = (
+            *(plan, book, run_plan.years_of(environment, levels, crowding)),
+            *(_positions(ipm, states), weights, *_tables(_ipms(used), grid)),
+            *(ipm.eviction == "ignore", _MAX_INDIVIDUALS),
+        )
+        ends = in_threads(lambda a, b: run_individuals(*arguments, a, b), int(runs))
+        if NO_ROOM in ends:
+            raise ValueError(
+                f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower ceiling, "
+                "or pass the model's life_cycle to simulate, which takes any size"
+            )
+        return PAST_LEVELS not in ends
+
+    if isinstance(model, DensityDependent):
+        crowding = np.interp(grid, ipm.states, model.weights)
+        for levels in ever_wider(np.interp(states, grid, crowding).sum()):
+            if completed([one for n in levels for one in _ipms(model.model(n))], levels, crowding):
+                break
+    else:
+        completed(models, np.zeros(1), weights)
+    return run_plan.finish(result)
+
+
+def _ipms(model: object) -> list[IPM]:
+    models: list[Any] = list(model) if isinstance(model, Sequence) else [model]
     if not models or not all(isinstance(one, IPM) for one in models):
         raise ValueError("model must be an IPM, or a list of them")
     if len({(*one.bounds, one.points, one.mesh, one.eviction) for one in models}) > 1:
         raise ValueError("the models must share their bounds, points, mesh and eviction")
-    if count not in (None, "reproductive_value"):
-        raise ValueError(f"count must be None or 'reproductive_value', not {count!r}")
-    plan, book, result = run_plan.prepare(years, runs, seed, first_run, threshold, ceiling, record)
-    environment = Environment([one.life_cycle for one in models], probabilities)
-    ipm, mean = models[0], environment.mean
-    grid = np.linspace(*ipm.bounds, NODES)
+    return models
+
+
+def _tables(models: list[IPM], grid: FloatArray) -> tuple[FloatArray, FloatArray, IntArray]:
     # Years often share their growth or their recruits, and then they share the table.
     used = [function for one in models for function in (one.growth, one.recruits)]
     distinct = {id(function): function for function in used}
-    table_of = np.array([list(distinct).index(id(function)) for function in used]).reshape(-1, 2)
-    arguments = (
-        plan,
-        book,
-        run_plan.edges(environment.probabilities),
-        _positions(ipm, _founding_states(ipm, mean, start)),
-        np.interp(grid, ipm.states, mean.reproductive_value) if count else np.ones(NODES),
+    return (
         np.array([np.column_stack(_law(one, grid)) for one in models]),
-        np.array([_next_positions(ipm, function, grid) for function in distinct.values()]),
-        table_of,
-        ipm.eviction == "ignore",
-        _MAX_INDIVIDUALS,
+        np.array([_next_positions(models[0], function, grid) for function in distinct.values()]),
+        np.array([list(distinct).index(id(function)) for function in used]).reshape(-1, 2),
     )
-    if not all(in_threads(lambda a, b: run_individuals(*arguments, a, b), int(runs))):
-        raise ValueError(
-            f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower ceiling, "
-            "or pass the model's life_cycle to simulate, which takes any size"
-        )
-    return run_plan.finish(result)
 
 
 def _founding_states(ipm: IPM, mean: LifeCycle, start: ArrayLike) -> FloatArray:

@@ -1,5 +1,7 @@
 """Simulate a structured population by the numbers in its stages, in any environment."""
 
+from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from varipop.models import founding
 from varipop.models._kernels import run_plan, stage_loops
 from varipop.models._kernels.run_plan import Runs
 from varipop.models._numerics import offspring_law
+from varipop.models.crowding import DensityDependent, ever_wider
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
 
@@ -19,7 +22,7 @@ __all__ = ["Runs", "founders", "simulate"]
 
 
 def simulate(
-    model: LifeCycle | Environment,
+    model: LifeCycle | Environment | DensityDependent,
     start: ArrayLike,
     *,
     years: int,
@@ -32,6 +35,7 @@ def simulate(
     rounded: bool = False,
     record: ArrayLike | None = None,
     first_run: int = 0,
+    capacity: float | None = None,
 ) -> Runs:
     """Simulate populations by the numbers in their stages.
 
@@ -40,8 +44,8 @@ def simulate(
 
     Parameters
     ----------
-    model : LifeCycle or Environment
-        One life cycle, or one for each kind of year.
+    model : LifeCycle, Environment or DensityDependent
+        One life cycle, one for each kind of year, or rates that depend on the population's size.
     start : float or array_like
         A number for each stage, or a counted total to spread over the stable structure.
     years : int
@@ -66,6 +70,9 @@ def simulate(
     first_run : int
         The number of the first run. Run `i` depends on `seed` and `first_run + i` alone, so work
         can be split.
+    capacity : float, optional
+        The most that the habitat holds. After each step, those counted beyond it are removed,
+        from every stage in proportion. Unlike `ceiling`, it does not end a run.
 
     Returns
     -------
@@ -79,23 +86,31 @@ def simulate(
     >>> float(runs.extinction_curve[-1].round(1))
     0.5
     """
-    environment = Environment.of(model)
-    plan, book, result = run_plan.prepare(years, runs, seed, first_run, threshold, ceiling, record)
-    shared = (
-        plan,
-        book,
-        run_plan.edges(environment.probabilities),
-        founding.numbers(environment.mean, start, count, whole=demographic_noise),
-        founding.weights(environment.mean, count),
+    environment = model.sparse if isinstance(model, DensityDependent) else Environment.of(model)
+    plan, book, result = run_plan.prepare(
+        years, runs, seed, first_run, threshold, ceiling, record, capacity
     )
-    loop: Any
-    tables: tuple[object, ...]
-    if demographic_noise:
-        loop, tables = stage_loops.run_counts, _tables(environment)
+    numbers = founding.numbers(environment.mean, start, count, whole=demographic_noise)
+    weights = founding.weights(environment.mean, count)
+
+    def completed(cycles: Sequence[LifeCycle], levels: FloatArray, crowding: FloatArray) -> bool:
+        shared = plan, book, run_plan.years_of(environment, levels, crowding), numbers, weights
+        loop: Any
+        tables: tuple[object, ...]
+        if demographic_noise:
+            loop, tables = stage_loops.run_counts, _tables(cycles)
+        else:
+            matrices = np.ascontiguousarray([cycle.matrix.T for cycle in cycles])
+            loop, tables = stage_loops.run_projections, (matrices, bool(rounded))
+        return all(in_threads(lambda first, stop: loop(*shared, *tables, first, stop), int(runs)))
+
+    if isinstance(model, DensityDependent):
+        at = cache(model.at)
+        for levels in ever_wider(float(model.weights @ numbers)):
+            if completed([c for size in levels for c in at(size).cycles], levels, model.weights):
+                break
     else:
-        matrices = np.ascontiguousarray([cycle.matrix.T for cycle in environment.cycles])
-        loop, tables = stage_loops.run_projections, (matrices, bool(rounded))
-    in_threads(lambda first, stop: loop(*shared, *tables, first, stop), int(runs))
+        completed(environment.cycles, np.zeros(1), weights)
     return run_plan.finish(result)
 
 
@@ -122,12 +137,11 @@ def founders(
     return founding.numbers(Environment.of(model).mean, total, count, whole=True)
 
 
-def _tables(environment: Environment) -> tuple[FloatArray, FloatArray, IntArray]:
-    cycles = environment.cycles
+def _tables(cycles: Sequence[LifeCycle]) -> tuple[FloatArray, FloatArray, IntArray]:
     laws = np.array([np.column_stack(offspring_law.law(cycle)) for cycle in cycles])
     chances = np.array([np.stack([c.rates.moves.T, c.rates.placement.T], axis=1) for c in cycles])
     possible = chances > 0
-    last = len(environment.stages) - 1 - possible[..., ::-1].argmax(axis=-1)
+    last = len(cycles[0].stages) - 1 - possible[..., ::-1].argmax(axis=-1)
     spans = np.stack([possible.argmax(axis=-1), last], axis=-1)
     tails = np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
     return np.ascontiguousarray(laws), np.ascontiguousarray(tails), np.ascontiguousarray(spans)

@@ -266,5 +266,6 @@ def pooled(model: Model, groups: Iterable[object] | None = None, *, poisson: boo
             stages=names,
         )
 
-    result = Environment(map(pool, environment.cycles), environment.probabilities)
+    cycles, rho = map(pool, environment.cycles), environment.autocorrelation
+    result = Environment(cycles, environment.probabilities, autocorrelation=rho)
     return cast(Model, result if model is environment else result.mean)

@@ -51,7 +51,7 @@ def write(
     options: Study,
 ) -> Report:
     report = population.begin(log, "matrix", options)
-    report.options["offspring"] = options.offspring
+    report.options |= {"offspring": options.offspring, "autocorrelation": options.autocorrelation}
     if options.start is None:
         report.assume(
             f"With no `start`, the population starts from {DEFAULT_START:g} individuals, spread "

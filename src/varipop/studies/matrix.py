@@ -1,10 +1,15 @@
 """One projection matrix, or one per year: growth, chance, and the risk of extinction."""
 
+import math
+from collections.abc import Sequence
+
+from varipop._core.errors import OptionError
 from varipop._core.options import takes
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.matrix import Study
 from varipop.inference.population import PopulationModel
 from varipop.models.environment import Environment
+from varipop.models.life_cycle import LifeCycle
 from varipop.readers.grid import Source
 from varipop.readers.matrix import read
 from varipop.readers.questions import read_or_ask
@@ -44,6 +49,16 @@ def study(data: Source, options: Study) -> Result:
     years, log = read_or_ask("matrix", read, data, options)
     names, cycles = zip(*years, strict=True)
     with quietly():
-        model = PopulationModel(Environment(cycles), seed=options.seed)
+        model = PopulationModel(_environment(cycles, options.autocorrelation), seed=options.seed)
         risk = or_reason(model.extinction, **options.of(ExtinctionScenario))
         return Result(write(model, risk, names, log, options), model)
+
+
+def _environment(cycles: Sequence[LifeCycle], autocorrelation: float) -> Environment:
+    if autocorrelation and len(cycles) == 1:
+        cure = "Give a matrix for each year, or omit it"
+        raise OptionError("autocorrelation", "with one matrix every year is the same", cure)
+    if autocorrelation < (least := -1 / max(len(cycles) - 1, 1)):
+        cause = f"{len(cycles)} equally likely years cannot alternate so strongly"
+        raise OptionError("autocorrelation", cause, f"Give at least {math.ceil(least * 1e3) / 1e3}")
+    return Environment(cycles, autocorrelation=autocorrelation)

@@ -24,6 +24,10 @@ class ExtinctionScenario(Seeded):
         "A population is extinct the first time its count is below this.",
         *(float, 0, _MAX_INDIVIDUALS, 1.0),
     )
+    ceiling: float | None = ranged(
+        "The most that the habitat holds. After each step, those counted beyond it are removed.",
+        *(float, 0, _MAX_INDIVIDUALS),
+    )
     counted: list[str] | None = several(
         "The stages that are counted, by label or position. Leave out seeds here. By default, all.",
         "STAGE,...",
@@ -50,6 +54,11 @@ class ExtinctionScenario(Seeded):
             raise OptionError("start", "demographic noise needs whole individuals", cure)
         if self.threshold == 0:
             raise OptionError("threshold", "no population falls below 0", "Give 1 for nobody left")
+        if self.ceiling is not None and self.ceiling < self.threshold:
+            cause = "it is below `threshold`, so every population would be extinct"
+            raise OptionError("ceiling", cause, f"Give at least {self.threshold:,.10g}")
+        if self.ceiling is not None and self.demographic_noise and self.ceiling % 1:
+            raise OptionError("ceiling", "demographic noise needs whole individuals", "Round it")
 
     @property
     def demographic_noise(self) -> bool:

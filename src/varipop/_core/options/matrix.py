@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from varipop._core.errors import OptionError
-from varipop._core.options import Names, choice, declare, several, switch
+from varipop._core.options import Names, choice, declare, ranged, several, switch
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.reading import Reading
 
@@ -56,5 +56,9 @@ class Study(ExtinctionScenario, MatrixReading):
     Each FILE holds a square matrix in which a column is the stage of origin; or several, on sheets,
     stacked or one to a row; or a life table; or a table of vital rates.
     """
+
+    autocorrelation: float = ranged(
+        "The correlation of each year's rates with the last's.", float, -1, 0.99, 0.0
+    )
 
     several_files = True

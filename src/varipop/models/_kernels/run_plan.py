@@ -11,6 +11,7 @@ from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.display import Axes, draw
 from varipop._core.draws import Scalar, root_key, substream, uniform64
 from varipop._core.jit import inline
+from varipop.models.environment import Environment
 from varipop.models.founding import MAX_YEARS
 
 _MAX_RUNS = 10_000_000
@@ -92,6 +93,16 @@ class Plan(NamedTuple):
     years: int
     threshold: float
     ceiling: float
+    capacity: float
+
+
+class Years(NamedTuple):
+    """Which of a kernel's tables applies: they are in order of level of crowding, then of year."""
+
+    edges: FloatArray  # that divide [0, 1] among the kinds of year
+    autocorrelation: float
+    levels: FloatArray  # of crowding; just one if it has no effect
+    crowding: FloatArray  # what an individual in each state adds to it
 
 
 class Book(NamedTuple):
@@ -111,6 +122,7 @@ def prepare(
     threshold: float,
     ceiling: float | None,
     record: ArrayLike | None,
+    capacity: float | None,
 ) -> tuple[Plan, Book, Runs]:
     """Check the arguments. Return the plan, and a blank result with the kernels' view of it."""
     plan = Plan(
@@ -119,6 +131,7 @@ def prepare(
         checks.whole("years", years, 0, MAX_YEARS),
         checks.number("threshold", threshold, 0),
         _LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
+        np.inf if capacity is None else checks.number("capacity", capacity, threshold),
     )
     runs = checks.whole("runs", runs, 1, _MAX_RUNS)
     times = checks.vector("record", [years] if record is None else record)
@@ -142,9 +155,9 @@ def finish(result: Runs) -> Runs:
     return result
 
 
-def edges(probabilities: FloatArray) -> FloatArray:
-    """Return the points that divide [0, 1] among the environments."""
-    return np.concatenate(([0.0], np.cumsum(probabilities)[:-1], [1.0]))
+def years_of(environment: Environment, levels: FloatArray, crowding: FloatArray) -> Years:
+    edges = np.concatenate(([0.0], np.cumsum(environment.probabilities)[:-1], [1.0]))
+    return Years(edges, environment.autocorrelation, levels, crowding)
 
 
 @inline
@@ -153,15 +166,37 @@ def run_key(plan: Plan, run: Scalar) -> Scalar:
 
 
 @inline
-def draw_environment(key: Scalar, year: Scalar, edges: FloatArray) -> Scalar:
-    """Return a year's environment. Every simulator gives a run the same sequence."""
-    u = uniform64(substream(key, 0), year)
+def draw_environment(key: Scalar, year: Scalar, years: Years, last: Scalar) -> Scalar:
+    """Return the kind of year that follows `last`. Every simulator gives a run the same ones."""
+    u, edges = uniform64(substream(key, 0), year), years.edges
+    if years.autocorrelation != 0 and year > 0:
+        own = edges[last + 1] - edges[last]
+        again = years.autocorrelation + (1 - years.autocorrelation) * own
+        if u < again:
+            return np.int64(last)
+        u = (u - again) / (1 - again) * (1 - own)
+        u = min(u + own * (u >= edges[last]), 1 - 1e-16)
     drawn = np.int64(u * (edges.size - 1))  # already right if all are equally likely
     while u < edges[drawn]:
         drawn -= 1
     while u >= edges[drawn + 1]:
         drawn += 1
     return drawn
+
+
+@inline
+def locate_level(levels: FloatArray, crowd: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the level below `crowd`, and how far that is towards the next: past 1, if beyond."""
+    low, high = 0, levels.size - 2
+    while low < high:
+        middle = (low + high + 1) >> 1
+        low, high = (middle, high) if levels[middle] <= crowd else (low, middle - 1)
+    return low, (crowd - levels[low]) / (levels[low + 1] - levels[low])
+
+
+@inline
+def between(low: Scalar, high: Scalar, part: Scalar) -> Scalar:
+    return low + part * (high - low)
 
 
 @inline

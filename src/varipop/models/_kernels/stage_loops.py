@@ -6,7 +6,16 @@ from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.count_draws import binomial, offspring
 from varipop._core.draws import Scalar, substream, u64, uniform64
 from varipop._core.jit import inline, kernel
-from varipop.models._kernels.run_plan import Book, Plan, draw_environment, ends, run_key
+from varipop.models._kernels.run_plan import (
+    Book,
+    Plan,
+    Years,
+    between,
+    draw_environment,
+    ends,
+    locate_level,
+    run_key,
+)
 
 _BLOCK = 512  # runs projected side by side
 _MANY_STAGES = 24
@@ -16,7 +25,7 @@ _MANY_STAGES = 24
 def run_counts(
     plan: Plan,
     book: Book,
-    edges: FloatArray,
+    years: Years,
     start: FloatArray,
     weights: FloatArray,
     laws: FloatArray,  # [environment, stage, field of _offspring.Law]
@@ -24,12 +33,13 @@ def run_counts(
     spans: IntArray,  # [the same three, first or last possible next stage]
     first: int,
     stop: int,
-) -> None:
-    stages = start.size
+) -> bool:
+    """Return False if some population outgrew the levels of crowding."""
+    stages, kinds, crowded = start.size, years.edges.size - 1, years.levels.size > 1
     now, coming = np.empty(stages), np.empty(stages)
     for run in range(first, stop):
         key = run_key(plan, run)
-        stream, used = substream(key, 1), 0
+        stream, used, drawn = substream(key, 1), 0, 0
         for j in range(stages):
             coming[j] = start[j]
         for year in range(plan.years + 1):
@@ -38,17 +48,29 @@ def run_counts(
                 now[j], coming[j] = coming[j], 0.0
                 size += weights[j] * now[j]
                 total += now[j]
+            if size > plan.capacity and year > 0:
+                size = _cull(now, weights, plan.capacity / size, uniform64(substream(key, 2), year))
             if ends(plan, book, run, year, size, total) or year == plan.years:
                 break
-            z = u64(draw_environment(key, year, edges) if edges.size > 2 else 0)
+            drawn = draw_environment(key, year, years, drawn) if kinds > 1 else 0
+            z = below = above = u64(drawn)
+            part = 0.0
+            if crowded:  # rates lie between two levels, and destinations are those of either
+                level, part = locate_level(years.levels, _total(now, years.crowding))
+                if part > 1:
+                    return False
+                below, above = u64(level * kinds + drawn), u64((level + 1) * kinds + drawn)
+                z = above if uniform64(substream(key, 3), year) < part else below
             for j in range(stages):
                 if now[j] == 0:
                     continue
-                alive = binomial(substream(stream, used), now[j], laws[z, j, 0])
+                survival = between(laws[below, j, 0], laws[above, j, 0], part)
+                alive = binomial(substream(stream, used), now[j], survival)
                 born, linked = 0.0, laws[z, j, 1] != laws[z, j, 2]
                 for fate in range(1 + linked):
                     parents = now[j] - alive if fate else alive if linked else now[j]
-                    mean, own = laws[z, j, 1 + fate], substream(stream, used + 1 + fate)
+                    mean = between(laws[below, j, 1 + fate], laws[above, j, 1 + fate], part)
+                    own = substream(stream, used + 1 + fate)
                     if mean > 0:
                         born += offspring(own, parents, mean, laws[z, j, 3], laws[z, j, 4])
                 used += 3
@@ -71,23 +93,45 @@ def run_counts(
                         coming[low] += 1
                         left, used = left - 1, used + 1
                     coming[last] += left
+    return True
+
+
+@inline
+def _total(numbers: FloatArray, weights: FloatArray) -> Scalar:
+    total = 0.0
+    for j in range(numbers.size):
+        total += weights[j] * numbers[j]
+    return total
+
+
+@inline
+def _cull(numbers: FloatArray, weights: FloatArray, share: Scalar, offset: Scalar) -> Scalar:
+    """Keep this share of each counted stage. Rounding running totals keeps their sum."""
+    running = kept = 0.0
+    for j in range(numbers.size):
+        if weights[j] > 0:
+            running += share * numbers[j]
+            numbers[j] = np.floor(running + offset) - kept
+            kept += numbers[j]
+    return _total(numbers, weights)
 
 
 @kernel
 def run_projections(
     plan: Plan,
     book: Book,
-    edges: FloatArray,
+    years: Years,
     start: FloatArray,
     weights: FloatArray,
     matrices: FloatArray,  # [environment, from, to]
     rounded: bool,
     first: int,
     stop: int,
-) -> None:
-    stages = start.size
+) -> bool:
+    """Return False if some population outgrew the levels of crowding."""
+    stages, kinds = start.size, years.edges.size - 1
     now, coming = np.empty((_BLOCK, stages)), np.empty(stages)
-    live, drawn = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.uint64)
+    live, drawn = np.empty(_BLOCK, np.uint64), np.zeros(_BLOCK, np.int64)
     for block in range(first, stop, _BLOCK):
         count = min(_BLOCK, stop - block)
         for row in range(count):
@@ -102,21 +146,48 @@ def run_projections(
                 for j in range(stages):
                     size += weights[j] * (np.rint(now[own, j]) if rounded else now[own, j])
                     total += now[own, j]
+                if size > plan.capacity and year > 0:
+                    for j in range(stages):
+                        now[own, j] *= plan.capacity / size if weights[j] > 0 else 1.0
+                    size = plan.capacity
                 if ends(plan, book, run, year, size, total):
                     continue
-                live[kept], drawn[kept] = own, draw_environment(run_key(plan, run), year, edges)
+                live[kept] = own
+                drawn[kept] = draw_environment(run_key(plan, run), year, years, drawn[place])
                 kept += 1
             count = kept
             if year == plan.years or count == 0:
                 break
-            if stages < _MANY_STAGES:
+            if years.levels.size > 1:
                 for place in range(count):
-                    _project_few(matrices, drawn[place], now, live[place], coming)
+                    numbers = now[live[place]]
+                    level, part = locate_level(years.levels, _total(numbers, years.crowding))
+                    if part > 1:
+                        return False
+                    z = level * kinds + drawn[place]
+                    _project_between(matrices[z], matrices[z + kinds], part, numbers, coming)
+            elif stages < _MANY_STAGES:
+                for place in range(count):
+                    _project_few(matrices, u64(drawn[place]), now, live[place], coming)
             else:  # one matrix at a time, while it is in the cache
                 for z in range(len(matrices)):
                     for place in range(count):
                         if drawn[place] == z:
                             _project_many(matrices[z], now[live[place]], coming)
+    return True
+
+
+@inline
+def _project_between(
+    below: FloatArray, above: FloatArray, part: Scalar, now: FloatArray, coming: FloatArray
+) -> None:
+    for i in range(now.size):
+        coming[i] = 0.0
+    for j in range(now.size):
+        for i in range(now.size):
+            coming[i] += between(below[j, i], above[j, i], part) * now[j]
+    for i in range(now.size):
+        now[i] = coming[i]
 
 
 @inline

@@ -27,6 +27,7 @@ def begin(log: ReadLog, study: str, scenario: ExtinctionScenario) -> Report:
     report.options = {
         "years": scenario.years,
         "threshold": scenario.threshold,
+        "ceiling": scenario.ceiling,
         "counted": ",".join(scenario.counted or ["all"]),
         "demographic_noise": scenario.demographic_noise,
         "rounded": scenario.rounded,

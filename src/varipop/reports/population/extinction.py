@@ -11,6 +11,7 @@ from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.words import count, number, percent
 from varipop.inference.extinction import Extinction, Risk
 from varipop.inference.population import PopulationModel
+from varipop.models.environment import Environment
 from varipop.reports.population.growth import add_finding, in_brackets
 from varipop.reports.report import Report, Verdict, why_not
 
@@ -37,7 +38,7 @@ def add_extinction_section(
     report.value("extinction_curves", {name: risk.curve for name, risk in risks.items()})
     report.value("start", result.start)
     report.options["runs"] = main.runs
-    _add_assumptions(report, model.life_cycle.stages, result, scenario)
+    _add_assumptions(report, model.environment, result, scenario)
 
     section, method = report.section("extinction", "Extinction"), "is exact"
     if main.runs:
@@ -45,11 +46,13 @@ def add_extinction_section(
             f"comes from {main.runs:,} simulated populations, with a simulation error of at most "
             f"{50 / math.sqrt(main.runs):.1f} percentage points"
         )
+    diffusion = (
+        "The diffusion keeps only λ and the two variances, and follows total reproductive value. "
+    )
     section.say(
         f"The structured model follows the numbers of each {kind}; its curve {method}. "
-        "The diffusion keeps only λ and the two variances, and follows total reproductive value. "
-        "The third model gives everyone the rates of the average individual: it has the same λ, "
-        "but no structure."
+        f"{diffusion if 'diffusion' in risks else ''}“All alike” gives everyone the rates of the "
+        "average individual: it has the same λ, but no structure."
     )
     bar = " The bar is the 95% interval at the last." if result.interval else ""
     section.figure(
@@ -75,8 +78,9 @@ def add_extinction_section(
     ends = (
         f" (95% interval {' to '.join(map(written, result.interval))})" if result.interval else ""
     )
+    limit = f" under a ceiling of {scenario.ceiling:,.10g}" if scenario.ceiling else ""
     return (
-        f"Starting from {size} {who}, its "
+        f"Starting from {size} {who}{limit}, its "
         f"chance of {fate} {within} is {written(main.probability)}{ends}.",
         _cost_of_ignoring(report, model, risks, kind),
     )
@@ -122,8 +126,9 @@ def _widest(main: Risk, other: Risk) -> tuple[int, float]:
 
 
 def _add_assumptions(
-    report: Report, stages: tuple[str, ...], result: Extinction, scenario: ExtinctionScenario
+    report: Report, years: Environment, result: Extinction, scenario: ExtinctionScenario
 ) -> None:
+    stages = years.stages
     if len(scenario.start or stages) < len(stages):
         report.assume("The starting total is spread over the stable structure.")
     if result.counted @ result.start < result.threshold:
@@ -140,7 +145,11 @@ def _add_assumptions(
             f"Demographic noise is off: numbers are multiplied by each year's matrix{rounding}. "
             "That understates the chance in a small population."
         )
-    report.assume(
-        "Rates do not depend on density and have no trend. Years are independent of one another, "
-        "and nobody arrives from elsewhere."
-    )
+    crowding, runs = "Rates do not depend on density and", "are independent of one another"
+    if scenario.ceiling:
+        crowding = "Below the ceiling, rates do not depend on density. They"
+        if result.counted @ result.start > scenario.ceiling:
+            report.warn("The population starts above the ceiling, and is cut to it after one step.")
+    if years.autocorrelation:
+        runs = f"have an autocorrelation of {number(years.autocorrelation)}"
+    report.assume(f"{crowding} have no trend. Years {runs}, and nobody arrives from elsewhere.")
