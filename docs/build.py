@@ -22,7 +22,8 @@ from varipop.compendium.publish.scaffold import PARTS, files_under
 CONTENTS = {
     "Start here": "../notebooks/tutorial glossary from-r",
     "Your own data": (
-        "own-data reading study-matrix study-census study-cohort study-survey validation"
+        "own-data reading study-matrix study-census census-detection census-differences "
+        "census-drivers study-counts study-cohort study-survey validation"
     ),
     "The library": "library library-growth library-density reference",
     "The papers": "reproducing ledger publishing temperature-record performance",

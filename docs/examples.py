@@ -18,7 +18,9 @@ from matplotlib.figure import Figure
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^(?:python run.py )?varipop ((?:census|cohort|matrix|survey) .*)", re.M)
+COMMAND = re.compile(
+    r"^(?:python run.py )?varipop ((?:census|cohort|counts|matrix|survey) .*)", re.M
+)
 
 
 class Example(NamedTuple):

@@ -94,7 +94,13 @@ def test_readers_take_only_the_records_from_inference():
         for module, imported in imports()
         if module[0] == "readers" and imported[0] == "inference"
     }
-    assert taken == {"census.records", "cohort.measurements", "survey.transitions"}
+    assert taken == {
+        "capture.histories",
+        "census.records",
+        "cohort.measurements",
+        "counts.series",
+        "survey.transitions",
+    }
 
 
 def test_nobody_imports_another_packages_private_module_or_name():

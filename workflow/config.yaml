@@ -24,4 +24,6 @@ studies:
   example_cohort: {kind: cohort, file: data/examples/cohort_simulated.csv}
   example_matrix: {kind: matrix, file: data/examples/matrix_loggerhead.csv, fertility: first-row, start: 2000, years: 100}
   example_census: {kind: census, file: data/examples/census_simulated.csv}
+  example_waders: {kind: census, file: data/examples/waders_simulated.csv, drivers: data/examples/weather_simulated.csv, shift: warmth=1, quality: true, ceiling: 300}
+  example_counts: {kind: counts, file: data/examples/counts_simulated.csv, threshold: 50, years: 25}
   example_survey: {kind: survey, file: data/examples/survey_simulated.csv, breaks: [60, 85, 120, 170], covariates: grazed}

@@ -1,30 +1,13 @@
-"""Time R's popbio, where it is installed. R times itself, so its start-up is not counted."""
+"""R's popbio, where it is installed."""
 
-import shutil
-import subprocess
-from functools import cache
+from functools import partial
 
 import numpy as np
 
-from benchmarks.race import Seconds
+from benchmarks.peers import r
 
 MISSING = "R with popbio is not installed"
-
-
-def run(code: str) -> str:
-    command = ["Rscript", "-e", code]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-
-@cache
-def installed() -> bool:
-    probe = 'cat(requireNamespace("popbio", quietly = TRUE))'
-    return shutil.which("Rscript") is not None and run(probe) == "TRUE"
-
-
-def timed(setup: str, work: str) -> Seconds:
-    clock = f"cat(sum(system.time({{{work}}})[1:2]))"
-    return Seconds(float(run(f"library(popbio); set.seed(1); {setup}; {clock}")))
+installed, timed = partial(r.installed, "popbio"), partial(r.timed, "popbio")
 
 
 def literal(values: np.ndarray) -> str:
@@ -35,5 +18,5 @@ def literal(values: np.ndarray) -> str:
 
 def hudsonia() -> np.ndarray:
     """The four yearly matrices that popbio ships, [year, to, from]."""
-    numbers = run("cat(unlist(popbio::hudsonia))").split()
+    numbers = r.run("cat(unlist(popbio::hudsonia))").split()
     return np.array(numbers, dtype=float).reshape(4, 6, 6).transpose(0, 2, 1)

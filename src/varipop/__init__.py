@@ -26,6 +26,8 @@ _HOMES = {
     "UndeterminedError": "varipop.models.errors",
     "demographic_variance": "varipop.models.variance",
     "environmental_variance": "varipop.models.variance",
+    "fit_captures": "varipop.studies.census",
+    "fit_counts": "varipop.studies.counts",
     "fit_census": "varipop.studies.census",
     "fit_growth": "varipop.studies.cohort",
     "fit_transitions": "varipop.studies.survey",

@@ -8,8 +8,10 @@ from varipop.models.life_cycle import LifeCycle as LifeCycle
 from varipop.models.simulation import simulate as simulate
 from varipop.models.variance import demographic_variance as demographic_variance
 from varipop.models.variance import environmental_variance as environmental_variance
+from varipop.studies.census import fit_captures as fit_captures
 from varipop.studies.census import fit_census as fit_census
 from varipop.studies.cohort import fit_growth as fit_growth
+from varipop.studies.counts import fit_counts as fit_counts
 from varipop.studies.errors import DataWarning as DataWarning
 from varipop.studies.errors import InputError as InputError
 from varipop.studies.survey import fit_transitions as fit_transitions

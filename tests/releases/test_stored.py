@@ -27,7 +27,8 @@ STUDIES = {
         "matrix_loggerhead.csv --fertility first-row --start 2000 --years 100",
         ["lambda", "demographic_variance"],
     ),
-    "census": ("census_simulated.csv", ["lambda"]),
+    # By default λ is corrected for the bias of pooling the years, which the release had.
+    "census": ("census_simulated.csv --pool-years", ["lambda"]),
     "cohort": ("cohort_simulated.csv", ["alpha", "beta"]),
     "survey": ("survey_simulated.csv --breaks 60,85,120,170 --covariates grazed", ["skill"]),
 }

@@ -1,7 +1,8 @@
 """Measure the census study's bias, and how often its 95% intervals cover the truth.
 
 Run from the project's folder: PYTHONPATH=.:tests python -m studies.census_coverage DESIGN [REPEATS]
-The designs are `known` (each parent's offspring), `shared` (anonymous recruits) and `size`.
+The designs are `known` (each parent's offspring), `shared` (anonymous recruits) and `size`. After
+REPEATS may come one of the ways of being missed in `MISSING`.
 """
 
 import sys
@@ -13,13 +14,22 @@ import pandas as pd
 from scipy import special, stats
 
 from data.examples.make_census import SCORES, birds, follow
-from varipop import UndeterminedError, fit_census
+from varipop import InputError, UndeterminedError, fit_census
 from varipop.models import variance
 from varipop.models.environment import Environment
 from varipop.models.ipm import IPM
 from varipop.models.simulation import simulate
 
 QUESTION = {"start": 20, "years": 15, "threshold": 10}
+# Each row's chance of being recorded, from a uniform number for each year and the rows.
+MISSING = {
+    "none": lambda years, rows: 1.0,  # and detection is fitted all the same
+    "half": lambda years, rows: 0.5,
+    "by_year": lambda years, rows: 0.3 + 0.5 * years[rows.year],
+    "by_stage": lambda years, rows: rows.stage.map(
+        {"yearling": 0.9, "subadult": 0.4, "adult": 0.6}
+    ),
+}
 
 
 def plant(winter=0.0, spring=0.0):
@@ -68,13 +78,20 @@ def census(design, individuals, steps, seed):
     return rows if design == "known" else rows.drop(columns="offspring")
 
 
-def findings(rows, seed):
+def caught(rows, missing, seed):
+    rng = np.random.default_rng([seed, 9])
+    return rows[rng.random(len(rows)) < MISSING[missing](rng.random(rows.year.max() + 1), rows)]
+
+
+def findings(rows, seed, missing=None):
     """Return each estimate with its interval, or nothing if there is no stable structure."""
     mesh = {"scale": "linear", "mesh": 20} if "size" in rows else {}
+    rows = caught(rows, missing, seed) if missing else rows
+    detection = "constant" if missing == "none" else "auto"
     try:
-        fit = fit_census(rows, replicates=400, seed=seed, **mesh)
+        fit = fit_census(rows, replicates=400, seed=seed, detection=detection, **mesh)
         risk = fit.extinction(**QUESTION, runs=800, seed=seed)
-    except UndeterminedError:
+    except (UndeterminedError, InputError):
         return {}
     values = {
         "lambda": fit.life_cycle.growth_rate,
@@ -85,14 +102,15 @@ def findings(rows, seed):
         values["environmental_variance"] = fit.environmental_variance
         values["log_stochastic_growth"] = np.log(fit.environment.yearly_growth).mean()
     ends = {key: [np.ravel(end)[-1] for end in fit.intervals[key]] for key in values}
-    estimates = {key: (values[key], *ends[key]) for key in values}
+    estimates = {key: (values[key], *ends[key]) for key in values if np.isfinite(ends[key]).all()}
     return estimates | {"extinction_probability": (risk.probability, *risk.interval)}
 
 
-def measure(design, individuals, steps, repeats):
+def measure(design, individuals, steps, repeats, missing=None):
     with warnings.catch_warnings(action="ignore"):
         found = [
-            findings(census(design, individuals, steps, seed), seed) for seed in range(repeats)
+            findings(census(design, individuals, steps, seed), seed, missing)
+            for seed in range(repeats)
         ]
         true = truth(design)
     rows = {}
@@ -105,7 +123,8 @@ def measure(design, individuals, steps, repeats):
 
 
 if __name__ == "__main__":
-    tiny = [(15, 3)] if sys.argv[1] == "known" else []
-    for individuals, steps in [*tiny, (50, 5), (50, 20), (500, 5), (500, 20)]:
-        table = measure(sys.argv[1], individuals, steps, int([*sys.argv, 500][2]))
+    design, repeats, missing = [*sys.argv[1:], None, None][:3]
+    sizes = [(15, 3)] * (design == "known") + [(50, 5), (50, 20), (500, 5), (500, 20)]
+    for individuals, steps in [(100, 7), (300, 15)] if missing else sizes:
+        table = measure(design, individuals, steps, int(repeats or 500), missing)
         print(f"{individuals} individuals, {steps} years\n{table.round(4)}", flush=True)

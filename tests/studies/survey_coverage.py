@@ -9,7 +9,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from varipop.inference.survey import density, ordinal
+from varipop.inference.survey import checks, density, ordinal
 from varipop.inference.survey.chain import ChainEstimate
 from varipop.inference.survey.transitions import Transitions
 from varipop.models import hassell
@@ -71,7 +71,7 @@ def measure(sites, years, repeats, shared=0.0, recoveries=0):
             keep("stationary", moves.chain.stationary(), moves.stationary_interval())
             forecast = moves.chain.project(start, 2)
             keep("forecast", forecast[2], moves.forecast_interval(forecast)[:, 2])
-            fitted = density.estimate(moves, EDGES)
+            fitted = density.estimate(moves, EDGES, sd_is_known=checks.spread_is_known(moves))
             fit, ends = fitted.model, fitted.interval
             keep("mean_log", fit.mean_log, ends[:, 0])
             keep("sd_log", fit.sd_log, ends[:, 1])

@@ -8,12 +8,15 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import varipop as vp
 from data.examples import make_census, make_plants
 from studies import census_coverage as worlds
 from studies.population_helpers import answer, cell, reference, refusal, warned
 from varipop._core.options.extinction import ExtinctionScenario
+from varipop.inference import census as inference
 from varipop.inference import extinction
-from varipop.inference.census import batch, bootstrap, contributions
+from varipop.inference.census import batch, bootstrap
+from varipop.inference.meta_regression import paule_mandel
 from varipop.models import variance
 from varipop.studies import census, matrix
 
@@ -55,12 +58,35 @@ def test_a_large_census_in_a_constant_world_recovers_it(design):
     assert found["environmental_variance"] < 4 * spread / 4_000
 
 
+def test_each_year_counts_alike_where_years_differ():
+    rows = worlds.census("known", 300, 8, seed=2)
+    rows["survived"] = rows.duplicated("id", keep="last")
+    adults = rows.query("stage == 'adult' and year < 8")
+    weights = 1 / adults.year.map(rows.year.value_counts())
+    rates = census.fit_census(rows.drop(columns="survived")).life_cycle.rates
+    assert rates.survival[-1] == approx(np.average(adults.survived, weights=weights))
+    assert rates.fecundity[-1] == approx(np.average(adults.offspring, weights=weights))
+
+
+def test_that_cures_the_bias_of_pooling():
+    """In one stage, with years that are good or bad by a coin's toss, λ is exactly 1."""
+    years = worlds.Environment(vp.LifeCycle([[0.5]], [[births]]) for births in (0.2, 0.8))
+    found = []
+    for seed in range(150):
+        rows = make_census.follow(years, 200, 8, seed).assign(stage="all")
+        fit = census.fit_census(rows)
+        pooled = inference.fit(fit.records, pool_years=True)
+        found.append([fit.life_cycle.growth_rate, pooled.life_cycle.growth_rate])
+    ours, pooled = np.mean(found, axis=0)
+    assert pooled + 0.025 < ours == approx(1, abs=3 * 0.3 / np.sqrt(8 * 150))
+
+
 def test_sampling_error_is_taken_out_of_the_years():
     effects, n = np.random.default_rng(1).normal(0, 0.3, 40), np.array([39.0])
-    assert contributions.paule_mandel(effects, np.full(40, 0.02), n) == approx(
+    assert paule_mandel(effects, np.full(40, 0.02), n) == approx(
         effects.var(ddof=1) - 0.02, rel=1e-6
     )
-    assert contributions.paule_mandel(effects, np.full(40, 1.0), n) == 0
+    assert paule_mandel(effects, np.full(40, 1.0), n) == 0
 
 
 def test_identical_years_are_cut_off_at_zero_and_say_so():
@@ -69,6 +95,9 @@ def test_identical_years_are_cut_off_at_zero_and_say_so():
     assert found["environmental_variance"] == 0 and warned(found, "cut off at zero")
     assert found["demographic_variance"] == approx(np.var([0, 1, 2, 1], ddof=1))
     assert warned(found, "the study is small")
+    assert found["intervals"]["environmental_variance"] == [None, None] and warned(
+        found, "no interval"
+    )
 
 
 def test_the_estimate_among_years_is_statsmodels():
@@ -76,7 +105,7 @@ def test_the_estimate_among_years_is_statsmodels():
 
     rng = np.random.default_rng(1)
     effects, sampling = rng.normal(0, 0.2, 15), rng.uniform(0.002, 0.03, 15)
-    ours = contributions.paule_mandel(effects, sampling, np.array([14.0]))
+    ours = paule_mandel(effects, sampling, np.array([14.0]))
     assert ours == approx(combine_effects(effects, sampling, method_re="pm").tau2, rel=1e-3)
 
 
@@ -148,7 +177,7 @@ def test_the_sparrows(field):
 
 def test_the_columbines(field):
     path = field / "census_aquilegia_transitions.csv"
-    found = answer("census", path, "--id", "plot,plant", *FLAGS)
+    found = answer("census", path, "--id", "plot,plant", "--pool-years", *FLAGS)
     assert found["stages"] == ["recruit", "small", "large", "flower"]
     assert warned(found, "too extreme")  # 186 recruits follow 6 flowering plants
     survivors = np.array(found["matrix"])

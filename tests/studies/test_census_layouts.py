@@ -83,7 +83,7 @@ def test_every_layout_gives_the_matrix_counted_by_hand(plain, layout):
     recruits = (plain.groupby("id").year.min() > 0).sum()
     expected[0, 2] = recruits / (steps.stage == "adult").sum()
 
-    found = census.study(LAYOUTS[layout](plain), **QUICK)
+    found = census.study(LAYOUTS[layout](plain), pool_years=True, **QUICK)
     assert found["stages"] == STAGES
     assert found["matrix"] == approx(expected)
     assert any("Poisson" in sentence for sentence in found["assumptions"])

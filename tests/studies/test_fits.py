@@ -113,7 +113,8 @@ def test_a_census_from_arrays_in_any_order_is_that_from_a_table():
     pd.testing.assert_frame_equal(ours.summary(), expected.summary())
     fates = rows.assign(survived=rows.duplicated("id", keep="last")).query("year < year.max()")
     counted = fates.groupby("stage")["survived"].mean()
-    assert ours.vital_rates()["survival"][counted.index].tolist() == approx(counted.tolist())
+    pooled = census.fit(records, replicates=200, pool_years=True)
+    assert pooled.vital_rates()["survival"][counted.index].tolist() == approx(counted.tolist())
 
 
 def test_growth_from_arrays_is_the_least_squares_line():

@@ -40,7 +40,9 @@ def test_a_run_in_another_directory_reads_and_writes_there(built, tmp_path, monk
         folder.mkdir()
         shutil.copy(built / "data/examples" / example, folder / f"{example[:6]}.csv")
     (work / "births.csv").write_text("0,0,0,0,127,4,80\n" + "0,0,0,0,0,0,0\n" * 6)
-    studies = {f"example_{kind}": False for kind in ("census", "survey", "matrix")}
+    studies = {
+        f"example_{kind}": False for kind in ("census", "waders", "counts", "survey", "matrix")
+    }
     studies["turtles"] = {"kind": "matrix", "file": "matrix.csv", "fertility": "births.csv"}
     studies["fish"] = {"kind": "cohort", "file": "cohort.csv"}
     (kept / "mine.yaml").write_text(yaml.safe_dump({"papers": ["peacor2007"], "studies": studies}))

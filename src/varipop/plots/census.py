@@ -8,24 +8,26 @@ from matplotlib.axes import Axes
 from varipop._core.arrays import FloatArray, cell_means
 from varipop.plots import style
 
-_MAX_POINTS = 1_500
+_MAX_POINTS, _MAX_RATES = 1_500, 60
+_PROFILES: dict[str, Any] = {
+    "survival_sd": {"label": "Logit survival", "color": style.BLUE},
+    "fecundity_sd": {"label": "ln fecundity", "color": style.ORANGE, "linestyle": "-."},
+}
 
 
 def years(fit: Any, ax: Axes) -> None:
     labels, growth, se = (values for _, values in fit.yearly_growth().items())
     ax.axhline(fit.life_cycle.growth_rate, color=style.GREY, lw=0.8, ls="--", label="λ, all years")
     ax.errorbar(labels.index, growth, 2 * se, fmt="o", color=style.BLUE, elinewidth=0.8)
-    shown = labels[:: -(-len(labels) // (7 if len(labels[0]) <= 5 else 3))]
-    ax.set_xticks(shown.index, shown)
+    _census_ticks(ax, list(labels))
     ax.set(xlabel="Census at the start of the step", ylabel="Growth")
     style.legend_above(ax)
 
 
 def stage_rate(fit: Any, ax: Axes, rate: str) -> None:
     records, table = fit.records, fit.vital_rates()
-    seen = (
-        records.survived if rate == "survival" else records.offspring * fit.rates.recruits_per_unit
-    )
+    survived = fit._detected.survived() if fit.detection else records.survived
+    seen = survived if rate == "survival" else records.offspring * fit.rates.recruits_per_unit
     known, steps = ~np.isnan(seen), len(records.labels)
     cells, cell = np.unique((records.state * steps + records.step)[known], return_inverse=True)
     across = cells // steps + 0.3 * (cells % steps / steps - 0.5)
@@ -62,3 +64,50 @@ def regression(fit: Any, ax: Axes, rate: str) -> None:
 def _points(ax: Axes, x: FloatArray, y: FloatArray, **options: Any) -> None:
     some = slice(None, None, max(-(-x.size // _MAX_POINTS), 1))
     ax.plot(x[some], y[some], "o", color=style.BLUE, ms=3, mew=0, alpha=0.5, **options)
+
+
+def numbers(table: Any, ax: Axes) -> None:
+    places, (caught, alive, low, high) = np.arange(len(table)), (x for _, x in table.items())
+    ax.vlines(places, low, high, color=style.BLUE, lw=0.8)
+    ax.plot(places, alive, "o-", color=style.BLUE, lw=0.6, label="Alive, estimated")
+    ax.plot(places, caught, "s", color=style.ORANGE, ms=3, label="Found")
+    _census_ticks(ax, list(table.index))
+    ax.set(xlabel="Census", ylabel="Individuals", ylim=(0, None))
+    style.legend_above(ax)
+
+
+def captures(fit: Any, ax: Axes) -> None:
+    table = fit.summary()
+    table = table[~table.index.str.startswith("movement")][:_MAX_RATES]
+    places, (value, low, high) = np.arange(len(table)), (x for _, x in table.items())
+    colours = np.where(table.index.str.startswith("survival"), style.BLUE, style.ORANGE)
+    ax.hlines(places, low, high, colours.tolist(), lw=0.9)
+    ax.scatter(value, places, 12, colours.tolist(), clip_on=False)
+    ax.set_yticks(places, style.short(table.index, 26))
+    ax.set(xlabel="Probability", xlim=(0, 1), ylim=(len(table) - 0.5, -0.5))
+
+
+def profiles(curves: dict[str, Any], ax: Axes) -> None:
+    for name, (values, roots) in curves.items():
+        scores = np.linspace(roots[0], roots[-1], 200)
+        ax.plot(np.interp(scores, roots, values), scores**2, **_PROFILES[name])
+    ax.axhline(3.84, color=style.GREY, lw=0.8, ls="--")
+    ax.set(xlabel="SD among individuals", ylabel="Rise in −2 ln L", xlim=(0, None), ylim=(0, 6.5))
+    style.legend_above(ax)
+
+
+def driver(points: Any, ax: Axes, slope: Any, centre: float, names: tuple[str, str]) -> None:
+    x = np.linspace(points["x"].min(), points["x"].max(), 101)
+    line, *ends = np.outer(slope, x - centre)
+    ax.fill_between(x, *ends, color=style.RED, alpha=0.15, lw=0)
+    ax.plot(x, line, color=style.RED)
+    ax.errorbar(
+        points["x"], points["y"], 2 * points["se"], fmt="o", color=style.BLUE, elinewidth=0.8
+    )
+    scale = "logit survival" if names[1] == "survival" else "ln fecundity"
+    ax.set(xlabel=style.short(names, 60)[0], ylabel=f"Effect on {scale}")
+
+
+def _census_ticks(ax: Axes, labels: list[str]) -> None:
+    every = -(-len(labels) // (7 if len(labels[0]) <= 5 else 3))
+    ax.set_xticks(range(0, len(labels), every), labels[::every])

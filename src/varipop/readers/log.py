@@ -61,6 +61,7 @@ class ReadLog:
     assumptions: list[str] = field(default_factory=list)
     stated: dict[str, Any] = field(default_factory=dict)  # options that say what was guessed
     command: str = ""
+    if_all_found: list[str] = field(default_factory=list)  # sentences that hold only then
 
     def opened(self, source: str, warnings: list[str]) -> None:
         _add(self.sources, source)
@@ -79,6 +80,11 @@ class ReadLog:
 
     def assume(self, *sentences: str) -> None:
         _add(self.assumptions, *sentences)
+
+    def allow_for_detection(self) -> None:
+        """Take back what was said on the assumption that everyone alive is found."""
+        for sentences in (self.warnings, self.assumptions):
+            sentences[:] = [text for text in sentences if text not in self.if_all_found]
 
     def state_labels(self, option: str, labels: list[str]) -> None:
         """Put labels in the command, unless one holds the comma that would part them."""

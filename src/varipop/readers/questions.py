@@ -26,7 +26,10 @@ _MOST_BYTES, _MOST_CELLS = 5_000_000, 1_000_000  # beyond these, trying would ta
 def read_or_ask(
     study: str, read: Callable[[Source, Any], tuple[T, ReadLog]], data: Source, options: Any
 ) -> tuple[T, ReadLog]:
-    """Read the data, and put in the log the command that does the same with nothing guessed."""
+    """Read the data, and put in the log the command that does the same with nothing guessed.
+
+    A function that no command runs gives no `study`.
+    """
     try:
         records, log = read(data, options)
     except AmbiguousError as question:
@@ -38,7 +41,7 @@ def read_or_ask(
         for k, v in log.stated.items()
         if v is not None and (given[k] is None or given[k] is False or k in _CODES)
     }
-    log.command = command(study, data, given | _with(options, {}, guessed))
+    log.command = command(study, data, given | _with(options, {}, guessed)) if study else ""
     return records, log
 
 

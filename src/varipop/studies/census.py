@@ -1,18 +1,63 @@
 """Marked individuals over time: from their fates to the risk of extinction, with intervals."""
 
-from varipop._core.options import takes
-from varipop._core.options.census import CensusModel, Fitting, Study
+from varipop._core.errors import InputError, OptionError
+from varipop._core.options import is_given, takes
+from varipop._core.options.census import CaptureFitting, CensusModel, Fitting, Study, changes
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop.inference import census
+from varipop.inference import capture, census
 from varipop.inference.census.vital_rates import IncompleteError
-from varipop.readers.census import read
+from varipop.inference.extinction import Extinction
+from varipop.inference.fit import attempt
+from varipop.models.errors import UndeterminedError
+from varipop.readers.census import captures, read
+from varipop.readers.census.captured import CapturesOnly
 from varipop.readers.grid import Source
+from varipop.readers.log import ReadLog
 from varipop.readers.questions import read_or_ask
-from varipop.reports.census import write, write_incomplete
+from varipop.reports.census import Risks, write, write_captures, write_incomplete
 from varipop.studies._steps import fitted, or_reason, quietly, warn
 from varipop.studies.result import Result
 
-__all__ = ["fit_census", "study"]
+__all__ = ["fit_captures", "fit_census", "study"]
+
+_FORMULAS = {"constant": "constant", "time": "time", "stage": "state"}
+
+
+@takes(CaptureFitting)
+def fit_captures(data: Source, options: CaptureFitting) -> capture.CaptureFit:
+    """Fit Cormack–Jolly–Seber or multistate models to capture histories, and compare them by AIC.
+
+    `varipop.inference.capture.fit` describes the formulas, and the models that are tried by
+    default. To go on to λ and the risk of extinction, give the same file to `fit_census`.
+
+    Parameters
+    ----------
+    data : path, DataFrame or array_like
+        MARK's .inp, a column of strings such as 0110 or 0AB0, or a column of 0s and 1s for each
+        occasion.
+
+    Returns
+    -------
+    CaptureFit
+        Apparent survival, detection and moves between states, with intervals and checks.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    UndeterminedError
+        If nobody was caught twice, or no model converged.
+
+    Examples
+    --------
+    >>> fit = vp.fit_captures("data/examples/captures_simulated.inp")
+    >>> fit.summary().round(1)["estimate"].to_dict()
+    {'survival': 0.7, 'detection': 0.5}
+    """
+    histories, log = read_or_ask("", captures.read, data, options)
+    warn(log)
+    formulas = {name: getattr(options, name) for name in ("survival", "detection", "covariates")}
+    return fitted(capture.fit, histories, log, formulas)
 
 
 @takes(Fitting)
@@ -25,7 +70,8 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     ----------
     data : path, DataFrame or array_like
         A row for each individual and census, a row for each transition, or a row for each
-        individual and a column for each census. An array is read the last way.
+        individual and a column for each census. An array is read the last way. Or capture
+        histories, as for `fit_captures`.
 
     Returns
     -------
@@ -49,8 +95,12 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     0.2
     """
     records, log = read_or_ask("census", read, data, options)
-    warn(log)
-    return fitted(census.fit, records, log, options.of(CensusModel))
+    try:
+        if isinstance(records, CapturesOnly):
+            raise UndeterminedError(f"{records.why} For survival alone, use `fit_captures`.")
+        return _fit(records, log, options)
+    finally:
+        warn(log)
 
 
 @takes(Study)
@@ -65,7 +115,8 @@ def study(data: Source, options: Study) -> Result:
     Returns
     -------
     Result
-        The findings and the report. Its `fit` is None if the data give no whole life cycle.
+        The findings and the report. If the data give no whole life cycle, its `fit` is the
+        `CaptureFit` of capture histories, and otherwise None.
 
     Raises
     ------
@@ -73,11 +124,67 @@ def study(data: Source, options: Study) -> Result:
         If the data or an option cannot be used.
     """
     records, log = read_or_ask("census", read, data, options)
+    if isinstance(records, CapturesOnly):
+        return _of_captures(records.histories, records.why, log, options)
+    histories = records.histories if options.detection != "none" else None
     with quietly():
         try:
-            fit = fitted(census.fit, records, log, options.of(CensusModel))
+            fit = _fit(records, log, options)
         except IncompleteError as error:
+            if histories and attempt(lambda: _recaptures(histories, log, options)):
+                return _of_captures(histories, str(error), log, options)
             return Result(write_incomplete(records, error, log, options))
         log.command += f" --scale {fit.scale}" if fit.scale and not options.scale else ""
-        risk = or_reason(fit.extinction, **options.of(ExtinctionScenario))
-        return Result(write(fit, risk, log, options), fit)
+        recaptures = attempt(lambda: _recaptures(histories, log, options)) if histories else None
+        return Result(write(fit, _risks(fit, options), recaptures, log, options), fit)
+
+
+def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> census.CensusFit:
+    fit = fitted(census.fit, records, log, options.of(CensusModel))
+    if fit.detection:
+        log.allow_for_detection()
+        fit.warnings = tuple(log.warnings)
+    return fit
+
+
+def _risks(fit: census.CensusFit, options: Study) -> Risks:
+    asked = options.of(ExtinctionScenario)
+    climate = changes("shift", options.shift), changes("sd_factor", options.sd_factor)
+
+    def risk_with(part: str) -> Extinction:
+        own = getattr(fit, part)
+        model = own.scenario(*climate) if part == "drivers" else own.model
+        return model.extinction(**asked)  # type: ignore[no-any-return]
+
+    parts = [part for part in ("quality", "memory") if getattr(options, part)]
+    risks = Risks(
+        or_reason(fit.extinction, **asked),
+        {part: or_reason(risk_with, part=part) for part in parts},
+    )
+    if any(climate):
+        risks.variants["climate"] = or_reason(risk_with, part="drivers")
+    if drivers := attempt(lambda: fit.drivers):
+        risks.sensitivity = attempt(lambda: drivers.risk_sensitivity(**asked))
+    return risks
+
+
+def _recaptures(
+    histories: capture.CaptureHistories, log: ReadLog, options: Study, survival: str | None = None
+) -> capture.CaptureFit:
+    formulas = {"survival": survival, "detection": _FORMULAS.get(options.detection)}
+    return fitted(capture.fit, histories, log, formulas)
+
+
+def _of_captures(
+    histories: capture.CaptureHistories, why: str, log: ReadLog, options: Study
+) -> Result:
+    for name in ("quality", "memory", "drivers"):
+        if is_given(getattr(options, name)):
+            log.warn(f"Without a life cycle, there is no result for `{name}`.")
+    if options.detection == "none":
+        raise OptionError("detection", "these histories give nothing but a model of it", "Omit it")
+    try:
+        fit, steady = (_recaptures(histories, log, options, own) for own in (None, "state"))
+    except UndeterminedError as error:
+        raise InputError(log.sources[0], str(error), "Check the histories") from None
+    return Result(write_captures(fit, steady, why, log), fit)

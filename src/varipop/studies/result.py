@@ -24,7 +24,7 @@ class Result(Mapping[str, Any]):
 
     Attributes
     ----------
-    fit : PopulationModel, CensusFit, GrowthFit, TransitionFit or None
+    fit : PopulationModel, CensusFit, CaptureFit, CountFit, GrowthFit, TransitionFit or None
         The fitted model, from which more can be asked.
     """
 

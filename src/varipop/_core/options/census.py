@@ -1,33 +1,67 @@
 """The options of the census study."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 from varipop._core.errors import OptionError
 from varipop._core.options import (
     Names,
     Options,
     Seeded,
+    as_names,
+    as_number,
     as_numbers,
     choice,
     column,
+    declare,
+    is_given,
     ranged,
     several,
     switch,
 )
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.reading import RecordReading
+from varipop._core.words import quoted
 
 
 def refuse_unless(kind: str, wanted: str, options: Options, *names: str) -> None:
     """Refuse the options that belong to another kind of census."""
     for name in names:
-        if kind != wanted and getattr(options, name) is not None:
+        if kind != wanted and is_given(getattr(options, name)):
             cause = f"it is for a census by {wanted}, and this one is by {kind}"
             raise OptionError(name, cause, f"Omit it, or name a column with `{wanted}`")
 
 
+def _intervals(name: str, value: Names) -> list[float]:
+    if not (lengths := as_numbers(name, value, 0, 1e9)) or 0 in lengths:
+        raise OptionError(name, "an interval has no length", "Give numbers above 0")
+    return lengths
+
+
 @dataclass(kw_only=True)
-class CensusReading(RecordReading):
+class CaptureReading(RecordReading):
+    history: str | None = column("The column of capture histories, such as 0110 or 0AB0.")
+    frequency: str | None = column("The column that says how many individuals a row stands for.")
+    group: str | None = column("Beside capture histories, the column of groups, such as sex.")
+    intervals: list[float] | None = several(
+        "Between the occasions of capture histories, if unequal.", "N,N,...", check=_intervals
+    )
+
+
+@dataclass(kw_only=True)
+class CaptureFitting(CaptureReading):
+    survival: Any = declare(
+        'The formulas to compare for survival, such as "constant", "time" or "group + time".',
+        accepts="str or list",
+    )
+    detection: Any = declare("Likewise for detection.", accepts="str or list")
+    covariates: Any = declare("By name, a number for each interval.", accepts="dict")
+
+
+@dataclass(kw_only=True)
+class CensusReading(CaptureReading):
     id: Names | None = several("The column, or columns, that say which individual was seen.")
     time: Names | None = several("The column of times or dates; or those of year and month.")
     stage: str | None = column("The column of stages, to fit a matrix.")
@@ -42,7 +76,6 @@ class CensusReading(RecordReading):
     )
     dead: Names | None = several("The codes that mean dead.", "CODE,...")
     alive: Names | None = several("The codes that mean alive.", "CODE,...")
-    frequency: str | None = column("The column that says how many individuals a row stands for.")
     offspring: str | None = column("The column of each parent's offspring at the next census.")
     fecundity: str | None = column("A column such as fruits, by which recruits are shared out.")
     recruit: str | None = column("The column that marks which newcomers are recruits.")
@@ -54,9 +87,19 @@ class CensusReading(RecordReading):
     as_recorded: bool = switch("Take every row as it stands, even one that follows a death.")
     stages: Names | None = several("The stages in order. A + merges two.", "A,B+C,...")
     last_age: float | None = ranged("Pool this age and all older ones.", float, 0, 1e30)
+    drivers: Any = declare(
+        "A table of covariates by year, such as the weather. A year's values apply to the step "
+        "that starts at that year's census.",
+        "FILE",
+        accepts="path or DataFrame",
+        file_unless=(),
+    )
+    driver: Names | None = several("The drivers to use. By default, every column of numbers.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.driver is not None and self.drivers is None:
+            raise OptionError("driver", "there is no table of drivers", "Give it as `drivers`")
         self.only_one("stage", "age", "size")
         self.only_one("next_stage", "next_size")
         self.only_one("offspring", "fecundity")
@@ -77,11 +120,49 @@ class CensusModel(Seeded):
     replicates: int | None = ranged(
         "The bootstrap's replicates. By default 2,000, or fewer if slow.", int, 200, 20_000
     )
+    detection: str = choice(
+        "What the chance of finding a living individual depends on; stage stands for age or size "
+        "too. auto chooses by AIC if many were missed, and none takes everyone to be found.",
+        *("auto|none|constant|time|stage", "auto"),
+    )
+    pool_years: bool = switch(
+        "Count every fate alike, as other packages do, though λ is then low where years differ."
+    )
+    quality: bool = switch("Fit lifelong differences among individuals in survival and fecundity.")
+    memory: bool = switch("By size, also fit growth that depends on the last step's growth.")
 
 
 @dataclass(kw_only=True)
 class Fitting(CensusModel, CensusReading):
-    pass
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.missing == "unknown" and self.detection not in ("auto", "none"):
+            cause = "a model of detection estimates the fates that `missing='unknown'` leaves out"
+            raise OptionError("detection", cause, "Give only one")
+        if self.missing == "unknown":
+            self.detection = "none"
+
+
+def changes(option: str, given: Any) -> dict[str, float]:
+    """Read COL=X, a list of those, or a dictionary."""
+    if isinstance(given, Mapping):
+        given = [f"{name}={value}" for name, value in given.items()]
+    texts = map(str, [given] if isinstance(given, str) else given or [])
+    found = {}
+    for text in chain(*(as_names(own) if own.count("=") > 1 else [own] for own in texts)):
+        name, _, value = text.rpartition("=")
+        if not name.strip() or name.strip() in found:
+            cure = "Name each driver once, with a number, as in temperature=1.5"
+            raise OptionError(option, f"{quoted(text)} is not a change of one driver", cure)
+        found[name.strip()] = as_number(option, value, 0 if option == "sd_factor" else -1e30)
+    return found
+
+
+def _change(help: str) -> Any:
+    def check(name: str, value: Any) -> list[str]:
+        return [f"{driver}={x!r}".removesuffix(".0") for driver, x in changes(name, value).items()]
+
+    return declare(help, "COL=X", accepts="str, list or dict", repeated=True, check=check)
 
 
 @dataclass(kw_only=True)
@@ -89,6 +170,16 @@ class Study(ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and
-    a column per census. varipop detects columns with common names. Give none
-    for a column that the file does not have.
+    a column per census. It may also hold capture histories: MARK's .inp, strings such as 0110, or a
+    table of 0s and 1s. varipop detects columns with common names. Give none for a column that the
+    file does not have.
     """
+
+    shift: Any = _change("Find the risk with X added to this driver's mean.")
+    sd_factor: Any = _change("Find the risk with this driver's SD multiplied by X.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("shift", "sd_factor"):
+            if getattr(self, name) and self.drivers is None:
+                raise OptionError(name, "there is no table of drivers", "Give it as `drivers`")

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from varipop._core.options import Options
 
-KINDS = ("census", "cohort", "matrix", "survey")
+KINDS = ("census", "cohort", "counts", "matrix", "survey")
 
 
 def options_of(kind: str) -> type[Options]:

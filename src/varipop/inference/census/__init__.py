@@ -7,21 +7,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from varipop._core.arrays import ratio
 from varipop._core.display import Axes, draw
 from varipop._core.errors import OptionError
-from varipop._core.labels import names_of
 from varipop._core.options import takes
 from varipop._core.options.census import CensusModel, refuse_unless
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop._core.words import count, percent, span
-from varipop.inference.census import bootstrap, by_size, checks, contributions
+from varipop._core.words import count
+from varipop.inference.census import bootstrap, checks, contributions, estimation
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
+from varipop.inference.census.detection import Detection
+from varipop.inference.census.drivers import Drivers
+from varipop.inference.census.memory import Memory
+from varipop.inference.census.quality import Quality
 from varipop.inference.census.records import CensusRecords
-from varipop.inference.census.vital_rates import IncompleteError, grouping, stage_table
+from varipop.inference.census.variant import Basis
+from varipop.inference.census.vital_rates import grouping, stage_table
 from varipop.inference.extinction import Extinction
 from varipop.inference.fit import Check, attempt
 from varipop.inference.population import PopulationModel
@@ -33,12 +36,10 @@ from varipop.models.life_cycle import LifeCycleWarning, Rates
 
 __all__ = ["CensusFit", "CensusRecords", "fit"]
 
-_MIN_PAIRS = 5  # of sizes, to fit growth
-
 
 @takes(CensusModel)
 def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
-    """Estimate the vital rates from records, pooling the years.
+    """Estimate the vital rates from records.
 
     Parameters
     ----------
@@ -67,52 +68,10 @@ def fit(records: CensusRecords, options: CensusModel) -> "CensusFit":
     >>> fit(records).life_cycle.growth_rate
     1.25
     """
-    refuse_unless(records.kind, "size", options, "scale", "bounds", "mesh")
+    refuse_unless(records.kind, "size", options, "scale", "bounds", "mesh", "memory")
     if not records.known.any():
         raise refusal("no individual's fate is known", "Give `survived` for some")
     return CensusFit(records, options)
-
-
-def _estimate(
-    records: CensusRecords, groups: sparse.csr_array, options: CensusModel
-) -> tuple[CensusRecords, StageRates | SizeRates, str | None]:
-    """Return the records on the scale that was chosen, their rates, and that scale."""
-    born = records.recruit_step.size if records.shared else np.nansum(records.offspring)
-    if 0 not in records.survived and not born:
-        raise IncompleteError(
-            "Nobody dies and nobody is born in these records, so they say nothing of survival or "
-            "of births. If the dead were left out of the file, add them; if they have a code, name "
-            "it with `dead`. For growth alone, use the cohort study."
-        )
-    if records.stages:
-        rates = StageRates(records, groups)
-        if rates.unestimated.any():
-            raise IncompleteError(
-                "Nothing shows what becomes of individuals in "
-                f"{names_of(records.stages, rates.unestimated)}, so that part of the matrix is not "
-                "estimable, and nor are λ, the stable structure or the risk. To assume that such a "
-                "class behaves like another, merge the two with `stages='A+B,...'` or `last_age`. "
-                "If it is a code for dead, name it with `dead`.",
-                stage_table(records, rates, bootstrap.survival_intervals(records, options.seed)),
-                np.where(rates.unestimated, np.nan, rates.cycle.matrix),
-            )
-        return records, rates, None
-
-    first_sizes = records.state[records.moved]
-    if first_sizes.size < _MIN_PAIRS or np.ptp(first_sizes) == 0:
-        raise IncompleteError(
-            f"Growth cannot be fitted from {count(first_sizes.size, 'pair')} of sizes. It needs "
-            f"{_MIN_PAIRS} pairs, which do not all start from the same size."
-        )
-    if options.bounds and (outside := checks.outside(records.state, options.bounds)) > 0.5:
-        cause = f"{percent(outside)} of the sizes lie outside them"
-        seen = span(np.quantile(records.state, [0, 1]))
-        cure = f"Give sizes as they were measured: these run from {seen}"
-        raise OptionError("bounds", cause, cure)
-    scale, bounds = options.scale or by_size.better_scale(records, options.bounds), options.bounds
-    if scale == "log":
-        records, bounds = by_size.on_log_scale(records, bounds)
-    return records, SizeRates(records, groups, bounds, options.mesh), scale
 
 
 class CensusFit(PopulationModel):
@@ -123,13 +82,17 @@ class CensusFit(PopulationModel):
     Attributes
     ----------
     life_cycle : LifeCycle
-        The rates pooled over the years. By size, it is the IPM on its mesh.
+        The rates of the average year. By size, it is the IPM on its mesh.
     environment : Environment
         The years that were seen, scaled to the estimated environmental variance.
     ipm : IPM or None
         The integral projection model, if the census is by size.
     scale : {"log", "linear", None}
         The scale of size. With "log", every size in the fit is a natural logarithm.
+    detection : Detection or None
+        The chance of finding a living individual, if it was estimated.
+    undetected : str
+        Why it was not, if many were missed and the attempt failed.
     records : CensusRecords
         The data, on that scale.
     replicates : int
@@ -139,7 +102,11 @@ class CensusFit(PopulationModel):
     def __init__(self, records: CensusRecords, options: CensusModel) -> None:
         groups = grouping(records.individual, options.seed)
         self._given, self._options, self._groups = records, options, groups.shape[0]
-        self.records, rates, self.scale = _estimate(records, groups, options)
+        self._estimation = found = estimation.estimate(records, groups, options)
+        self.records, rates, self.scale = found.records, found.rates, found.scale
+        self._detected = found.detection
+        self.detection = Detection(found.detection) if found.detection else None
+        self.undetected = found.undetected
         super().__init__(rates.cycle, seed=options.seed)
         self.rates = rates
         self.ipm = rates.ipm if isinstance(rates, SizeRates) else None
@@ -149,9 +116,9 @@ class CensusFit(PopulationModel):
             mean, years = Rates(*(r[None] for r in rates.cycle.rates)), self._contributions.years
             self.environment = bootstrap.environment(rates.cycle, mean, years, years.variance())
 
-    @cached_property
+    @property
     def _contributions(self) -> contributions.Contributions:
-        return contributions.measure(self.records, self.rates)
+        return self._estimation.contributions
 
     @cached_property
     def _bootstrap(self) -> bootstrap.Bootstrap:
@@ -162,8 +129,10 @@ class CensusFit(PopulationModel):
     def intervals(self) -> dict[str, Any]:
         """The 95% intervals, by the names in `summary`; also of `survival` and `variance_ratio`."""
         intervals = attempt(lambda: self._bootstrap.intervals) or {}
-        if self.records.stages:
-            survival = tuple(bootstrap.survival_intervals(self.records, self._seed))
+        if self.records.stages and not (self._detected and intervals):
+            survival = tuple(
+                bootstrap.survival_intervals(self.records, self.rates.step_weights, self._seed)
+            )
             return intervals | {"survival": survival}
         return intervals
 
@@ -208,7 +177,11 @@ class CensusFit(PopulationModel):
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
         rate = self.life_cycle.growth_rate
-        checked = checks.of_the_reading(self.records, rate)
+        numbers = np.bincount(self.records.step).astype(float)
+        if self._detected:
+            numbers = self._detected.point.alive[0].sum(axis=1)
+        checked = checks.of_the_reading(self.records, rate, numbers, self.rates.step_weights)
+        checked |= self._detected.checks() if self._detected else checks.of_detection(self.records)
         checked["no_deciding_value"] = checks.no_deciding_value(self._given, rate, self._refit)
         if isinstance(self.rates, SizeRates):
             checked |= checks.of_sizes(self.rates)
@@ -220,6 +193,26 @@ class CensusFit(PopulationModel):
             simulated = self.environment.mean
             checked["years_keep_rates"] = checks.years_keep_rates(self.life_cycle, simulated)
         return checked
+
+    @cached_property
+    def quality(self) -> Quality | None:
+        """Lifelong differences among individuals, if `quality` was asked for."""
+        asked, all_found = self._options.quality, self.detection is None
+        return Quality(self._basis(20), all_found=all_found) if asked else None
+
+    @cached_property
+    def memory(self) -> Memory | None:
+        """How growth depends on the last step's, if `memory` was asked for."""
+        return Memory(self._basis(48)) if self._options.memory else None
+
+    @cached_property
+    def drivers(self) -> Drivers | None:
+        """How the rates depend on yearly drivers, if there are any."""
+        return Drivers(self._basis(16), self._detected) if self.records.drivers else None
+
+    def _basis(self, most_classes: int) -> Basis:
+        given = self._bootstrap, self.demographic_variance, self._completed, self._seed
+        return Basis(self.records, self.rates, *given, most_classes)
 
     def vital_rates(self) -> pd.DataFrame:
         """Tabulate the estimates behind the model.
@@ -290,23 +283,41 @@ class CensusFit(PopulationModel):
 
     def _refit(self, records: CensusRecords) -> float:
         with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):
-            groups = grouping(records.individual, self._seed)
-            return _estimate(records, groups, self._options)[1].cycle.growth_rate
+
+            def rate(own: CensusRecords) -> float:
+                given = grouping(own.individual, self._seed), self._options, self.rates.step_weights
+                return estimation.as_seen(own, *given).rates.cycle.growth_rate
+
+            detected = (
+                ratio(self.life_cycle.growth_rate, rate(self._given)) if self._detected else 1
+            )
+            return float(detected * rate(records))
 
     def _classes(self) -> dict[str, Any]:
         return {"sizes": self.ipm.states, "name": self.records.state_name} if self.ipm else {}
 
     def _extinction(self, scenario: ExtinctionScenario) -> Extinction:
+        risk = super()._extinction(scenario := self._completed(scenario))
+        given = self.life_cycle, risk.start, scenario
+        risk.interval = attempt(lambda: bootstrap.risk_interval(self._bootstrap.futures, *given))
+        return risk
+
+    def _completed(self, scenario: ExtinctionScenario) -> ExtinctionScenario:
+        """Refuse what does not suit sizes, and by default start from the last census."""
         if self.ipm and (scenario.counted or len(scenario.start or []) > 1):
             cure = "Leave out `counted`, and give one total as `start`"
             raise OptionError("size", "sizes have no stages to count or to start from", cure)
-        if scenario.start is None:
-            states = self.rates.states
-            nearest = np.searchsorted((states[1:] + states[:-1]) / 2, self.records.last_seen)
-            scenario = replace(scenario, start=np.bincount(nearest, minlength=states.size).tolist())
-        risk = super()._extinction(scenario)
-        risk.interval = attempt(lambda: self._bootstrap.risk_interval(risk.start, scenario))
-        return risk
+        if scenario.start is not None:
+            return scenario
+        states, seen, each = self.rates.states, self.records.last_seen, None
+        if self._detected:
+            last = self.records.step == self.records.step.max()
+            seen = self.records.state[last]
+            each = 1 / self._detected.chance(self.records.step[last], seen)
+        numbers = np.bincount(
+            np.searchsorted((states[1:] + states[:-1]) / 2, seen), each, states.size
+        )
+        return replace(scenario, start=np.diff(numbers.cumsum().round(), prepend=0).tolist())
 
     def _heading(self) -> str:
         seen = self.records.counts

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
+from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle, Rates
 
 _SQUARINGS = 18
@@ -58,15 +59,26 @@ def shifted(rates: Rates, cycle: LifeCycle, change: FloatArray) -> Rates:
     owed = np.minimum(owed, 0) + np.minimum(wanted - (factor - 1) * born, 0)
     new_p *= np.maximum(1 + ratio(owed, (survivor * new_p).sum(axis=1)), WORST_YEAR)[:, None]
 
-    factor = factor[:, None]
+    return in_years(rates, new_p, factor[:, None])
+
+
+def in_years(rates: Rates, survival: FloatArray, factor: FloatArray) -> Rates:
+    """Return the rates of years with this survival, and with `factor` times the births."""
+    p = rates.survival
     return possible(
         rates._replace(
-            survival=new_p,
-            fecundity=factor * f,
+            survival=survival,
+            fecundity=factor * rates.fecundity,
             offspring_variance=factor * rates.offspring_variance,
-            covariance=factor * rates.covariance * ratio(new_p * (1 - new_p), p * (1 - p)),
+            covariance=factor * rates.covariance * ratio(survival * (1 - survival), p * (1 - p)),
         )
     )
+
+
+def environment(
+    rates: Rates, stages: Sequence[str], chances: FloatArray | None = None
+) -> Environment:
+    return Environment((life_cycle(rates, i, stages) for i in range(len(rates.survival))), chances)
 
 
 def summarise(rates: Rates) -> Summary:

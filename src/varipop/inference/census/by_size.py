@@ -1,4 +1,4 @@
-"""Estimate an integral projection model from regressions on size x, pooled over the years.
+"""Estimate an integral projection model from regressions on size x, with a weight for each year.
 
     logit survival = a + b x        next size ~ Normal(a + b x, SD)
     ln offspring   = a + b x        recruit's size ~ Normal(mean, SD)
@@ -18,6 +18,7 @@ from varipop._core.errors import OptionError
 from varipop.inference.census import batch
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.regressions import predict, regress
+from varipop.inference.census.vital_rates import draw_total
 from varipop.models.ipm import IPM
 from varipop.models.life_cycle import Rates
 
@@ -31,16 +32,19 @@ class SizeRates:
         groups: sparse.csr_array,
         bounds: list[float] | None,
         points: int | None,
+        weights: FloatArray,
+        found: FloatArray | float = 1.0,  # each record's chance of being found at its next size
     ) -> None:
         x, b, entry = records.state, records.offspring, records.entry
-        self._shared, self._recruits = records.shared, records.recruit_step.size
+        self.step_weights, weight = weights, weights[records.step]
+        self._shared, self._recruits = records.shared, weights[records.recruit_step]
         self._seen, self._entries, counted = (x.min(), x.max()), entry.size, ~np.isnan(b)
         breeds = np.where(counted, b > 0, np.nan) if records.shared else np.ones(x.size)
         self.regressions = {
-            "survival": regress("logit", x, records.survived),
-            "growth": regress("identity", x, records.next_state),
-            "breeding": regress("logit", x, breeds),
-            "output": regress("log", x, np.where(breeds == 1, b, np.nan)),
+            "survival": regress("logit", x, records.survived, weight),
+            "growth": regress("identity", x, records.next_state, weight / found),
+            "breeding": regress("logit", x, breeds, weight),
+            "output": regress("log", x, np.where(breeds == 1, b, np.nan), weight),
         }
         self.titles = {"survival": "Survival", "growth": "Next size"}
         self.titles["breeding"] = "Chance of breeding"
@@ -49,14 +53,16 @@ class SizeRates:
         growth, output = self.regressions["growth"], _output(self._coefficients[None], x)[0]
         sizes = np.concatenate([x, growth.response, entry])
         self.growth_sd = max(float(growth.residuals.std(ddof=1)), np.ptp(sizes) / 300)
-        total = np.where(counted, b, output)[records.exposed].sum()
-        self.recruits_per_unit = float(ratio(self._recruits, total)) if records.shared else 1.0
+        total = (weight * np.where(counted, b, output))[records.exposed].sum()
+        self.recruits_per_unit = (
+            float(ratio(self._recruits.sum(), total)) if records.shared else 1.0
+        )
         self._dispersion = float(ratio(np.nansum((b - output) ** 2), output[counted].sum()))
 
         influence = [regression.influence for regression in self.regressions.values()] + [
             _on_log((records.next_state - growth(x)) ** 2, records.moved) / 2,
             _on_log((b - output) ** 2, counted * output),
-            _on_log(b, counted),
+            _on_log(weight * b, weight * counted),
         ]
         self._influence = np.column_stack([groups @ part for part in influence])
 
@@ -94,10 +100,12 @@ class SizeRates:
         return _normal(self.recruit_mean, self.recruit_sd)
 
     def draw_recruits(self, rng: np.random.Generator, replicates: int) -> FloatArray:
-        n, total = self._entries, self._recruits
+        n, total = self._entries, self._recruits.sum()
         sd = self.recruit_sd * np.sqrt(max(n - 1, 2) / rng.chisquare(max(n - 1, 2), replicates))
         mean = rng.normal(self.recruit_mean, sd / np.sqrt(max(n, 1)))
-        return np.column_stack([rng.gamma(total + 0.5, size=replicates) / max(total, 1), mean, sd])
+        return np.column_stack(
+            [draw_total(rng, self._recruits, replicates) / (total or 1), mean, sd]
+        )
 
     def refit(self, weights: FloatArray, recruits: FloatArray) -> Rates:
         """Take one Newton step from the estimate, which needs only sums by group."""

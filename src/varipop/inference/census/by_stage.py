@@ -1,4 +1,4 @@
-"""Estimate a matrix from counts of fates and offspring, pooled over the years.
+"""Estimate a matrix from counts of fates and offspring, with a weight for each year.
 
 Survival is survivors over fates, and a move is the share of a stage's survivors that made it: the
 multinomial's maximum-likelihood estimates (Caswell 2001, chapter 6). Fecundity is the mean number
@@ -11,24 +11,27 @@ from scipy import sparse
 from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop.inference.census import batch
 from varipop.inference.census.records import CensusRecords
-from varipop.inference.census.vital_rates import within_years
+from varipop.inference.census.vital_rates import draw_total, within_years
 from varipop.models.life_cycle import Rates
 
 
 class StageRates:
-    def __init__(self, records: CensusRecords, groups: sparse.csr_array) -> None:
+    def __init__(
+        self, records: CensusRecords, groups: sparse.csr_array, weights: FloatArray
+    ) -> None:
         size, stage = len(records.stages), records.state.astype(np.int64)
         self.states: FloatArray = np.arange(size, dtype=float)
         self.edges: FloatArray = np.append(self.states, size) - 0.5
-        self._shared, self._recruits = records.shared, float(records.recruit_step.size)
+        self.step_weights, weight = weights, weights[records.step]
+        self._shared, self._recruits = records.shared, weights[records.recruit_step]
         self._entries = np.bincount(records.entry.astype(int), minlength=size).astype(float)
         if not records.entry.size:
             self._entries[0] = 1
-        self._parents = np.bincount(stage, records.exposed, size)
+        self._parents = np.bincount(stage, weight * records.exposed, size)
 
         def totals(values: FloatArray | Mask, columns: np.ndarray, width: int) -> sparse.csr_array:
             rows = np.flatnonzero(values)
-            cells = values[rows].astype(float), (rows, columns[rows])
+            cells = (weight * values)[rows], (rows, columns[rows])
             return groups @ sparse.csr_array(cells, (stage.size, width))
 
         counted, both = ~np.isnan(records.offspring), records.known & ~np.isnan(records.offspring)
@@ -44,17 +47,19 @@ class StageRates:
         self.unestimated: Mask = (self.fates == 0) | ((survivors > 0) & (moved == 0))
         # Variation among years must not count again among individuals.
         within = within_years(records.offspring, records.offspring, stage, records.step, size)
+        born = self._recruits.sum()
         self._share_within = ratio(within, ratio(squares, n) - ratio(total, n) ** 2)
         output = float(self._parents @ ratio(total, n))
-        self.recruits_per_unit = float(ratio(self._recruits, output)) if records.shared else 1.0
-        observed = np.append(self._recruits, self._entries)[None]
-        estimate = self.refit(np.ones((1, groups.shape[0])), observed)
+        self.recruits_per_unit = float(ratio(born, output)) if records.shared else 1.0
+        observed = np.append(born, self._entries)[None]
+        estimate = StageRates.refit(self, np.ones((1, groups.shape[0])), observed)
         self.cycle = batch.life_cycle(estimate, 0, records.stages)
 
     def draw_recruits(self, rng: np.random.Generator, replicates: int) -> FloatArray:
-        # Half a recruit more gives Jeffreys's interval for a Poisson count.
-        counts = np.append(self._recruits + 0.5 * (self._recruits > 0), self._entries)
-        return rng.gamma(counts, size=(replicates, counts.size))
+        born = draw_total(rng, self._recruits, replicates) * (self._recruits.size > 0)
+        return np.column_stack(
+            [born, rng.gamma(self._entries, size=(replicates, self.states.size))]
+        )
 
     def refit(self, weights: FloatArray, recruits: FloatArray) -> Rates:
         size = self.states.size

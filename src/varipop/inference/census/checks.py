@@ -34,11 +34,13 @@ def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> di
         "enough_data": Check(not small, fates=fates, steps=steps),
         "enough_years": Check(steps >= ENOUGH_YEARS, years=steps),
     }
-    numbers = np.bincount(records.step)[years.steps]
-    for name, x in (("no_trend", years.steps), ("no_density_dependence", numbers)):
+    tests = ("no_trend", years.steps, 0), ("no_density_dependence", parts.numbers, 1)
+    for name, x, estimated in tests:
         if steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
             # Student's test of a correlation, with each year weighted by its precision.
-            moments = np.cov(x, years.effects, aweights=1 / (years.variance() + years.sampling))
+            precision = 1 / (years.variance() + years.sampling)
+            moments = np.cov(x, years.effects, aweights=precision)
+            moments[0, 1] -= estimated * np.average(parts.shared_error, weights=precision)
             r = np.clip(moments[0, 1] / np.sqrt(moments.diagonal().prod()), -0.999999, 0.999999)
             p = 2 * special.stdtr(steps - 2, -abs(r) * np.sqrt((steps - 2) / (1 - r**2)))
             checked[name] = Check(p >= LEVEL, correlation=r, p=p)
@@ -57,7 +59,19 @@ def of_stages(records: CensusRecords) -> dict[str, Check]:
     }
 
 
-def of_the_reading(records: CensusRecords, growth_rate: float) -> dict[str, Check]:
+def of_detection(records: CensusRecords) -> dict[str, Check]:
+    """For a fit that takes everyone alive to be found."""
+    missed, share = records.missed
+    return (
+        {"everyone_found": Check(False, missed=share)}
+        if records.often_missed or (missed >= 3 and share >= 0.1)
+        else {}
+    )
+
+
+def of_the_reading(
+    records: CensusRecords, growth_rate: float, alive: FloatArray, weights: FloatArray
+) -> dict[str, Check]:
     """Look for what real populations seldom do, and misread files often."""
     checked = {"some_die": Check(0 in records.survived, fates=int(records.known.sum()))}
     if len(records.stages) > 1 and records.kind == "stage":
@@ -66,14 +80,14 @@ def of_the_reading(records: CensusRecords, growth_rate: float) -> dict[str, Chec
         checked["stages_outlived"] = Check(
             not final.any(), final=list(compress(records.stages, final))
         )
-    alive = np.bincount(records.step)
     both = (alive[:-1] > 0) & (alive[1:] > 0)
     checked["matches_head_count"] = Check()
     if both.any() and (
         records.shared or records.recruit_step.size
     ):  # else only a cohort was followed
-        before, after = alive[:-1][both].sum(), alive[1:][both].sum()
-        allowed = max(_HEAD_COUNT, 2 / np.sqrt(before))
+        weights = weights[: both.size] * both  # the years count as they do in λ
+        before, after = float(weights @ alive[:-1]), float(weights @ alive[1:])
+        allowed = max(_HEAD_COUNT, 2 / float(alive[:-1] @ both) ** 0.5)
         near = abs(np.log(max(growth_rate, 1e-300) * before / after)) <= allowed
         checked["matches_head_count"] = Check(near, fitted=growth_rate, head_count=after / before)
     return checked
@@ -107,7 +121,16 @@ def _without(records: CensusRecords, name: str, value: float) -> tuple[CensusRec
     kept = {field: np.where(own == value, np.nan, own) for field, own in kept.items()}
     rest = replace(records, **kept)
     if name == "size":
-        fields = ("individual", "step", "state", "survived", "next_state", "offspring", "row")
+        fields = (
+            "individual",
+            "step",
+            "state",
+            "survived",
+            "next_state",
+            "offspring",
+            "row",
+            "seen_next",
+        )
         rest = replace(rest, **{field: getattr(rest, field)[~held] for field in fields})
     return rest, rows if rows.size else np.zeros(1, np.int64)
 

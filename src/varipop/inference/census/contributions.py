@@ -16,6 +16,7 @@ import numpy as np
 from varipop._core.arrays import FloatArray, IntArray, Mask, ratio
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.vital_rates import VitalRates, within_years
+from varipop.inference.meta_regression import paule_mandel
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class YearEffects:
     steps: IntArray
     parts: FloatArray  # [step, through survivors or through offspring]
     sampling: FloatArray  # the variance that chance among individuals gives each departure
-    weights: FloatArray  # each step's share of the pooled estimate
+    weights: FloatArray  # each step's share of the estimated rates
 
     @property
     def effects(self) -> FloatArray:
@@ -55,20 +56,10 @@ class Contributions:
     years: YearEffects
     residuals: FloatArray  # of each record's contribution from its expectation; NaN if unknown
     classes: IntArray  # of each record
-
-
-def paule_mandel(effects: FloatArray, sampling: FloatArray, chi_squares: FloatArray) -> FloatArray:
-    """Solve Σ w (effect − weighted mean)² = χ² for τ², with w = 1 / (τ² + sampling variance).
-
-    At χ² = n − 1 this is the estimate of Paule and Mandel (1982). Random χ² give its uncertainty.
-    """
-    if (scatter := effects.var(ddof=1)) < 1e-24:
-        return np.zeros(chi_squares.size)
-    trials = np.append(0, scatter * np.geomspace(1e-6, 1e6, 240))[:, None]
-    precision = 1 / (trials + sampling)
-    centre = np.average(np.broadcast_to(effects, precision.shape), 1, precision, keepdims=True)
-    sums = (precision * (effects - centre) ** 2).sum(axis=1)
-    return np.asarray(np.interp(1 / chi_squares, 1 / sums, trials[:, 0]))
+    numbers: FloatArray  # alive at the start of each of the years
+    shared_error: (
+        FloatArray  # the covariance of that estimate's error with that of the year's effect
+    )
 
 
 def measure(records: CensusRecords, model: VitalRates) -> Contributions:
@@ -131,7 +122,9 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     )
     complete = ((expected > 1e-12) | (usual < 1e-12)).all(axis=0) & (scale > 0).any(axis=0)
     used = np.flatnonzero(complete)
+    expected *= model.step_weights
     weights = (usual * ratio(expected, expected.sum(axis=1, keepdims=True))).sum(axis=0)[used]
     parts, sampling = (scale * departure).T[used], np.maximum(sampling[used], 1e-12)
     years = YearEffects(used, parts, sampling, ratio(weights, weights.sum()))
-    return Contributions(max(demographic, 0), years, own + np.nan_to_num(young), classes)
+    residuals, numbers = own + np.nan_to_num(young), np.bincount(step)[used].astype(float)
+    return Contributions(max(demographic, 0), years, residuals, classes, numbers, 0 * numbers)

@@ -1,6 +1,6 @@
 """A census as one record for each individual and step, whatever the layout of its file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from varipop._core.arrays import FloatArray, Mask
+from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.records import require, require_steps, set_columns, sort
+
+_FEW_MISSED, _SHARE_MISSED = 5, 0.03  # with fewer, survival is low by about 1% at most
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -46,6 +49,15 @@ class CensusRecords:
         Whether the state is a "stage", an "age" or a "size", and its name in a figure.
     row : array_like of int, optional
         The row of a file that each record came from.
+    seen_next : array_like of bool, optional
+        Whether it was seen at the next census, even if not measured. By default, if it has a record
+        there or a next state.
+    fates_stated : bool, optional
+        Whether `survived` is known by other means than being seen again.
+    drivers : dict of array_like, optional
+        By name, a covariate's value in each step. NaN if it is unknown.
+    histories : CaptureHistories, optional
+        The capture histories that the records were made from, if they were.
     """
 
     individual: Any
@@ -64,6 +76,10 @@ class CensusRecords:
     kind: str = ""
     state_name: str = "size"
     row: Any = 0
+    seen_next: Any = None
+    fates_stated: bool = True
+    drivers: Mapping[str, Any] = field(default_factory=dict)
+    histories: CaptureHistories | None = None
 
     def __post_init__(self) -> None:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
@@ -79,13 +95,52 @@ class CensusRecords:
             for name in ("state", "next_state", "recruit_state", "assumed_entry"):
                 states = np.nan_to_num(getattr(self, name))
                 require(np.isin(states, range(len(self.stages))), name, "a position in `stages`")
-        sort(self, "step", "row", *amounts)
+        if self.seen_next is not None:
+            require(
+                np.shape(self.seen_next) == self.step.shape, "seen_next", "given for each record"
+            )
+        sort(self, "step", "row", "seen_next", *amounts)
+        implied = self.seen_next is None
+        self.seen_next = self._continued | self.moved if implied else self.seen_next.astype(bool)
         self.kind = self.kind or ("stage" if self.stages else "size")
         self.labels = list(self.labels) or [str(t) for t in range(self.step.max() + 1)]
         steps = np.arange(len(self.labels))
         require(np.isin(self.recruit_step, steps), "recruit_step", "one of the steps")
         searched = np.isin(steps, self.step[self.known]) if self.searched is None else self.searched
         self.searched = np.asarray(searched, bool)
+        self.drivers = {str(name): np.asarray(x, float) for name, x in self.drivers.items()}
+        for values in self.drivers.values():
+            require(
+                values.ndim == 1 and values.size > self.step[self.known].max(initial=0),
+                "drivers",
+                "given for each step",
+            )
+            require(~np.isinf(values), "drivers", "finite")
+
+    @property
+    def _continued(self) -> Mask:
+        return np.append((np.diff(self.individual) == 0) & (np.diff(self.step) == 1), False)
+
+    @property
+    def followed(self) -> bool:
+        """Whether ids link the censuses, so that one seen at a census has a record of its own."""
+        due = self.moved & self.seen_next & np.isin(self.step + 1, self.step)
+        return bool(
+            (np.diff(self.individual) == 0).any() and self._continued[due].sum() >= 0.95 * due.sum()
+        )
+
+    @property
+    def missed(self) -> tuple[int, float]:
+        """The number, and the share, of known survivors that the next census missed."""
+        survivors = (self.survived == 1) & np.isin(self.step + 1, self.step) & self.followed
+        missed = int((survivors & ~self.seen_next).sum())
+        return missed, missed / max(int(survivors.sum()), 1)
+
+    @property
+    def often_missed(self) -> bool:
+        """Whether so many were missed that detection matters, or the records are of captures."""
+        missed, share = self.missed
+        return self.histories is not None or (missed >= _FEW_MISSED and share >= _SHARE_MISSED)
 
     @property
     def known(self) -> Mask:
@@ -101,6 +156,19 @@ class CensusRecords:
     def exposed(self) -> Mask:
         """Which records' births were looked for."""
         return np.asarray(self.searched[self.step] if self.shared else ~np.isnan(self.offspring))
+
+    @property
+    def shared_equally(self) -> bool:
+        """Whether `offspring` follows from the state, and so says nothing of the individual."""
+        known = ~np.isnan(self.offspring)
+        state, output = self.state[known], self.offspring[known]
+        if not (self.shared and np.isin(output, (0, 1)).all()):
+            return False
+        idle, breeding = state[output == 0], state[output == 1]
+        apart = not np.isin(idle, breeding).any()
+        return apart and (
+            bool(self.stages) or idle.max(initial=-np.inf) < breeding.min(initial=np.inf)
+        )
 
     @property
     def entry(self) -> FloatArray:

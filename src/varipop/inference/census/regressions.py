@@ -47,21 +47,21 @@ def predict(link: Link, coefficients: FloatArray, size: FloatArray) -> FloatArra
     return np.asarray(special.expit(line) if link == "logit" else np.exp(np.minimum(line, 25)))
 
 
-def regress(link: Link, size: FloatArray, response: FloatArray) -> Regression:
+def regress(link: Link, size: FloatArray, response: FloatArray, weight: FloatArray) -> Regression:
     """Fit by maximum likelihood, leaving out NaN. Where a slope cannot be fitted, it is 0."""
     used = ~np.isnan(response)
-    x, y = size[used], response[used]
+    x, y, w = size[used], response[used], weight[used]
     influence = np.zeros((size.size, 2))
-    mean = y.mean() if y.size else 0.0
+    mean = np.average(y, weights=w) if y.size else 0.0
     if link == "logit" and 0 < mean < 1 and (step := _step(x, y)) is not None:
         return Regression(link, step, influence, x, y, flat=False)
-    fitted = _line(link, x, y) if y.size > 2 and np.ptp(x) > 0 and np.ptp(y) > 0 else None
+    fitted = _line(link, x, y, w) if y.size > 2 and np.ptp(x) > 0 and np.ptp(y) > 0 else None
     with np.errstate(divide="ignore"):
         linked = np.clip(special.logit(mean) if link == "logit" else np.log(abs(mean)), -700, 700)
     constant = np.array([mean if link == "identity" else linked, 0.0])
     fit = Regression(link, constant if fitted is None else fitted, influence, x, y, fitted is None)
     if y.size and np.ptp(y) > 0:
-        weight, residuals = fit.weights, fit.residuals
+        weight, residuals = w * fit.weights, w * fit.residuals
         centre, slope = weight @ x / weight.sum(), np.zeros(x.size)
         if not fit.flat:
             slope = residuals * (x - centre) / (weight @ (x - centre) ** 2)
@@ -78,7 +78,7 @@ def _step(x: FloatArray, y: FloatArray) -> FloatArray | None:
     return np.array([-slope * (below + above) / 2, slope])
 
 
-def _line(link: Link, x: FloatArray, y: FloatArray) -> FloatArray | None:
+def _line(link: Link, x: FloatArray, y: FloatArray, weight: FloatArray) -> FloatArray | None:
     from statsmodels.genmod import families
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -86,7 +86,7 @@ def _line(link: Link, x: FloatArray, y: FloatArray) -> FloatArray | None:
     design = np.column_stack([np.ones(x.size), (x - x.mean()) / x.std()])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of separation, which the steepness shows
-        fit = GLM(y, design, family[link]()).fit(maxiter=50)
+        fit = GLM(y, design, family[link](), var_weights=weight).fit(maxiter=50)
     level, slope = fit.params
     if link != "identity" and not (fit.converged and abs(slope) < _STEEPEST):
         return None

@@ -19,6 +19,7 @@ class VitalRates(Protocol):
     states: FloatArray  # of the life cycle's stages, on the scale of the records
     edges: FloatArray  # between the classes within which contributions are compared
     recruits_per_unit: float  # of a parent's output; 1 if that is its offspring
+    step_weights: FloatArray  # of a record in each step
 
     def draw_recruits(self, rng: np.random.Generator, replicates: int) -> FloatArray:
         """Draw what the recruits might have been, with a row for each replicate."""
@@ -51,6 +52,12 @@ def grouping(individual: IntArray, seed: int) -> sparse.csr_array:
     group = np.random.default_rng([seed, 0]).permutation(individual.max() + 1) % _MAX_GROUPS
     record = np.arange(individual.size)
     return sparse.csr_array((np.ones(record.size), (group[individual], record)))
+
+
+def draw_total(rng: np.random.Generator, weights: FloatArray, replicates: int) -> FloatArray:
+    """Draw the mean of a weighted Poisson count. Half an event more gives Jeffreys's interval."""
+    unit = weights @ weights / weights.sum() if weights.size else 1.0
+    return np.asarray(unit * rng.gamma(weights.sum() / unit + 0.5, size=replicates))
 
 
 def within_years(

@@ -145,7 +145,8 @@ class TransitionFit(Fit):
     @cached_property
     def density(self) -> Density:
         """The long-run distribution of density. It needs the breaks between the states."""
-        return density.estimate(self._estimate, density.edges_of(self.transitions))
+        edges, known = density.edges_of(self.transitions), checks.spread_is_known(self._estimate)
+        return density.estimate(self._estimate, edges, sd_is_known=known)
 
     @cached_property
     def recovered(self) -> tuple[Recovery, Estimated]:

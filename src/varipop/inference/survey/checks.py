@@ -6,13 +6,13 @@ from scipy import special
 from varipop._core.arrays import centred
 from varipop.inference.fit import Check
 from varipop.inference.survey.chain import ChainEstimate
-from varipop.inference.survey.clustering import ClusterCovariance
+from varipop.inference.survey.clustering import MIN_CLUSTERS, ClusterCovariance
 from varipop.inference.survey.density import Density
 from varipop.inference.survey.transitions import Transitions, subset
 from varipop.models import log_gamma
 from varipop.models.errors import UndeterminedError
 
-MIN_CLUSTERS = MIN_FROM_A_STATE = 20
+MIN_FROM_A_STATE = 20
 MISFIT = 0.05  # in probability
 _ENOUGH_STEPS = 10
 _MIN_TRANSITIONS = 30  # for a test
@@ -31,6 +31,12 @@ def of_chain(chain: ChainEstimate) -> dict[str, Check]:
         "years_alike": _years_alike(moves),
         "present_state_enough": _present_state_enough(moves),
     }
+
+
+def spread_is_known(chain: ChainEstimate) -> bool:
+    """A few years that all sites share show too little of how widely density ranges."""
+    moves = chain.transitions
+    return moves.steps >= _ENOUGH_STEPS or _years_alike(moves).passed is not False
 
 
 def _years_alike(moves: Transitions) -> Check:

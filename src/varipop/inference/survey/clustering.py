@@ -6,7 +6,9 @@ that of the clusters' totals, plus whatever the years' totals vary beyond chance
     V = V(clusters) + max(V(years) − V(cluster-years), 0)
 
 This is two-way clustering (Cameron, Gelbach and Miller 2011), with Satterthwaite's degrees of
-freedom.
+freedom. Where years clearly differ, their own few degrees of freedom are used: an excess that came
+out small by chance would otherwise also seem well known. With few clusters, V is never below what
+independent transitions would give.
 """
 
 from dataclasses import dataclass
@@ -15,9 +17,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
-from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray, ratio
 
 MIN_STEPS = 4  # with fewer, the variance among years is too uncertain to use
+MIN_CLUSTERS = 20
 
 
 @dataclass(frozen=True)
@@ -49,19 +52,32 @@ class ClusterCovariance:
         self.clusters, shares = _products(features, cluster)
         self.cluster_df = max(1.0, 1 / float(shares @ shares) - 1)  # fewer if sizes are unequal
         self.years, shares = _products(features, step)
-        self.year_df = shares.size - 1
+        self.year_df, self._by_year = shares.size - 1, _totals(features, step)[0]
         self.chance, _ = _products(features, cluster * (step.max() + 1) + step)
+        few = self.cluster_df + 1 < MIN_CLUSTERS
+        self._least = _products(features, np.arange(step.size))[0] if few else 0 * self.chance
 
     def errors(self, gradient: FloatArray) -> StandardErrors:
         """Return the errors of the estimates in the rows of `gradient`."""
-        clusters, years, chance = (
+        clusters, years, chance, least = (
             ((gradient @ products) * gradient).sum(axis=-1).clip(0)
-            for products in (self.clusters, self.years, self.chance)
+            for products in (self.clusters, self.years, self.chance, self._least)
         )
         excess = (years - chance).clip(0) if self.year_df + 1 >= MIN_STEPS else np.zeros_like(years)
-        total = clusters + excess
+        total = np.maximum(clusters + excess, least)
         part = excess / np.where(total > 0, total, 1)
         df = 1 / ((1 - part) ** 2 / self.cluster_df + part**2 / max(1, self.year_df))
+        inflation = ratio(years, chance).max(initial=0)
+        if (
+            excess.any()
+            and years.size * special.chdtrc(self.year_df, self.year_df * inflation) < 0.05
+        ):
+            # Fewer still if a few years give most of the variance.
+            squares = (self._by_year @ gradient.T) ** 2
+            even = ratio(
+                2 * squares.mean(axis=0) ** 2 * len(squares), squares.var(axis=0, ddof=1) + 1e-300
+            )
+            df = np.minimum(df, even.clip(MIN_STEPS - 1, self.year_df))
         return StandardErrors(np.sqrt(total), df)
 
 
@@ -71,13 +87,16 @@ def indicators(codes: IntArray, size: int) -> Any:
     return sparse.csr_array((np.ones(codes.size), codes, rows), shape=(codes.size, size))
 
 
-def _products(features: Any, units: IntArray) -> tuple[FloatArray, FloatArray]:
-    """Return the cross-products of the units' totals, and each unit's share of the rows."""
+def _totals(features: Any, units: IntArray) -> tuple[Any, FloatArray]:
+    """Return the units' totals, and each unit's share of the rows."""
     _, unit, sizes = np.unique(units, return_inverse=True, return_counts=True)
     shares = sizes / units.size
     # A unit pulls the estimate towards itself, which shrinks its own residual.
     weights = 1 / np.sqrt(np.where(shares < 1, 1 - shares, 1))
-    adding = sparse.csc_array((weights[unit], unit, np.arange(unit.size + 1)))
-    totals = adding @ features
+    return sparse.csc_array((weights[unit], unit, np.arange(unit.size + 1))) @ features, shares
+
+
+def _products(features: Any, units: IntArray) -> tuple[FloatArray, FloatArray]:
+    totals, shares = _totals(features, units)
     products = totals.T @ totals
     return products.toarray() if sparse.issparse(products) else products, shares

@@ -4,12 +4,15 @@
 transitions are found by small changes, and carry the counts' covariance to the estimates.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import interpolate, special
 
 from varipop._core.arrays import FloatArray
 from varipop._core.progress import track
+from varipop.inference.fit import attempt
 from varipop.inference.intervals import Estimated
 from varipop.inference.survey.chain import ChainEstimate
 from varipop.inference.survey.transitions import Transitions
@@ -18,6 +21,7 @@ from varipop.models.density_states import Chain
 from varipop.models.errors import UndeterminedError
 
 _NUDGE = 0.002  # of a share: small, but far above the fits' own tolerances
+_SCORES = special.ndtri((np.arange(2_000) + 0.5) / 2_000)
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,8 @@ class Density:
     model : LogGamma
         The fitted gamma distribution of ln N.
     interval : ndarray
-        The 95% intervals, [low or high, mean or SD of ln N]. NaN if the fit is near failing.
+        The 95% intervals, [low or high, mean or SD of ln N]. NaN if the fit is near failing,
+        and for the SD if years differ and there are fewer than ten steps.
     edges : ndarray
         The densities that bound the states.
     """
@@ -53,19 +58,39 @@ def edges_of(transitions: Transitions) -> FloatArray:
     return edges
 
 
-def estimate(chain: ChainEstimate, edges: FloatArray) -> Density:
-    def moments(shares: FloatArray) -> FloatArray:
+def estimate(chain: ChainEstimate, edges: FloatArray, *, sd_is_known: bool = True) -> Density:
+    """Fit the log-gamma. Each interval spans its own and that of a shape which fits any shares.
+
+    In a large survey, the log-gamma's error of shape is greater than the error of sampling.
+    """
+
+    def log_gamma_moments(shares: FloatArray) -> FloatArray:
         fitted = log_gamma.fit(shares, edges)
         return np.array([fitted.mean_log, np.log(fitted.sd_log)])
 
-    shares = chain.chain.stationary()
-    model, centre = log_gamma.fit(shares, edges), moments(shares)
-    try:
+    def interval(moments: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        centre = moments(shares)
         slopes = np.array([moments(row) - centre for row in shares + _NUDGE * np.eye(len(shares))])
-    except UndeterminedError:
+        gradient = slopes.T / _NUDGE @ chain.stationary_gradient()
+        return chain.covariance.errors(gradient).around(centre)
+
+    shares = chain.chain.stationary()
+    model = log_gamma.fit(shares, edges)
+    if (ends := attempt(lambda: interval(log_gamma_moments))) is None:
         return Density(model, np.full((2, 2), np.nan), edges)
-    ends = chain.covariance.errors(slopes.T / _NUDGE @ chain.stationary_gradient()).around(centre)
-    return Density(model, np.column_stack([ends[:, 0].clip(0), _exp(ends[:, 1])]), edges)
+    inner = (edges[1:] > 1) & (shares > 0)
+    if inner.sum() > 2:
+        free = interval(lambda own: _free_moments(own[inner], edges[1:][inner][:-1]))
+        ends = np.array([np.minimum(ends[0], free[0]), np.maximum(ends[1], free[1])])
+    sd = _exp(ends[:, 1]) if sd_is_known else np.full(2, np.nan)
+    return Density(model, np.column_stack([ends[:, 0].clip(0), sd]), edges)
+
+
+def _free_moments(shares: FloatArray, breaks: FloatArray) -> FloatArray:
+    """Return the mean and ln SD of ln N, if it is piecewise linear in its normal score."""
+    scores = special.ndtri(shares.cumsum()[:-1] / shares.sum())
+    logs = interpolate.make_interp_spline(scores, np.log(breaks), k=1)(_SCORES).clip(0)
+    return np.array([logs.mean(), np.log(logs.std())])
 
 
 def recover(chain: ChainEstimate, edges: FloatArray) -> tuple[density_recovery.Recovery, Estimated]:

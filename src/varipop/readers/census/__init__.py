@@ -5,22 +5,51 @@ from dataclasses import replace
 import numpy as np
 
 from varipop._core.errors import OptionError
-from varipop._core.options import as_number
+from varipop._core.options import as_number, is_given
 from varipop._core.options.census import CensusReading, refuse_unless
 from varipop._core.words import count
 from varipop.inference.census.records import CensusRecords
-from varipop.readers import unused
-from varipop.readers.census import columns, histories, misreadings, parents
+from varipop.readers import mark, unused
+from varipop.readers.census import (
+    captured,
+    captures,
+    columns,
+    drivers,
+    histories,
+    misreadings,
+    parents,
+)
+from varipop.readers.census.captured import CapturesOnly
 from varipop.readers.grid import Source
 from varipop.readers.log import ReadLog
-from varipop.readers.opening import read_table
+from varipop.readers.table import Table
 
 _ROLES = ("id", "time", "survival", "status", "offspring", "fecundity", "recruit", "frequency")
+_OF_RECORDS = (  # options that say that a table is not of capture histories
+    *("time", "stage", "age", "size", "next_stage", "next_size", "stages", "last_age"),
+    *("survival", "status", "dead", "alive", "offspring", "fecundity", "recruit"),
+)
 
 
-def read(data: Source, options: CensusReading) -> tuple[CensusRecords, ReadLog]:
-    log = ReadLog()
-    table, roles = columns.find(read_table(data, log, options), options)
+def read(data: Source, options: CensusReading) -> tuple[CensusRecords | CapturesOnly, ReadLog]:
+    table = captures.open_table(data, log := ReadLog(), options)
+    of_records = [name for name in _OF_RECORDS if is_given(getattr(options, name))]
+    insisted = is_given(options.history) or log.layout == mark.LAYOUT
+    if insisted and of_records:
+        raise OptionError(of_records[0], "capture histories have no use for it", "Omit it")
+    found = None if of_records else captures.find(table, options)
+    for name in ("group", "intervals"):
+        if found is None and is_given(getattr(options, name)):
+            cure = "Omit it. To fit one group, keep its rows with `where`"
+            raise OptionError(name, "it is for capture histories, and these are not", cure)
+    records = captured.as_records(table, *found, options) if found else _records(table, options)
+    if options.drivers is not None and isinstance(records, CensusRecords):
+        records = drivers.add(records, log, options)
+    return records, log
+
+
+def _records(table: Table, options: CensusReading) -> CensusRecords:
+    log, (table, roles) = table.log, columns.find(table, options)
     refuse_unless(roles.kind, "stage", options, "stages")
     refuse_unless(roles.kind, "age", options, "last_age")
     records, traced = histories.read(table, roles, options)
@@ -33,7 +62,7 @@ def read(data: Source, options: CensusReading) -> tuple[CensusRecords, ReadLog]:
     log.tally = records.tally().reset_index().to_dict("list")
     states = [roles.kind, *([] if roles.kind == "age" or roles.wide else [f"next_{roles.kind}"])]
     unused.account(table, options, (*_ROLES, *states), *misreadings.suspects(table, roles))
-    return records, log
+    return records
 
 
 def _aged(log: ReadLog, records: CensusRecords, last_age: float | None) -> CensusRecords:

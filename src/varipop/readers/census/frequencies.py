@@ -19,15 +19,21 @@ def of_histories(table: Table, options: CensusReading) -> Table:
     identified = is_given(options.id) or (options.id is None and table.has("id", *names.ID))
     if options.frequency is None and identified:
         return table
+    column = beside_histories(table, options.frequency)
+    return table if column is None else _repeated(table, column)
+
+
+def beside_histories(table: Table, given: str | None) -> str | None:
+    """Return the column that counts the individuals with each history, if there is one."""
 
     def counts(column: str) -> bool:  # and does not merely number the rows
-        return table.holds_numbers(column) and len(table.sample(column)) < max(len(table), 10)
+        distinct = len(table.sample(column)) < max(len(table), 10)
+        return table.holds_numbers(column) and (distinct or "freq" in column.lower())
 
-    if (column := table.find("frequency", options.frequency, names.FREQUENCY, counts)) is None:
-        return table
-    if options.frequency is None and "freq" not in column.lower():
+    column = table.find("frequency", given, names.FREQUENCY, counts)
+    if column and given is None and "freq" not in column.lower():
         raise _question(table, [column])
-    return _repeated(table, column)
+    return column
 
 
 def of_transitions(table: Table, options: CensusReading, outer: list[str]) -> Table:

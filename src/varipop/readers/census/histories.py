@@ -48,7 +48,10 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
         born, born_as = np.where(entering, step, born), np.where(entering, after.value, born_as)
         new, searched = new | entering, held[:-1]
     _account(rows, columns, said, stated, entering, held)
-    misreadings.warn_of_detection(rows, columns, said, stated & (alive == 1) & held[step + 1])
+    sighting = rows.following(said.seen)
+    seen_next = (sighting >= 0) & (step[sighting] == step + 1)
+    if after is not None:
+        seen_next |= ~np.isnan(after.value) | after.alive
 
     births = columns.offspring or columns.fecundity
     offspring = _offspring(table, births, stated) if births else np.full(len(table), np.nan)
@@ -67,6 +70,8 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
         kind=columns.kind,
         state_name=columns.state,
         row=table.rows[stated],
+        seen_next=seen_next[stated],
+        fates_stated=not np.isnan(said.survives).all(),
     )
     misreadings.refuse_codes_as_states(table, columns, records, told, options)
     return records, bool(rows.linked or entering.any() or columns.recruit)
@@ -105,22 +110,23 @@ def _survival(
 
 
 def _say_missing(rows: Rows, doubtful: int, missing: str) -> None:
-    log = rows.table.log
-    if not doubtful:
-        log.assume(
-            "An individual that is never seen again died in the step after its last record: none "
-            "left, lost its mark or was overlooked to the end."
-        )
-        return
-    who = f"{count(doubtful, 'individual')} went missing for good, with no recorded death"
-    if missing == "dead":
-        log.warn(
+    log, warnings = rows.table.log, []
+    assumption = (
+        "An individual that is never seen again died in the step after its last record: none "
+        "left, lost its mark or was overlooked to the end."
+    )
+    if doubtful:
+        who = f"{count(doubtful, 'individual')} went missing for good, with no recorded death"
+        assumption = f"The fate of an individual last recorded as missing is: {missing}."
+        warnings = [
             f"{who}. Each counts as dying in the step after it was last seen, which understates "
             "survival if some are alive. For the other extreme, give `missing='unknown'`."
-        )
-    else:
-        log.warn(f"{who}. Their fates were left out, which overstates survival if they died.")
-    log.assume(f"The fate of an individual last recorded as missing is: {missing}.")
+            if missing == "dead"
+            else f"{who}. Their fates were left out, which overstates survival if they died."
+        ]
+    log.warn(*warnings)
+    log.assume(assumption)
+    log.if_all_found += [*warnings, assumption] * (missing == "dead")
 
 
 def _flagged(rows: Rows, columns: Columns, new: Mask) -> Mask:

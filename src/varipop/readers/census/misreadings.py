@@ -5,20 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, Mask
+from varipop._core.arrays import FloatArray
 from varipop._core.labels import label_key
 from varipop._core.options.census import CensusReading
-from varipop._core.words import count, percent, quoted
+from varipop._core.words import count, quoted
 from varipop.inference.census.records import CensusRecords
 from varipop.readers import names, unused, values
-from varipop.readers.census import codes, unknown_state, vocabulary
+from varipop.readers.census import codes, vocabulary
 from varipop.readers.census.columns import Columns, is_yes_or_no
 from varipop.readers.census.rows import Rows
 from varipop.readers.census.signs import Signs
 from varipop.readers.table import Table
 
 _SURVIVAL_WORDS = {"surv", "survival", "survived", "survive"}
-_MISSED, _MISSED_GRAVELY = 0.1, 0.25  # shares of the known survivors
 
 
 def refuse_unread_deaths(
@@ -72,12 +71,10 @@ def refuse_codes_as_states(
     if columns.wide and len(records.stages) == 2 and yes_or_no and not confirmed:
         absent = next((s for s in records.stages if label_key(s) in values.NO), records.stages[0])
         readings = [
-            ("if nobody alive was ever missed", {"unseen": absent}),
+            (f"if {quoted(absent)} means not caught", {"unseen": absent}),
             ("if these are two stages", {"stages": ",".join(records.stages)}),
         ]
-        raise table.error(
-            "it looks like capture histories", readings, otherwise=unknown_state.CAPTURES
-        )
+        raise table.error("it looks like capture histories", readings)
     for value, label in labels.items():
         if label_key(label) in confirmed or vocabulary.is_living_stage(label):
             continue
@@ -132,27 +129,6 @@ def compare_next_states(rows: Rows, columns: Columns, said: FloatArray, found: F
         ]
         raise table.error(cause, readings, differ)
     table.log.warn(f"{cause}, first in {table.log.place(table.rows[differ].min())}. It was used.")
-
-
-def warn_of_detection(rows: Rows, columns: Columns, said: Signs, survivors: Mask) -> None:
-    """Count the `survivors` that the next census, though it was held, did not record."""
-    if not rows.linked or columns.next:
-        return
-    later = rows.following(said.seen)
-    missed = survivors & ((later < 0) | (rows.step[later] > rows.step + 1))
-    if missed.sum() < 3 or (share := missed.sum() / survivors.sum()) < _MISSED:
-        return
-    found = f"{percent(share)} of those known to have survived were missed at the next census"
-    if columns.offspring and not np.isnan(said.survives).all():
-        rows.table.log.warn(f"{found}. The rates describe those that were detected.")
-        return
-    warning = (
-        f"{found}. Imperfect detection is not modelled, so survival and the number of recruits "
-        "for each parent are biased, and λ with them."
-    )
-    if share >= _MISSED_GRAVELY:
-        rows.table.log.doubt(f"{percent(share)} of known survivors were missed", warning)
-    rows.table.log.warn(warning)
 
 
 def suspects(table: Table, columns: Columns) -> list[unused.Suspect]:

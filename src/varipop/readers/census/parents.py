@@ -56,9 +56,8 @@ def assign(
         raise table.error(cause, "Check `fecundity` or `breeding`")
     log.assume(
         f"The {count(recruits, 'recruit')} had no known parents. They were shared {rule}, at one "
-        f"rate for all years ({number(recruits / claims.sum())} for each "
-        f"{'unit' if column else 'parent'}), and each parent's number is Poisson with its share as "
-        "the mean. Real parents probably differ more, which would raise the demographic variance."
+        "rate for all years, and each parent's number is Poisson with its share as the mean. Real "
+        "parents probably differ more, which would raise the demographic variance."
     )
     log.note(f"The parents of {count(recruits, 'recruit')} are unknown. They were shared {rule}.")
     if (orphans := records.recruit_step[claims[records.recruit_step] == 0]).size:
@@ -106,7 +105,8 @@ def _recruits(
                 "recruits. If they are recruits, name their stages with `recruit_stages`."
             )
     elif traced and kept.any() and not columns.recruit:
-        log.assume("Every individual that is new after the first census is a recruit.")
+        log.assume(said := "Every individual that is new after the first census is a recruit.")
+        log.if_all_found.append(said)
     step, state = records.recruit_step[kept], records.recruit_state[kept]
     return replace(records, recruit_step=step, recruit_state=state), entering
 
@@ -138,6 +138,7 @@ def _say_known(log: ReadLog, column: str, records: CensusRecords) -> None:
             "those steps. The column was used, as is right if the difference is migration. If it "
             "counts eggs, seeds or young that may die before the census, name it with `fecundity`."
         )
+        log.if_all_found.append(log.warnings[-1])
 
 
 def _breeders(
@@ -156,7 +157,7 @@ def _breeders(
             mask = (np.arange(len(classes)) != usual) | (len(classes) == 1)
         _state(log, "breeding", classes, mask)
         breeds = mask[records.state.astype(int)]
-        rule = f"the individuals in {names_of(classes, mask)}"
+        rule = f"the individuals in {names_of(classes, mask)}" if classes[1:] else "everyone"
     if breeding is None and entry.size and len(classes) != 1:
         log.warn(
             f"Nothing says who breeds, so recruits were shared equally among {rule}. If that is "

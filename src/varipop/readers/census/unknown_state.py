@@ -11,10 +11,6 @@ from varipop.readers import names, panel, times, values, wide
 from varipop.readers.census import layouts, vocabulary
 from varipop.readers.table import Table
 
-CAPTURES = (
-    "Captures need a model of detection, which varipop does not fit: the census takes everyone "
-    "alive to be found"
-)
 _MOST_OFFERED = 6
 
 
@@ -38,8 +34,10 @@ def refusal(table: Table, options: CensusReading) -> InputError:
 
 
 def _another_kind_of_file(table: Table, has_ids: bool) -> InputError | None:
-    if any(table.named(name) for name in ("ch", "capture history")):
-        return table.error("it holds capture histories", CAPTURES)
+    for column in (*table.named("ch"), *table.named("capture history")):
+        return table.error(
+            "it may hold capture histories", "If so, name it with `history`", None, column
+        )
     labels = {names.plain(text) for text in table.sample(table.columns[0])}
     if len(labels & set(map(names.plain, table.columns[1:]))) > 1 or table.has("lx", "a11"):
         cure = "Give it to the matrix study: varipop matrix"
@@ -53,7 +51,7 @@ def _another_kind_of_file(table: Table, has_ids: bool) -> InputError | None:
         and not has_ids
         and (counts or len(table.sample(table.log.columns["time"][0])) == len(table))
     ):
-        cure = "Give it to the survey study, which cuts counts into states: varipop survey"
+        cure = "For one population, give it to varipop counts; for many sites, to varipop survey"
         return table.error("it holds counts by time, and not the records of individuals", cure)
     return None
 

@@ -42,6 +42,7 @@ def add_sections(
     risk: Extinction | UndeterminedError,
     scenario: ExtinctionScenario,
     kind: str = "stage",
+    setting: str = "Starting",
 ) -> None:
     """Add the sections and the answer. `kind` is what tells individuals apart."""
     change = add_growth_section(report, model, kind)
@@ -50,7 +51,7 @@ def add_sections(
         report.undetermined(why_not(risk), "extinction_probability", value=float("nan"))
         danger, ignoring = "The risk of extinction needs more than was given; see the warnings.", ""
     else:
-        danger, ignoring = add_extinction_section(report, model, risk, scenario, kind)
+        danger, ignoring = add_extinction_section(report, model, risk, scenario, kind, setting)
     report.answer += filter(None, [f"{change} {danger}", _add_per_year(report), typical, ignoring])
 
 

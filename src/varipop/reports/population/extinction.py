@@ -16,6 +16,12 @@ from varipop.reports.population.growth import add_finding, in_brackets
 from varipop.reports.report import Report, Verdict, why_not
 
 _MODELS = {"structured": "Structured", "diffusion": "Diffusion", "unstructured": "All alike"}
+_SIMPLER = {
+    "diffusion": "The diffusion keeps only λ and the two variances, and follows total reproductive "
+    "value.",
+    "unstructured": "“All alike” gives everyone the rates of the average individual: it has the "
+    "same λ, but no structure.",
+}
 _CLOSE = 0.05  # curves nearer than this, at every step, tell the same story
 
 
@@ -25,15 +31,14 @@ def add_extinction_section(
     result: Extinction,
     scenario: ExtinctionScenario,
     kind: str,
+    setting: str,
 ) -> tuple[str, str]:
     """Return the answer's sentences on the risk, and on the cost of ignoring differences."""
     risks, main = result.risks, result.risks["structured"]
-    written, within = partial(chance, runs=main.runs), f"within {count(scenario.years, 'step')}"
-    if (years := report.step.years) and not report.step.yearly:
-        within += f" ({number(scenario.years * years)} years)"
+    written, horizon = partial(chance, runs=main.runs), within(report, scenario.years)
     report.warn(*map(why_not, result.undetermined.values()))
     key = "extinction_probability"
-    report.value(key, main.probability, result.interval, label=f"Extinct {within}", write=written)
+    report.value(key, main.probability, result.interval, label=f"Extinct {horizon}", write=written)
     report.values["monte_carlo_se"][key] = main.se
     report.value("extinction_curves", {name: risk.curve for name, risk in risks.items()})
     report.value("start", result.start)
@@ -46,13 +51,9 @@ def add_extinction_section(
             f"comes from {main.runs:,} simulated populations, with a simulation error of at most "
             f"{50 / math.sqrt(main.runs):.1f} percentage points"
         )
-    diffusion = (
-        "The diffusion keeps only λ and the two variances, and follows total reproductive value. "
-    )
     section.say(
         f"The structured model follows the numbers of each {kind}; its curve {method}. "
-        f"{diffusion if 'diffusion' in risks else ''}“All alike” gives everyone the rates of the "
-        "average individual: it has the same λ, but no structure."
+        + " ".join(text for name, text in _SIMPLER.items() if name in risks)
     )
     bar = " The bar is the 95% interval at the last." if result.interval else ""
     section.figure(
@@ -80,10 +81,16 @@ def add_extinction_section(
     )
     limit = f" under a ceiling of {scenario.ceiling:,.10g}" if scenario.ceiling else ""
     return (
-        f"Starting from {size} {who}{limit}, its "
-        f"chance of {fate} {within} is {written(main.probability)}{ends}.",
+        f"{setting} from {size} {who}{limit}, its "
+        f"chance of {fate} {horizon} is {written(main.probability)}{ends}.",
         _cost_of_ignoring(report, model, risks, kind),
     )
+
+
+def within(report: Report, steps: int) -> str:
+    years = report.step.years
+    in_years = f" ({number(steps * years)} years)" if years and not report.step.yearly else ""
+    return f"within {count(steps, 'step')}{in_years}"
 
 
 def chance(p: float, runs: int = 0) -> str:

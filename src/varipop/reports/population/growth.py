@@ -34,7 +34,8 @@ def add_finding(
 
 def in_brackets(model: PopulationModel, key: str) -> str:
     """Return a finding's interval, to follow it in a sentence."""
-    return f" (95% interval {span(model.intervals[key])})" if key in model.intervals else ""
+    ends = model.intervals.get(key, (np.nan, np.nan))
+    return "" if np.isnan(ends).all() else f" (95% interval {span(ends)})"
 
 
 def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str:

@@ -22,8 +22,8 @@ _CHECKS = {
         "Whole years vary {ratio:2} times as much as chance would make them.",
         "The matrix and the forecast describe an average year, and only roughly.",
         "There are too few steps or changes of state to tell.",
-        "Sites share their good and bad years. Even with twenty years, the intervals of rare moves "
-        "and of the SD of density then hold the truth about 9 times in 10.",
+        "Sites share their good and bad years. Even with twenty years, some intervals then hold "
+        "the truth only about 9 times in 10.",
     ),
     "present_state_enough": Wording(
         "The present state is enough",

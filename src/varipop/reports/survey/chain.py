@@ -11,8 +11,7 @@ from varipop._core.words import count, listed, percent, quoted
 from varipop.inference.fit import attempt
 from varipop.inference.intervals import Estimated
 from varipop.inference.survey import TransitionFit
-from varipop.inference.survey.checks import MIN_CLUSTERS
-from varipop.inference.survey.clustering import MIN_STEPS
+from varipop.inference.survey.clustering import MIN_CLUSTERS, MIN_STEPS
 from varipop.models.errors import UndeterminedError
 from varipop.reports.report import Report
 

@@ -65,7 +65,9 @@ def add_density_section(report: Report, fit: TransitionFit) -> None:
     reasons = {
         "its tail is too heavy for N to have a finite variance": np.isinf(model.variance),
         "too few sites or states are occupied to test it": test.passed is None,
-        "it is too near failing to have intervals": not np.isfinite(ends).all(),
+        "it is too near failing to have intervals": not np.isfinite(ends[:, 0]).all(),
+        "its SD has no interval, since so few years cannot show how widely density ranges when "
+        "sites share them": np.isfinite(ends[:, 0]).all() and np.isnan(ends[:, 1]).all(),
     }
     keys = ("mean_log", "sd_log", "occupancy", "mean", "variance")
     report.value(
@@ -84,10 +86,10 @@ def add_density_section(report: Report, fit: TransitionFit) -> None:
         f"{number(np.exp(model.mean_log))} ({span(np.exp(ends[:, 0].clip(max=700)))}) by the "
         f"log-gamma fit. {verdict}"
     )
-    if np.ptp(ends[:, 0]) < 8 * _SHAPE_BIAS * model.sd_log:
+    if np.ptp(ends[:, 0]) < 9 * _SHAPE_BIAS * model.sd_log:
         report.warn(
-            "The intervals of density and of the continuous model cover sampling error only. In a "
-            "survey this large, the log-gamma’s error of shape can matter as much."
+            "The intervals of the continuous model cover sampling error only. In a survey this "
+            "large, the log-gamma’s error of shape can matter as much."
         )
 
     section = report.section("density", "From states to densities")

@@ -1,0 +1,80 @@
+"""The options of the counts study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from varipop._core.errors import OptionError
+from varipop._core.options import (
+    Names,
+    Options,
+    Seeded,
+    as_number,
+    column,
+    declare,
+    ranged,
+    several,
+)
+from varipop._core.options.reading import RecordReading
+
+_MAX_INDIVIDUALS = 10**15
+
+
+@dataclass(kw_only=True)
+class CountsReading(RecordReading):
+    time: Names | None = several("The column of times or dates; or those of year and month.")
+    count: str | None = column("The column of counts.")
+
+
+def _error(name: str, value: object) -> float | str:
+    if str(value).strip().lower() == "estimate":
+        return "estimate"
+    try:
+        return as_number(name, value, 0, 3)
+    except OptionError as error:
+        cure = "Give the SD of ln count, such as 0.1 for an error of about 10%, or estimate"
+        raise OptionError(name, error.cause, cure) from None
+
+
+@dataclass(kw_only=True)
+class CountsModel(Seeded):
+    demographic_variance: float = ranged(
+        "σd², if you know it from elsewhere, as from a census.", float, 0, 1_000, 0.0
+    )
+    observation_error: Any = declare(
+        "The SD of the error in ln count, if you know it; or estimate. By default, counts are "
+        "exact.",
+        "SD|estimate",
+        accepts="float or str",
+        check=_error,
+    )
+
+
+@dataclass(kw_only=True)
+class CountsScenario(Options):
+    start: float | None = ranged(
+        "The number at the start. By default, the last count.", float, 0, _MAX_INDIVIDUALS
+    )
+    years: int = ranged("The number of steps to look ahead.", int, 1, 10_000, 50)
+    threshold: float = ranged(
+        "A population is extinct once it has fallen to this.", float, 0, _MAX_INDIVIDUALS, 1.0
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("start", "threshold"):
+            if getattr(self, name) == 0:
+                raise OptionError(name, "0 has no logarithm", "Give a number above 0")
+
+
+@dataclass(kw_only=True)
+class Fitting(CountsModel, CountsReading):
+    pass
+
+
+@dataclass(kw_only=True)
+class Study(CountsScenario, Fitting):
+    """One population counted over the years: its trend, its variance and its risk of extinction.
+
+    FILE has a row for each count, with its time; or one row, with a column for each year. Gaps are
+    allowed.
+    """

@@ -1,0 +1,221 @@
+"""Fit Cormack–Jolly–Seber and multistate models to capture histories, and compare them by AIC."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from varipop._core.arrays import FloatArray
+from varipop._core.display import Axes, draw
+from varipop._core.progress import track
+from varipop._core.words import count
+from varipop.inference.capture import checks, formulas
+from varipop.inference.capture.estimate import Estimate
+from varipop.inference.capture.histories import CaptureHistories
+from varipop.inference.capture.likelihood import Model, Sightings, count_releases
+from varipop.inference.fit import Check, Fit, attempt
+from varipop.inference.records import refusal
+from varipop.models.errors import UndeterminedError
+
+__all__ = ["CaptureFit", "CaptureHistories", "fit"]
+
+_MOST_CELLS = 2_000_000  # groups × occasions² × states²
+_MOST_PARAMETERS = 400
+
+
+def fit(
+    histories: CaptureHistories,
+    *,
+    survival: str | Sequence[str] | None = None,
+    detection: str | Sequence[str] | None = None,
+    covariates: Mapping[str, ArrayLike] | None = None,
+) -> "CaptureFit":
+    """Estimate apparent survival, detection and moves between states, by maximum likelihood.
+
+    Parameters
+    ----------
+    histories : CaptureHistories
+        The captures. `varipop.fit_captures` makes these from a file.
+    survival, detection : str or list of str, optional
+        A formula, or several to compare. It is "constant", or joins "time", "group", "state" and
+        covariates with + (effects that add on the logit scale) or * (each combination has its own).
+        By default each rate is tried with and without time and group, and detection with and
+        without state. Survival then always depends on state.
+    covariates : dict of array_like, optional
+        By name, a number for each interval between occasions.
+
+    Returns
+    -------
+    CaptureFit
+        The model with the lowest AIC, and a table of all that were tried.
+
+    Raises
+    ------
+    UndeterminedError
+        If nobody was caught twice, or no model converged.
+
+    References
+    ----------
+    Lebreton, Burnham, Clobert and Anderson (1992), Ecological Monographs 62:67-118.
+
+    Examples
+    --------
+    >>> birds = CaptureHistories(captures=["111", "110", "101", "100"], frequency=[16, 24, 16, 44])
+    >>> fit(birds, survival="constant", detection="constant").summary()["estimate"].round(2)
+    survival     0.8
+    detection    0.5
+    Name: estimate, dtype: float64
+    """
+    by_state = ["state"] * (len(histories.states) > 1)
+    extras = [[], ["time"], *([["group"]] if histories.groups[1:] else [])]
+    usual = [" + ".join(by_state + more) or "constant" for more in extras]
+    stateless = [" + ".join(more) or "constant" for more in extras]
+    survivals, detections = (
+        list(dict.fromkeys([given] if isinstance(given, str) else given or default))
+        for given, default in ((survival, usual), (detection, stateless + usual))
+    )
+    return CaptureFit(histories, list(product(survivals, detections)), dict(covariates or {}))
+
+
+class CaptureFit(Fit):
+    """The best of some models of recaptures. `varipop.fit_captures` and `fit` make these.
+
+    Survival is apparent: an animal that leaves for good counts as dead. In the tables of rates,
+    what the data cannot identify is NaN, and so is the interval of a rate that is estimated as 0 or
+    1.
+
+    Attributes
+    ----------
+    models : DataFrame
+        A row for each model, best first: its formulas, the number of `parameters` that the data
+        identify, `neg2lnl` (−2 ln L), `aic` and `delta_aic`. One that did not converge has NaN.
+    histories : CaptureHistories
+        The data.
+    """
+
+    def __init__(
+        self,
+        histories: CaptureHistories,
+        pairs: list[tuple[str, str]],
+        covariates: dict[str, ArrayLike],
+    ) -> None:
+        self.histories, self._covariates = histories, covariates
+        self._seen = seen = _sightings(histories)
+        if not seen.again.any():
+            raise UndeterminedError("nobody was caught twice, so survival cannot be estimated")
+        shape = len(histories.groups), histories.intervals.size, len(histories.states)
+        if np.prod(shape) * shape[1] * shape[2] > _MOST_CELLS:
+            cause = f"groups × occasions² × states² is past the limit of {_MOST_CELLS:,}"
+            raise refusal(cause, "Merge states or occasions")
+        releases = count_releases(seen, shape)
+        moves, fits = _observed_moves(releases.recaptured), {}
+        for pair in track(pairs, "Models of recaptures"):
+            survival = formulas.design("survival", pair[0], shape, covariates)
+            detection = formulas.design("detection", pair[1], shape, covariates)
+            model = Model(survival, detection, moves, True, histories.intervals, histories.held[1:])
+            if model.ends[-1] > _MOST_PARAMETERS:
+                cause = f"a model has more than the limit of {_MOST_PARAMETERS} parameters"
+                raise refusal(cause, "Merge states, groups or occasions")
+            fits[pair] = attempt(partial(Estimate, model, releases))
+        found = {pair: own for pair, own in fits.items() if own}
+        if not found:
+            raise UndeterminedError("no model of the recaptures converged")
+        # Of models that fit alike, as when a study is too short to tell them apart, take the first.
+        self._formulas = min(found, key=lambda pair: round(found[pair].aic, 3))
+        self._best = found[self._formulas]
+        rows = [
+            (*pair, own.parameters, own.neg2lnl, own.aic) if own else (*pair, *[np.nan] * 3)
+            for pair, own in fits.items()
+        ]
+        table = pd.DataFrame(
+            rows, columns=["survival", "detection", "parameters", "neg2lnl", "aic"]
+        )
+        table["delta_aic"] = (table["aic"] - self._best.aic).round(3).abs()
+        self.models = table.sort_values("delta_aic", kind="stable", ignore_index=True)
+
+    @cached_property
+    def survival(self) -> pd.DataFrame:
+        """Survival per unit of time, with its `se` and interval. A time is a step's first."""
+        return self._rate(0, self.histories.labels[:-1])
+
+    @cached_property
+    def detection(self) -> pd.DataFrame:
+        """The chance that a living animal is caught, likewise."""
+        return self._rate(1, self.histories.labels[1:])
+
+    @cached_property
+    def movement(self) -> pd.DataFrame:
+        """The chance that a survivor moves `from` one state `to` another between occasions."""
+        states = self.histories.states
+        return self._best.table(2, {"to": states, "from": states}, {"to", "from"})
+
+    @property
+    def unidentified(self) -> list[str]:
+        """The rates that the data cannot tell apart from others, named as in `summary`."""
+        summary = self.summary()
+        return list(summary.index[summary["estimate"].isna()])
+
+    @cached_property
+    def diagnostics(self) -> dict[str, Check]:
+        """The checks, each a dictionary of statistics with an attribute `passed`."""
+        return checks.of_sightings(self._seen, alike_by_state="state" not in self.detection)
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate the best model's rates.
+
+        Returns
+        -------
+        DataFrame
+            The columns are `estimate`, and the `low` and `high` ends of its 95% interval.
+        """
+        parts = []
+        for name in ("survival", "detection", *["movement"] * (len(self.histories.states) > 1)):
+            table = getattr(self, name)
+            keys = (", ".join(row) for row in table.iloc[:, :-4].to_numpy())
+            index = [f"{name}[{key}]" if key else name for key in keys]
+            parts.append(table[["estimate", "low", "high"]].set_axis(index))
+        return pd.concat(parts)
+
+    def plot(self, ax: Axes = None) -> Axes:
+        """Draw the best model's survival and detection, with their intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return draw("census.captures", self, ax)
+
+    def _rate(self, which: int, times: Sequence[str]) -> pd.DataFrame:
+        by = {name for term in formulas.names(self._formulas[which]) for name in term}
+        by |= {"time"} if by & set(self._covariates) else set()
+        axes = self.histories.groups, times, self.histories.states
+        return self._best.table(which, dict(zip(formulas.FACTORS, axes, strict=True)), by)
+
+    def _heading(self) -> str:
+        animals = count(int(np.abs(self.histories.frequency).sum()), "animal")
+        survival, detection = self._formulas
+        return f"Captures of {animals}: survival ~ {survival}, detection ~ {detection}"
+
+
+def _sightings(histories: CaptureHistories) -> Sightings:
+    row, occasion = np.nonzero(histories.captures)
+    number, last = histories.frequency[row], np.append(np.diff(row) != 0, True)
+    group = np.unique(histories.group, return_inverse=True)[1][row]
+    state, fate = histories.captures[row, occasion] - 1, np.full(row.size, np.nan)
+    return Sightings(row, occasion, state, group, np.abs(number), fate, ~(last & (number < 0)))
+
+
+def _observed_moves(recaptured: FloatArray) -> FloatArray:
+    """Return the share of recaptures in each state. A move that nobody made is held at 0."""
+    counts = recaptured.sum(axis=(0, 1, 2))
+    counts += np.diag(counts.sum(axis=0) == 0)
+    return np.asarray(counts / counts.sum(axis=0))

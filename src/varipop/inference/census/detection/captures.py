@@ -1,0 +1,84 @@
+"""A census's records as captures in a few classes, as the model of detection sees them."""
+
+import numpy as np
+from scipy import special
+
+from varipop._core.arrays import FloatArray, IntArray, ratio
+from varipop.inference.capture.likelihood import Sightings
+from varipop.inference.census.by_size import SizeRates
+from varipop.inference.census.by_stage import StageRates
+from varipop.inference.census.records import CensusRecords
+
+_SIZE_CLASSES, _PER_CLASS = 16, 20
+
+
+class Captures:
+    """Counts are [census, class]. Stated fates after the last add a census that sees nobody."""
+
+    def __init__(self, records: CensusRecords, rates: StageRates | SizeRates) -> None:
+        self.by_size, x = isinstance(rates, SizeRates), records.state
+        self.edges = np.arange(len(records.stages) - 1) + 0.5
+        if isinstance(rates, SizeRates):
+            classes = int(np.clip(x.size // _PER_CLASS, 3, _SIZE_CLASSES))
+            sizes = np.unique(x)
+            ranks = np.searchsorted(sizes, np.quantile(x, np.arange(1, classes) / classes))
+            above = np.unique(ranks.clip(1, sizes.size - 1))
+            self.edges = (sizes[above - 1] + sizes[above]) / 2
+        own, size = self.classes(x), self.edges.size + 1
+        numbers = np.bincount(own, minlength=size)
+        self.states, self.moves = rates.states, np.array(rates.cycle.rates.moves)
+        if isinstance(rates, SizeRates):
+            self.states = ratio(np.bincount(own, x), numbers)
+            onward = self.shares(rates.regressions["growth"](x), rates.growth_sd)
+            self.moves = ratio([np.bincount(own, column) for column in onward.T], numbers)
+        self.squares = ratio(np.bincount(own, x**2, size), numbers)  # the mean of size squared
+        self.free_moves = records.kind == "stage"
+
+        fate = records.survived if _fates_add_to_sightings(records) else np.full(x.size, np.nan)
+        steps = int(records.step.max()) + int(
+            np.isfinite(fate[records.step == records.step.max()]).any()
+        )
+        self.held = np.isin(np.arange(steps + 1), records.step)
+        last = np.append(np.diff(records.individual) != 0, True)
+        # In capture histories, a fate left unknown although the next census was held is of an
+        # animal that was not released.
+        removed = last & ~records.known & np.append(self.held, False)[records.step + 1]
+        released = ~removed | (records.histories is None)
+        group, number = np.zeros(x.size, np.int64), np.ones(x.size)
+        self.seen = Sightings(records.individual, records.step, own, group, number, fate, released)
+        self.shape = steps, size
+
+        self.caught = self._table(records.step, own)
+        self.new = self._table(records.step[self.seen.first], own[self.seen.first])
+        self.recaptured = (self.caught - self.new).sum(axis=0)
+        self.stated = ratio(
+            np.bincount(records.step, np.isfinite(fate), steps + 1), self.caught.sum(axis=1)
+        )
+        born = records.recruit_step + 1
+        measured = ~np.isnan(records.recruit_state) & (born <= steps)
+        self.recruits = self._table(born[measured], self.classes(records.recruit_state[measured]))
+
+    def classes(self, states: FloatArray) -> IntArray:
+        return np.searchsorted(self.edges, states)
+
+    def shares(self, mean: FloatArray, sd: FloatArray | float) -> FloatArray:
+        """Return the share of each normal distribution of size that is in each class."""
+        edges = np.concatenate([[-np.inf], self.edges, [np.inf]])
+        return np.asarray(np.diff(special.ndtr((edges - mean[:, None]) / np.reshape(sd, (-1, 1)))))
+
+    def _table(self, census: IntArray, classes: IntArray) -> FloatArray:
+        steps, size = self.shape
+        return (
+            np.bincount(census * size + classes, None, (steps + 1) * size)
+            .reshape(-1, size)
+            .astype(float)
+        )
+
+
+def _fates_add_to_sightings(records: CensusRecords) -> bool:
+    """A column in which every survivor is seen again was filled in from the sightings.
+
+    Its deaths then hide survivors that were never caught again.
+    """
+    last = np.append(np.diff(records.individual) != 0, True) & (records.step < records.step.max())
+    return bool(records.fates_stated and (records.survived[last] == 1).any())

@@ -1,0 +1,101 @@
+"""The two variances when some were missed, so that individuals' contributions cannot be measured.
+
+σd² is the fitted life cycle's, within a year. A year's effect is estimated without drawing it
+towards the others, and the simulated repeats give its sampling error.
+"""
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray, ratio
+from varipop.inference.census import yearly_births
+from varipop.inference.census.contributions import Contributions, YearEffects
+from varipop.inference.census.detection.detected import Detected
+from varipop.inference.census.detection.recaptures import VAGUE
+from varipop.inference.census.records import CensusRecords
+from varipop.inference.census.vital_rates import VitalRates
+from varipop.inference.census.yearly_births import Births
+from varipop.models.variance import demographic_variance
+
+
+def births(records: CensusRecords, model: VitalRates, detection: Detected) -> Births:
+    if not records.shared:
+        return yearly_births.of_records(records, model, detection.captures.shape[0])
+    born, expected = _shared(model, detection)
+    errors = born[1:] - ratio(born[0].clip(0), expected[0]) * expected[1:]
+    mean = detection.world.recruits[1:].sum(axis=1)
+    dispersion = ratio(errors.var(axis=0) + 1, (mean + expected[0]) / 2 + 1).clip(1)
+    return Births(born[0], expected[0], dispersion)
+
+
+def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> Contributions:
+    captures, found, cycle = detection.captures, detection.yearly, model.cycle
+    u, v, rates, steps = (
+        cycle.stable_structure,
+        cycle.reproductive_value,
+        cycle.rates,
+        captures.shape[0],
+    )
+    alpha, beta = v @ rates.moves, v @ rates.placement  # the value of a survivor, and an offspring
+    classes = captures.classes(model.states)
+    worth = np.bincount(classes, u * alpha, captures.states.size)
+    usual = float(u @ (rates.fecundity * beta))
+
+    survival, young = found.survival @ worth, np.zeros((1, steps))
+    extra, usable = np.zeros(steps), _identified(detection)
+    if records.shared and usual > 0:
+        born, expected = _shared(model, detection)
+        mean = ratio(born[0].clip(0), expected[0])
+        young = usual * (mean + ratio(born - mean * expected, expected[0]))
+        usable &= expected[0] > 0
+    elif usual > 0:
+        own = births(records, model, detection)
+        young, extra = (
+            usual * ratio(own.observed, own.expected)[None],
+            usual**2 * ratio(own.dispersion, own.expected),
+        )
+        usable &= own.expected > 0
+
+    # Survivors that were caught at the next census show whether it was a good year to grow in.
+    pair = records.moved & (records.step < steps) & (records.kind != "age")
+    gain = np.interp(records.next_state[pair], model.states, v) - np.interp(
+        records.state[pair], model.states, alpha
+    )
+    gain *= u @ rates.survival
+    pairs = np.bincount(records.step[pair], minlength=steps)
+    survival += ratio(np.bincount(records.step[pair], gain, steps), pairs)
+    extra += ratio(gain.var() if gain.size else 0, pairs)
+
+    used, alive = np.flatnonzero(usable), found.alive[:, :-1].sum(axis=-1)
+    errors = (survival + young)[1:, used]
+    errors -= errors.mean(axis=0)
+    weights = (model.step_weights[:steps] * alive[0].clip(1))[used]
+    weights = ratio(weights, weights.sum())
+    parts = np.column_stack([survival[0], young[0]])[used]
+    sampling = np.maximum(errors.var(axis=0) + extra[used], 1e-12)
+    years = YearEffects(used, parts - weights @ parts, sampling, weights)
+
+    among_years = detection.point.survival[0].var(axis=0)[classes] @ (u * alpha**2)
+    expected_young = np.interp(records.state, model.states, rates.fecundity)
+    return Contributions(
+        max(demographic_variance(cycle) - float(among_years), 0),
+        years,
+        model.recruits_per_unit * records.offspring - expected_young,
+        captures.seen.state,
+        alive[0, used],
+        (errors * alive[1:, used]).mean(axis=0),
+    )
+
+
+def _shared(model: VitalRates, detection: Detected) -> tuple[FloatArray, FloatArray]:
+    """Return the recruits in each step, and the number that the living would usually have."""
+    found, plan = detection.yearly, detection.recruitment
+    fecundity = np.interp(detection.captures.states, model.states, model.cycle.rates.fecundity)
+    expected = found.alive[:, :-1] @ fecundity * plan.steps
+    return plan.births(found, detection.value(model)), expected
+
+
+def _identified(detection: Detected) -> np.ndarray:
+    """Say in which steps the recaptures tell more of survival than a vague guess does."""
+    profile = detection.fit.year_information()[1]
+    values, vectors = np.linalg.eigh(profile + 1)  # the added 1 holds the mean of the years
+    return np.asarray(vectors**2 @ (1 / (values.clip(0) + VAGUE)) < 0.25 / VAGUE)

@@ -1,0 +1,138 @@
+"""Go from records to vital rates: choose the scale, allow for detection, and weigh the years."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from varipop._core.arrays import FloatArray
+from varipop._core.errors import OptionError
+from varipop._core.labels import names_of
+from varipop._core.options.census import CensusModel
+from varipop._core.words import count, percent, sentence, span
+from varipop.inference.census import bootstrap, by_size, checks, contributions
+from varipop.inference.census.by_size import SizeRates
+from varipop.inference.census.by_stage import StageRates
+from varipop.inference.census.detection import years
+from varipop.inference.census.detection.detected import Detected
+from varipop.inference.census.detection.rates import DetectedSizeRates, DetectedStageRates
+from varipop.inference.census.records import CensusRecords
+from varipop.inference.census.vital_rates import IncompleteError, stage_table
+from varipop.inference.fit import attempt
+from varipop.models.errors import UndeterminedError
+
+_MIN_PAIRS = 5  # of sizes, to fit growth
+_FULL_STEP = 30  # records
+
+
+@dataclass(frozen=True)
+class Estimation:
+    records: CensusRecords  # on the scale that was chosen
+    rates: StageRates | SizeRates
+    scale: str | None
+    detection: Detected | None = None
+    undetected: str = ""  # why detection was not fitted, although many were missed
+
+    @cached_property
+    def contributions(self) -> contributions.Contributions:
+        if self.detection:
+            return years.measure(self.records, self.rates, self.detection)
+        return contributions.measure(self.records, self.rates)
+
+
+def estimate(records: CensusRecords, groups: sparse.csr_array, options: CensusModel) -> Estimation:
+    found = as_seen(records, groups, options, np.ones(len(records.labels)))
+    if options.detection not in ("auto", "none") or (
+        options.detection == "auto" and records.often_missed
+    ):
+        try:
+            detection = Detected(found.records, found.rates, options.detection, options.seed)
+        except UndeterminedError as error:
+            if options.detection != "auto" or records.histories:
+                why = f"{sentence(error)} To take everyone alive as found, give `detection='none'`."
+                raise IncompleteError(why) from None
+            found = replace(found, undetected=str(error))
+        else:
+            found = _detected(replace(found, detection=detection), groups, found.rates.step_weights)
+    weights = found.rates.step_weights if options.pool_years else _step_weights(found)
+    if found.detection:  # again, now that reproductive values are known
+        return _detected(found, groups, weights)
+    if (weights == 1).all():
+        return found
+    options = replace(options, scale=found.scale)
+    return replace(as_seen(records, groups, options, weights), undetected=found.undetected)
+
+
+def _step_weights(found: Estimation) -> FloatArray:
+    """Return the weight of a record in each step.
+
+    A good year fills the years after it. So if every fate counted alike, each good year would
+    lessen its own weight, and λ would be too low by about half the variance of yearly growth.
+    Where years differ, each counts alike, unless it has very few records. A small study is pooled:
+    its bias is slight beside its error.
+    """
+    records, size = found.records, len(found.records.labels)
+    parts = attempt(lambda: found.contributions)
+    # Where many are missed, real differences among years are often too blurred to be seen.
+    differ = parts and (parts.years.variance() > 0 or found.detection)
+    if not differ or records.known.sum() < checks.ENOUGH_FATES:
+        return np.ones(size)
+    numbers = np.bincount(records.step, minlength=size) * 1.0
+    if found.detection:
+        numbers = found.detection.point.alive[0, :size].sum(axis=1)
+    weights = 1 / np.maximum(numbers, min(np.median(numbers[numbers > 0]) / 2, _FULL_STEP))
+    return np.asarray(weights / np.average(weights, weights=numbers))
+
+
+def _detected(found: Estimation, groups: sparse.csr_array, weights: FloatArray) -> Estimation:
+    records, rates, detection = found.records, found.rates, found.detection
+    assert detection is not None
+    given = weights, detection, detection.value(rates)
+    if isinstance(rates, SizeRates):
+        return replace(found, rates=DetectedSizeRates(records, groups, rates, *given))
+    return replace(found, rates=DetectedStageRates(records, groups, *given))
+
+
+def as_seen(
+    records: CensusRecords, groups: sparse.csr_array, options: CensusModel, weights: FloatArray
+) -> Estimation:
+    """Estimate the rates as if everyone alive was found."""
+    born = records.recruit_step.size if records.shared else np.nansum(records.offspring)
+    if 0 not in records.survived and not born:
+        raise IncompleteError(
+            "Nobody dies and nobody is born in these records, so they say nothing of survival or "
+            "of births. If the dead were left out of the file, add them; if they have a code, name "
+            "it with `dead`. For growth alone, use the cohort study."
+        )
+    if records.stages:
+        rates = StageRates(records, groups, weights)
+        if rates.unestimated.any():
+            raise IncompleteError(
+                "Nothing shows what becomes of individuals in "
+                f"{names_of(records.stages, rates.unestimated)}, so that part of the matrix is not "
+                "estimable, and nor are λ, the stable structure or the risk. To assume that such a "
+                "class behaves like another, merge the two with `stages='A+B,...'` or `last_age`. "
+                "If it is a code for dead, name it with `dead`.",
+                stage_table(
+                    records, rates, bootstrap.survival_intervals(records, weights, options.seed)
+                ),
+                np.where(rates.unestimated, np.nan, rates.cycle.matrix),
+            )
+        return Estimation(records, rates, None)
+
+    first_sizes = records.state[records.moved]
+    if first_sizes.size < _MIN_PAIRS or np.ptp(first_sizes) == 0:
+        raise IncompleteError(
+            f"Growth cannot be fitted from {count(first_sizes.size, 'pair')} of sizes. It needs "
+            f"{_MIN_PAIRS} pairs, which do not all start from the same size."
+        )
+    if options.bounds and (outside := checks.outside(records.state, options.bounds)) > 0.5:
+        cause = f"{percent(outside)} of the sizes lie outside them"
+        seen = span(np.quantile(records.state, [0, 1]))
+        cure = f"Give sizes as they were measured: these run from {seen}"
+        raise OptionError("bounds", cause, cure)
+    scale, bounds = options.scale or by_size.better_scale(records, options.bounds), options.bounds
+    if scale == "log":
+        records, bounds = by_size.on_log_scale(records, bounds)
+    return Estimation(records, SizeRates(records, groups, bounds, options.mesh, weights), scale)

@@ -1,0 +1,145 @@
+"""Fit a random walk to ln N (Dennis, Munholland and Scott 1991).
+
+Over an interval Δ from N, ln N changes with mean (μ − d/2) Δ and variance (σ² + d) Δ, where
+d = σd² / (λ² N) (Lande, Engen and Sæther 2003). Each ln count may have an error with SD τ (Humbert
+et al. 2009). Given σd² and τ, the changes can be turned into independent values whose variances are
+σ² plus something known, which gives σ² an exact interval.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize, special
+
+from varipop._core.arrays import FloatArray
+from varipop.inference.counts.series import CountSeries
+from varipop.inference.meta_regression import MetaRegression
+from varipop.models.errors import UndeterminedError
+
+_DRAWS = 20_000
+_CHI_SQUARE = 3.841459
+
+
+class Walk(NamedTuple):
+    mu: float
+    sigma2: float
+    error_sd: float
+    intervals: dict[str, tuple[float, float]]
+    draws: tuple[FloatArray, FloatArray]  # of μ and σ²
+
+
+@dataclass(frozen=True)
+class Changes:
+    series: CountSeries
+    demographic_variance: float
+
+    @cached_property
+    def luck(self) -> FloatArray:
+        """d, in each interval. Across a gap, the numbers in between stand in for N."""
+        series = self.series
+        gap = (1 - 1 / np.maximum(series.intervals, 1)) / 2
+        rate = np.exp(series.changes.sum() / series.intervals.sum())
+        return np.asarray(
+            self.demographic_variance / rate**2 / series.count[:-1] / np.exp(gap * series.changes)
+        )
+
+    def regression(self, error_sd: float) -> MetaRegression:
+        span, root = self.series.intervals, np.sqrt(self.series.intervals)
+        scaled = self.series.changes / root + self.luck * root / 2
+        if not error_sd:
+            return MetaRegression(scaled, self.luck, root[:, None])
+        diagonal = self.luck + 2 * error_sd**2 / span
+        variances, vectors = linalg.eigh_tridiagonal(
+            diagonal, -(error_sd**2) / (root[1:] * root[:-1])
+        )
+        return MetaRegression(scaled @ vectors, variances, (root @ vectors)[:, None])
+
+    def given_error(self, error_sd: float, rng: np.random.Generator) -> Walk:
+        fit = self.regression(error_sd)
+        variances, slopes = fit.draws(rng, _DRAWS)
+        sigma2 = fit.variance_interval if fit.variance_interval.any() else (np.nan, np.nan)
+        # Student's interval is exact only if σ² is all the variance there is.
+        mu = np.quantile(slopes, [0.025, 0.975]) if fit.sampling.any() else fit.interval[:, 0]
+        intervals = {"mu": tuple(mu), "sigma2": tuple(sigma2)}
+        return Walk(
+            float(fit.slopes[0]), fit.variance, error_sd, intervals, (slopes[:, 0], variances)
+        )
+
+    def estimating_error(self, rng: np.random.Generator) -> Walk:
+        """Estimate σ and τ by restricted maximum likelihood, with profile intervals.
+
+        What is said of μ and the risk allows for every pair of them, in proportion to its
+        likelihood. The best pair alone would often give all the scatter to error, and no risk.
+        """
+        sds, errors, (surface, slopes, variances) = self._sds, self._errors, self._surface
+        row, column = np.unravel_index(surface.argmax(), surface.shape)
+        best = optimize.minimize(
+            lambda x: -_restricted(self.regression(x[0]), x[1:] ** 2)[0][0],
+            [errors[row], sds[column]],
+            method="Nelder-Mead",
+            bounds=[(0, None), (sds[0], None)],
+            options={"xatol": 1e-6, "fatol": 1e-9},
+        )
+        if not best.success:
+            raise UndeterminedError("the search for the error of counting did not converge")
+        error_sd, sd = (float(x) if x > 2 * sds[0] else 0.0 for x in best.x)
+        mu = float(_restricted(self.regression(best.x[0]), best.x[1:] ** 2)[1][0])
+
+        weights = np.exp(surface + best.fun) * np.outer(np.gradient(errors), np.gradient(sds))
+        cells = rng.choice(surface.size, _DRAWS, p=weights.ravel() / weights.sum())
+        drawn = rng.normal(slopes.ravel()[cells], np.sqrt(variances.ravel()[cells]))
+        deviance = -2 * (surface + best.fun)
+        low, high = _within(sds, deviance.min(axis=0))
+        intervals = {
+            "mu": tuple(np.quantile(drawn, [0.025, 0.975])),
+            "sigma2": (low**2, high**2),
+            "observation_sd": _within(errors, deviance.min(axis=1)),
+        }
+        return Walk(mu, sd**2, error_sd, intervals, (drawn, sds[cells % sds.size] ** 2))
+
+    def evidence_of_error(self) -> float:
+        """Return the P value of τ = 0, which is at the edge of what τ can be."""
+        profile = self._surface[0].max(axis=1)
+        gain = 2 * (profile.max() - profile[0])
+        return float(special.chdtrc(1, gain) / 2) if gain > 0 else 1.0
+
+    @property
+    def _sds(self) -> FloatArray:
+        scatter = np.sqrt(Changes(self.series, 0.0).regression(0).variance)
+        return np.asarray(scatter * np.append(1e-4, np.linspace(0.05, 2, 240) ** 2))
+
+    @property
+    def _errors(self) -> FloatArray:
+        return np.asarray(
+            self._sds[-1]
+            * np.sqrt(np.median(self.series.intervals))
+            * np.linspace(0, 0.7, 80) ** 1.5
+        )
+
+    @cached_property
+    def _surface(self) -> FloatArray:
+        """The log likelihood, μ and its variance, each [τ, σ]."""
+        rows = [_restricted(self.regression(error_sd), self._sds**2) for error_sd in self._errors]
+        return np.stack(rows, axis=1)
+
+
+def _restricted(fit: MetaRegression, variances: FloatArray) -> FloatArray:
+    precision, x = 1 / (variances[:, None] + fit.sampling), fit.design[:, 0]
+    information = precision @ x**2
+    mu = precision @ (x * fit.effects) / information
+    squares = (precision * (fit.effects - mu[:, None] * x) ** 2).sum(axis=1)
+    return np.array(
+        [(np.log(precision).sum(axis=1) - np.log(information) - squares) / 2, mu, 1 / information]
+    )
+
+
+def _within(grid: FloatArray, deviance: FloatArray) -> tuple[float, float]:
+    inside = np.flatnonzero(deviance <= max(_CHI_SQUARE, deviance.min()))
+
+    def crossing(i: int, j: int) -> float:
+        return float(np.interp(_CHI_SQUARE, deviance[[i, j]], grid[[i, j]]))
+
+    low = crossing(inside[0], inside[0] - 1) if inside[0] else 0.0
+    return low, crossing(inside[-1], inside[-1] + 1) if inside[-1] < grid.size - 1 else np.inf

@@ -1,0 +1,39 @@
+"""Plots of a series of counts."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from varipop.plots import style
+from varipop.plots.models import extinction_curve
+
+
+def history(fit: Any, ax: Axes) -> None:
+    time, count = fit.series.time, fit.series.count
+    ax.plot(time, count, "o-", color=style.BLUE, lw=0.7, ms=3, label="Counted")
+    trend = np.exp(np.log(count).mean() + fit.mu * (time - time.mean()))
+    ax.plot(time, trend, "--", color=style.RED, label="Slope μ")
+    ax.set(xlabel="Time", ylabel="Count (log scale)", yscale="log")
+    if (decades := np.ptp(np.log10(count))) < 3:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.8 else range(1, 10)))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.locator_params(axis="x", integer=True, nbins=6)
+    style.legend_above(ax)
+
+
+def density(fit: Any, ax: Axes) -> None:
+    series = fit.series
+    ax.axhline(fit.mu, color=style.RED, ls="--", lw=0.9, label="μ")
+    ax.plot(series.count[:-1], series.changes / series.intervals, "o", color=style.BLUE, ms=3)
+    ax.set(xlabel="Count at the start", ylabel="Change in ln count per step")
+    style.legend_above(ax)
+
+
+def extinction(risk: Any, ax: Axes) -> None:
+    ax.plot(
+        [risk.curve.size - 1] * 2, np.multiply(100, risk.interval), "_-", color=style.BLUE, lw=0.9
+    )
+    extinction_curve(risk.curve, ax, color=style.BLUE)

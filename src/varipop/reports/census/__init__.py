@@ -1,0 +1,218 @@
+"""The report on a census of marked individuals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.options.census import Study
+from varipop._core.words import count, number, percent, sentence
+from varipop.inference.capture import CaptureFit
+from varipop.inference.census import CensusFit, CensusRecords
+from varipop.inference.census.by_size import SizeRates
+from varipop.inference.census.vital_rates import IncompleteError
+from varipop.inference.extinction import Extinction
+from varipop.inference.fit import attempt
+from varipop.models.errors import UndeterminedError
+from varipop.readers.log import ReadLog
+from varipop.reports import population
+from varipop.reports.census import captures, drivers, variants
+from varipop.reports.census.detection import add_detection_section
+from varipop.reports.census.rates import add_sizes, add_stages
+from varipop.reports.census.variants import Outcome
+from varipop.reports.census.wordings import CHECKS
+from varipop.reports.population.extinction import chance
+from varipop.reports.report import Report
+
+_OF_A_POPULATION = (
+    *("lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0"),
+    *("demographic_variance", "environmental_variance", "log_stochastic_growth"),
+    "extinction_probability",
+)
+_MISSED_GRAVELY = 0.25  # of the known survivors
+
+
+@dataclass
+class Risks:
+    """A study's risks. `variants` has "quality", "memory" and "climate", if they were asked for."""
+
+    present: Outcome
+    variants: dict[str, Outcome]
+    sensitivity: pd.DataFrame | None = None
+
+
+def write(
+    fit: CensusFit, risks: Risks, recaptures: CaptureFit | None, log: ReadLog, options: Study
+) -> Report:
+    report, kind = _begin(fit.records, log, options), fit.records.kind
+    report.options |= {"replicates": fit.replicates, "pool_years": options.pool_years}
+    _say_weights(report, fit)
+    if isinstance(fit.rates, SizeRates):
+        add_sizes(report, fit, fit.rates, options)
+    else:
+        add_stages(report, fit.records, fit.vital_rates())
+        caption = "Survival in each year, and the overall estimate with its 95% interval."
+        report.section("rates").figure(fit.plot_rate, caption)
+    if recaptures:
+        captures.add_captures_section(report, recaptures)
+    report.value("detection", None, why=None)
+    found = [add_detection_section(report, fit, fit.detection)] if fit.detection else []
+    if options.start is None:
+        seen = "estimated to be" if fit.detection else "seen"
+        report.assume(f"The population starts as it was last {seen}. Give `start` if it is larger.")
+
+    changed = risks.variants.get("climate")
+    setting = f"With {drivers.scenario(options)}, and starting" if changed else "Starting"
+    population.add_sections(report, fit, changed or risks.present, options, kind, setting)
+    if changed and isinstance(present := risks.present, Extinction):
+        key = "present_extinction_probability"
+        report.value(key, present.probability, present.interval)
+        written = chance(present.probability, present.risks["structured"].runs)
+        found.insert(
+            0,
+            f"In the present climate the risk is {written}. All other findings are of that "
+            "climate.",
+        )
+    report.answer[1:1] = found + _add_variants(report, fit, risks, options)
+    if attempt(lambda: fit.demographic_variance) is not None:
+        report.section("variance").say(
+            "Here σd² is that of the fitted rates within a year, since not every life was seen."
+            if fit.detection
+            else "Here σd² is measured, as the variance of individuals' contributions to the next "
+            f"reproductive value, among those of like {kind} in the same year."
+        )
+    if attempt(lambda: fit.environmental_variance) is not None:
+        _add_years(report, fit)
+    _add_checks(report, fit)
+    return report.conclude()
+
+
+def write_captures(fit: CaptureFit, steady: CaptureFit, why: str, log: ReadLog) -> Report:
+    """Report capture histories that give no life cycle, and leave its findings null."""
+    report = Report.begin(
+        log, "census", "How many survive, and how many are found?", captures.REFERENCE
+    )
+    captures.add_captures_section(report, fit)
+    captures.add_captures_answer(report, fit, steady)
+    report.add_step()
+    report.warnings.insert(0, why)
+    report.undetermined(why, *_OF_A_POPULATION, value=np.nan)
+    return report.conclude()
+
+
+def _add_variants(report: Report, fit: CensusFit, risks: Risks, options: Study) -> list[str]:
+    """Add the sections that were asked for, and return their paragraphs of the answer."""
+    paragraphs: list[str] = []
+    for key in ("quality", "memory", "drivers"):
+        try:
+            part = getattr(fit, key)
+        except UndeterminedError as reason:
+            paragraphs.append(f"There is no result for `{key}`. {sentence(reason)}")
+            report.undetermined(paragraphs[-1], key)
+            continue
+        if part and key == "drivers":
+            paragraphs += drivers.add_drivers_section(report, part, risks.sensitivity, options)
+        elif part:
+            add = variants.add_quality_section if key == "quality" else variants.add_memory_section
+            paragraphs.append(add(report, fit, part, (risks.present, risks.variants[key])))
+    return paragraphs
+
+
+def _say_weights(report: Report, fit: CensusFit) -> None:
+    report.section("rates").say(
+        "The years are pooled, so each fate counts once."
+        if (fit.rates.step_weights == 1).all()
+        else "Each year counts alike, unless it has very few records. Counting every fate alike, "
+        "as many packages do, makes λ too low where years differ."
+    )
+
+
+def _add_checks(report: Report, fit: CensusFit) -> None:
+    undetected = f" ({fit.undetected})" if fit.undetected else ""
+    before = len(report.warnings)
+    report.add_checks(fit.diagnostics, CHECKS, kind=fit.records.kind, undetected=undetected)
+    records, missed = fit.records, fit.diagnostics.get("everyone_found", {"missed": 0})["missed"]
+    if missed >= _MISSED_GRAVELY and (records.shared or not records.fates_stated):
+        warning = next(text for text in report.warnings[before:] if "were missed" in text)
+        report.doubt(f"{percent(missed)} of known survivors were missed", warning)
+
+
+def write_incomplete(
+    records: CensusRecords, error: IncompleteError, log: ReadLog, options: Study
+) -> Report:
+    """Say that there is no model, and leave each of its findings null."""
+    report, seen = _begin(records, log, options), records.counts
+    survival = seen["survivors"] / seen["fates"]
+    report.value("survival", [survival])
+    if error.table is not None:
+        add_stages(report, records, error.table)
+    report.value("stages", records.stages or ["all"])
+    report.value("matrix", error.matrix, why=None)
+    report.add_step()
+    report.warnings.insert(0, str(error))
+    report.undetermined(str(error), *_OF_A_POPULATION, value=np.nan)
+    report.answer += [
+        "These data do not determine the population's growth or its risk of extinction.",
+        f"They give a survival of {number(survival)} from {count(seen['fates'], 'fate')}, "
+        f"with {count(seen['growth_pairs'], 'survivor')} seen again a step later and "
+        f"{count(seen['recruits'], 'recruit')}. The warnings say what is lacking.",
+    ]
+    return report
+
+
+def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
+    report, seen = population.begin(log, "census", options), records.counts
+    report.options |= {"missing": options.missing, "as_recorded": options.as_recorded}
+    survival = seen["survivors"] / seen["fates"]
+    report.value("observed", seen | {"survival": survival})
+    report.section("rates", "Vital rates").say(
+        f"The census gives {count(seen['fates'], 'fate')} of "
+        f"{count(seen['individuals'], 'individual')} over {count(seen['steps'], 'step')}. A fate "
+        f"is survival or death in one step, and as recorded {percent(survival)} were survival. "
+        f"{count(seen['recruits'], 'recruit')} appeared."
+    )
+    if unknown := records.step.size - seen["fates"]:
+        report.section("rates").say(
+            f"The fate of {count(unknown, 'record')} is unknown, as at the last census, and is not "
+            "counted as a death."
+        )
+    report.assume(
+        "The census is of one sex, or of individuals that can all bear offspring. Mates are never "
+        "in short supply.",
+        "Censuses are one step apart, at the same point in the life cycle. Offspring count when "
+        "they are first seen, so fecundity includes their survival until then.",
+        "There is no unseen seed bank or dormant stage: every recruit comes from the parents of "
+        "the census before. A seed bank would soften bad years and lower the risk.",
+    )
+    return report
+
+
+def _add_years(report: Report, fit: CensusFit) -> None:
+    section, years = report.section("variance"), fit.yearly_growth()
+    report.value("uncorrected_environmental_variance", seen := float(years["growth"].var()))
+    report.value("yearly_growth", years)
+    section.say(
+        f"Yearly growth has variance {number(seen)} as it was seen. Allowing for the sampling "
+        "error of each year, and trusting well-sampled years more, gives σe² = "
+        f"{number(fit.environmental_variance)}."
+    )
+    section.figure(
+        fit.plot_years,
+        "Growth in reproductive value from each census to the next, with two standard errors of "
+        "sampling. Only scatter beyond the bars is environmental.",
+    )
+    if np.isnan(fit.intervals["environmental_variance"]).any():
+        report.warn(
+            "The years are more alike than sampling error alone would leave them, so the "
+            "environmental variance was cut off at zero and has no interval. The other intervals "
+            "allow for hardly any."
+        )
+    elif fit.environmental_variance == 0:
+        report.warn(
+            "The years differ no more than sampling error explains, so the environmental variance "
+            "was cut off at zero. The intervals still allow for some."
+        )
+    report.assume(
+        "Future years resemble those seen, scaled to the corrected environmental variance. A good "
+        "year raises survival, or fecundity, in all classes together."
+    )

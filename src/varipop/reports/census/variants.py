@@ -1,0 +1,181 @@
+"""Report lasting differences and memory of growth, and what each does to the risk."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.words import number, sentence, span
+from varipop.inference.census import CensusFit
+from varipop.inference.census.memory import Memory
+from varipop.inference.census.quality import Quality
+from varipop.inference.extinction import Extinction
+from varipop.models.errors import UndeterminedError
+from varipop.reports.census.captures import intervals
+from varipop.reports.population.extinction import chance
+from varipop.reports.report import Report, Section
+
+Outcome = Extinction | UndeterminedError
+_MATTERS = 1.0  # an SD of logit survival that would take 0.7 to between 0.46 and 0.86
+_ENOUGH_PARENTS = 300  # see the coverage in docs/validation.md
+_SDS = {"survival_sd": "logit survival", "fecundity_sd": "ln fecundity"}
+
+
+def add_quality_section(
+    report: Report, fit: CensusFit, quality: Quality, risks: tuple[Outcome, Outcome]
+) -> str:
+    """Return the answer's paragraph. `risks` are those without and with the differences."""
+    table, section = quality.summary(), report.section("quality", "Lasting differences")
+    section.say(
+        f"Each individual was given lifelong effects on its survival and fecundity, beyond its "
+        f"{fit.records.kind} and the year. The intervals are of the profile likelihood."
+    )
+    titles = [*(f"SD of {name}" for name in _SDS.values()), "Their correlation"]
+    shown = {
+        "Among newborns": titles,
+        "Estimate": table["estimate"].to_numpy(),
+        "95% interval": intervals(table),
+    }
+    section.table(
+        pd.DataFrame(shown), "The correlation is given only if both SDs are clearly above 0."
+    )
+    section.figure(
+        quality.plot,
+        "The values below the dashed line make up each 95% interval. A flat curve means that the "
+        "data cannot tell.",
+    )
+    findings = []
+    for key, name in _SDS.items():
+        (value, low, high), rate = table.loc[key], key.removesuffix("_sd")
+        if key in quality.undetermined:
+            report.warn(
+                f"There is no estimate of lasting differences in {rate}: "
+                f"{quality.undetermined[key]}."
+            )
+            continue
+        detail = (
+            f"the SD of {name} is {number(round(value, 3), 2)} (95% interval "
+            f"{span((low, high), 2)})"
+        )
+        if low > 0:
+            findings.append(f"Individuals differ for life in {rate}: {detail}.")
+        elif high >= _MATTERS * (1 if key == "survival_sd" else 0.5):
+            findings.append(
+                f"The data cannot tell whether individuals differ for life in {rate}: {detail}."
+            )
+            report.warn(
+                f"The data cannot tell lasting differences in {rate} from none, nor rule out "
+                "large ones."
+            )
+        else:
+            findings.append(f"There is no clear sign of lasting differences in {rate}: {detail}.")
+    if "fecundity_sd" not in quality.undetermined and quality.parents < _ENOUGH_PARENTS:
+        report.warn(
+            f"Only {quality.parents} individuals have births for two steps or more. The SD of "
+            "fecundity then tends to be low, and its interval holds the truth about 9 times in 10, "
+            "as does that of the risk with quality."
+        )
+    if quality.closed and "survival_sd" not in quality.undetermined:
+        report.warn(
+            "Few joined after the first census, so lasting differences in survival cannot be told "
+            "from a change in survival with age or year."
+        )
+    report.assume(
+        "Quality is normal among newborns, is not inherited, and never changes. Any effect of age "
+        "that the classes leave out is taken for it."
+    )
+    section.say(
+        "Each class was then divided by quality. That life cycle is calibrated to keep each "
+        "class's mean rates, and so λ. Only the chance in it differs."
+    )
+    comparison = _compare(report, "quality", section, fit, quality, table, risks)
+    return " ".join([*findings, comparison]).strip()
+
+
+def add_memory_section(
+    report: Report, fit: CensusFit, memory: Memory, risks: tuple[Outcome, Outcome]
+) -> str:
+    table, section = memory.summary(), report.section("memory", "Memory of growth")
+    value, low, high = table.loc["beta"]
+    verdict = (
+        "Fast growers stay fast"
+        if low > 0
+        else "A good step of growth is followed by a poor one"
+        if high < 0
+        else "Growth shows no clear memory"
+    )
+    finding = (
+        f"{verdict}: the slope on last growth is {number(value, 2)} (95% interval "
+        f"{span((low, high), 2)})."
+    )
+    section.say(
+        f"{finding} It comes from {memory.runs:,} runs of three sizes, and compares individuals of "
+        "one size. The IPM was then built over size and last growth, which is our own extension of "
+        "Pfister and Stevens (2003)."
+    )
+    if high < 0:
+        report.warn(
+            "Errors of measurement also make the slope on last growth negative. If that is the "
+            "cause, the model with memory is no better than the one without."
+        )
+    return f"{finding} {_compare(report, 'memory', section, fit, memory, table, risks)}".strip()
+
+
+def _compare(
+    report: Report,
+    key: str,
+    section: Section,
+    fit: CensusFit,
+    part: Quality | Memory,
+    table: pd.DataFrame,
+    risks: tuple[Outcome, Outcome],
+) -> str:
+    """Record the findings under `key`, and return the sentence that compares the two models."""
+    values: dict[str, Any] = table["estimate"].to_dict()
+    ends: dict[str, Any] = {name: (row.low, row.high) for name, row in table.dropna().iterrows()}
+    report.value(key, values, why=None)
+    report.intervals[key] = ends  # the warnings say why any is null
+    if np.isinf(table["high"]).any():
+        report.warn("The data set no upper limit on an SD, so that end of its interval is null.")
+    values |= dict.fromkeys(("lambda", "demographic_variance", "extinction_probability"))
+    plain, richer = risks
+    if isinstance(richer, UndeterminedError) or isinstance(plain, UndeterminedError):
+        why = richer if isinstance(richer, UndeterminedError) else plain
+        report.warn(f"There is no risk for the model with {key}. {sentence(why)}")
+        return ""
+    model = part.model
+    values |= {
+        "lambda": model.life_cycle.growth_rate,
+        "demographic_variance": model.demographic_variance,
+    }
+    values["extinction_probability"] = richer.probability
+    ends |= model.intervals | {"extinction_probability": richer.interval}
+    runs = [risk.risks["structured"].runs for risk in (plain, richer)]
+    written = [chance(risk.probability, n) for risk, n in zip((plain, richer), runs, strict=True)]
+    bounds = " to ".join(chance(p, runs[1]) for p in richer.interval or ())
+    rows = [
+        (
+            "λ",
+            number(fit.life_cycle.growth_rate, 4),
+            number(values["lambda"], 4),
+            span(ends["lambda"]),
+        ),
+        (
+            "σd²",
+            number(fit.demographic_variance),
+            number(model.demographic_variance),
+            span(ends["demographic_variance"]),
+        ),
+        ("Extinction", *written, bounds),
+    ]
+    error = 100 * np.hypot(plain.risks["structured"].se, richer.risks["structured"].se)
+    section.table(
+        pd.DataFrame(rows, columns=["Finding", "Without", f"With {key}", "Its 95% interval"]),
+        f"The two risks differ by about {2 * error:.1f} percentage points or less through "
+        "simulation error alone.",
+    )
+    growth = f"λ is {rows[0][2]} in place of {rows[0][1]}, " if key == "memory" else ""
+    return (
+        f"With these estimates, {growth}σd² is {rows[1][2]} ({rows[1][3]}) in place of "
+        f"{rows[1][1]}, and the risk is {written[1]} ({bounds}) in place of {written[0]}."
+    )

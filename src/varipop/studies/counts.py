@@ -1,0 +1,71 @@
+"""One population counted over the years: its trend, its variance and its risk of extinction."""
+
+from varipop._core.options import takes
+from varipop._core.options.counts import CountsModel, CountsScenario, Fitting, Study
+from varipop.inference import counts
+from varipop.readers.counts import read
+from varipop.readers.grid import Source
+from varipop.readers.questions import read_or_ask
+from varipop.reports.counts import write
+from varipop.studies._steps import fitted, or_reason, warn
+from varipop.studies.result import Result
+
+__all__ = ["fit_counts", "study"]
+
+
+@takes(Fitting)
+def fit_counts(data: Source, options: Fitting) -> counts.CountFit:
+    """Estimate the mean and variance of log growth from one population's counts.
+
+    Columns with common names are detected. Any doubt about the table is a `DataWarning`.
+
+    Parameters
+    ----------
+    data : path, DataFrame or array_like
+        A row for each count, with its time; or one row, with a column for each year. An array has
+        a column of times and a column of counts.
+
+    Returns
+    -------
+    CountFit
+        The drift and variance per step, with intervals, checks and the risk of extinction.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+
+    Examples
+    --------
+    >>> fit = vp.fit_counts([[2000, 40], [2001, 44], [2003, 50], [2004, 47]])
+    >>> round(fit.mu, 3), round(fit.extinction(threshold=20, years=10).probability, 3)
+    (0.04, 0.0)
+    """
+    series, log = read_or_ask("counts", read, data, options)
+    warn(log)
+    return fitted(counts.fit, series, log, options.of(CountsModel))
+
+
+@takes(Study)
+def study(data: Source, options: Study) -> Result:
+    """Fit a series of counts, find the risk of extinction, and write the report.
+
+    Parameters
+    ----------
+    data : path, DataFrame or array_like
+        As for `fit_counts`.
+
+    Returns
+    -------
+    Result
+        The findings and the report.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    """
+    series, log = read_or_ask("counts", read, data, options)
+    fit = fitted(counts.fit, series, log, options.of(CountsModel))
+    risk = or_reason(fit.extinction, **options.of(CountsScenario))
+    return Result(write(fit, risk, log, options), fit)
