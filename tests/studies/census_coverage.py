@@ -25,6 +25,7 @@ QUESTION = {"start": 20, "years": 15, "threshold": 10}
 MISSING = {
     "none": lambda years, rows: 1.0,  # and detection is fitted all the same
     "half": lambda years, rows: 0.5,
+    "fates": lambda years, rows: 0.5,  # but the fate of each that is caught is recorded
     "by_year": lambda years, rows: 0.3 + 0.5 * years[rows.year],
     "by_stage": lambda years, rows: rows.stage.map(
         {"yearling": 0.9, "subadult": 0.4, "adult": 0.6}
@@ -80,6 +81,9 @@ def census(design, individuals, steps, seed):
 
 def caught(rows, missing, seed):
     rng = np.random.default_rng([seed, 9])
+    if missing == "fates":
+        survived = rows.duplicated("id", keep="last").astype(float)
+        rows = rows.assign(survival=survived.mask(rows.year == rows.year.max()))
     return rows[rng.random(len(rows)) < MISSING[missing](rng.random(rows.year.max() + 1), rows)]
 
 

@@ -166,7 +166,7 @@ def structured(environment: Environment, start: FloatArray, scenario: Extinction
 
     certain = constant and not noise
     runs = 1 if certain else scenario.runs or default_runs(first, scenario.years)
-    batch = max(int(_BATCH_WORK / _work(first, scenario.years)), 10)
+    batch = max(int(_BATCH_WORK / _work(first, scenario.years)), 100)
     extinct = np.zeros(scenario.years + 1)
     for done in track(range(0, runs, batch), "Simulating"):
         size = min(batch, runs - done)

@@ -83,7 +83,7 @@ def captures(fit: Any, ax: Axes) -> None:
     colours = np.where(table.index.str.startswith("survival"), style.BLUE, style.ORANGE)
     ax.hlines(places, low, high, colours.tolist(), lw=0.9)
     ax.scatter(value, places, 12, colours.tolist(), clip_on=False)
-    ax.set_yticks(places, style.short(table.index, 26))
+    ax.set_yticks(places, style.short(table.index, 30))
     ax.set(xlabel="Probability", xlim=(0, 1), ylim=(len(table) - 0.5, -0.5))
 
 

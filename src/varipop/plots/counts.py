@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
 
 from varipop.plots import style
 from varipop.plots.models import extinction_curve
@@ -17,7 +17,7 @@ def history(fit: Any, ax: Axes) -> None:
     ax.plot(time, trend, "--", color=style.RED, label="Slope μ")
     ax.set(xlabel="Time", ylabel="Count (log scale)", yscale="log")
     if (decades := np.ptp(np.log10(count))) < 3:
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.8 else range(1, 10)))
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.8 else AutoLocator())
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
         ax.yaxis.set_minor_formatter(NullFormatter())
     ax.locator_params(axis="x", integer=True, nbins=6)

@@ -38,7 +38,7 @@ _CHECKS = {
     "no_observation_error": Wording(
         "The counts show no clear sign of error",
         "The counts seem to have errors",
-        "Errors make a rise tend to be followed by a fall ({p:p}).",
+        "Errors would make falls follow rises. For that pattern, {p:p}.",
         "They inflate σ² and the risk. To allow for them, give `observation_error='estimate'`.",
         _FEW_STEPS,
         if_passed="A short series can hide errors that matter.",

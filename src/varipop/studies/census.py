@@ -187,4 +187,7 @@ def _of_captures(
         fit, steady = (_recaptures(histories, log, options, own) for own in (None, "state"))
     except UndeterminedError as error:
         raise InputError(log.sources[0], str(error), "Check the histories") from None
+    if steady.survival["estimate"].isna().all():
+        cause = "its recaptures cannot tell survival from detection"
+        raise InputError(log.sources[0], cause, "Some must be caught on three occasions or more")
     return Result(write_captures(fit, steady, why, log), fit)

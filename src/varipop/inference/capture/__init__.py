@@ -24,6 +24,7 @@ __all__ = ["CaptureFit", "CaptureHistories", "fit"]
 
 _MOST_CELLS = 2_000_000  # groups × occasions² × states²
 _MOST_PARAMETERS = 400
+_RECAPTURES_PER_RATE = 10
 
 
 def fit(
@@ -161,7 +162,12 @@ class CaptureFit(Fit):
     @cached_property
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
-        return checks.of_sightings(self._seen, alike_by_state="state" not in self.detection)
+        again = int(self._seen.number @ self._seen.again)
+        enough = again >= _RECAPTURES_PER_RATE * self._best.parameters
+        checked = checks.of_sightings(self._seen, alike_by_state="state" not in self.detection)
+        return checked | {
+            "enough_for_each_rate": Check(enough, recaptures=again, rates=self._best.parameters)
+        }
 
     def summary(self) -> pd.DataFrame:
         """Tabulate the best model's rates.
@@ -174,7 +180,9 @@ class CaptureFit(Fit):
         parts = []
         for name in ("survival", "detection", *["movement"] * (len(self.histories.states) > 1)):
             table = getattr(self, name)
-            keys = (", ".join(row) for row in table.iloc[:, :-4].to_numpy())
+            axes = table.iloc[:, :-4]
+            named = axes.radd(axes.columns + " ") if axes.shape[1] > 1 else axes
+            keys = (", ".join(row) for row in named.to_numpy())
             index = [f"{name}[{key}]" if key else name for key in keys]
             parts.append(table[["estimate", "low", "high"]].set_axis(index))
         return pd.concat(parts)

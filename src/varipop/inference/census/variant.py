@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -184,17 +184,17 @@ class Division:
         growth = np.array([cycle.growth_rate for cycle in cycles])[turn] / plain.growth_rate
         chance = chances[turn]
 
-        def environment(i: int) -> Environment:
-            among_years = float(census.environmental_variance[i])
-            return self._years(self.basis.replicate(i), self.draws[turn[i]], among_years)
-
         return census._replace(
             growth_rate=census.growth_rate * growth,
             log_growth=census.log_growth + np.log(growth),
             demographic_variance=census.demographic_variance
             * ratio(chance, variance.demographic_variance(plain)),
-            environment=environment,
+            environment=partial(self._replicate, turn),
         )
+
+    def _replicate(self, turn: IntArray, i: int) -> Environment:
+        among_years = float(self.basis.bootstrap.environmental_variance[i])
+        return self._years(self.basis.replicate(i), self.draws[turn[i]], among_years)
 
 
 def normal_scores(seed: int, parameters: int) -> FloatArray:

@@ -47,6 +47,8 @@ def as_records(
     census = np.append(0, lengths.round().cumsum()).astype(np.int64)
     labels, held = np.full(census[-1] + 1, "(none)", object), np.zeros(census[-1] + 2, bool)
     labels[census], held[census] = histories.labels, histories.held
+    start = held.argmax()  # the first occasion on which any was caught
+    census, labels, held = census - start, labels[start:], held[start:]
     history = np.repeat(np.arange(number.size), number)
     animal, occasion = np.nonzero(caught[history])
     step, state = census[occasion], histories.captures[history[animal], occasion] - 1.0

@@ -258,7 +258,7 @@ def _warn_of_recoveries(table: Table, captures: IntArray) -> None:
     last = captures.shape[1] - 1 - (captures[:, ::-1] > 0).argmax(axis=1)
     dead = captures[:, 1::2] > 0
     final = dead.sum(axis=1) == last % 2
-    if captures.shape[1] % 2 == 0 and captures.shape[1] > 4 and final.all() and dead.sum() > 5:
+    if captures.shape[1] % 2 == 0 and captures.shape[1] > 4 and final.all() and dead.sum() >= 20:
         table.log.doubt(
             "the histories may hold recoveries of the dead",
             "Nobody is caught again after any even occasion, so the digits may be pairs for alive "

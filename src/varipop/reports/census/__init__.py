@@ -64,7 +64,9 @@ def write(
     changed = risks.variants.get("climate")
     setting = f"With {drivers.scenario(options)}, and starting" if changed else "Starting"
     population.add_sections(report, fit, changed or risks.present, options, kind, setting)
-    if changed and isinstance(present := risks.present, Extinction):
+    if isinstance(changed, Extinction) and isinstance(present := risks.present, Extinction):
+        last = report.headlines[-1]
+        report.headlines[-1] = last._replace(label=f"{last.label}, in the changed climate")
         key = "present_extinction_probability"
         report.value(key, present.probability, present.interval)
         written = chance(present.probability, present.risks["structured"].runs)
@@ -92,6 +94,7 @@ def write_captures(fit: CaptureFit, steady: CaptureFit, why: str, log: ReadLog) 
     report = Report.begin(
         log, "census", "How many survive, and how many are found?", captures.REFERENCE
     )
+    report.doubts = {text: clause for text, clause in report.doubts.items() if "λ" not in text}
     captures.add_captures_section(report, fit)
     captures.add_captures_answer(report, fit, steady)
     report.add_step()

@@ -36,10 +36,7 @@ def add_captures_section(report: Report, fit: CaptureFit) -> None:
         "Estimate": summary["estimate"].to_numpy(),
         "95% interval": intervals(summary),
     }
-    moves = " A move is [to, from]." if fit.histories.states[1:] else ""
-    section.table(
-        pd.DataFrame(table), f"The best model's rates. Survival is per unit of time.{moves}"
-    )
+    section.table(pd.DataFrame(table), "The best model's rates. Survival is per unit of time.")
     section.figure(
         fit.plot,
         "The best model's survival and detection, with 95% intervals.",
@@ -49,6 +46,11 @@ def add_captures_section(report: Report, fit: CaptureFit) -> None:
         report.warn(
             f"The recaptures cannot identify {listed(map(quoted, fit.unidentified))}, which are "
             "null. Where both rates vary in time, only the product of the last two is known."
+        )
+    elif "time" in fit.survival and "time" in fit.detection:
+        report.warn(
+            "Survival in the last step is told from detection at its end only by the model's form. "
+            "Trust their product more than either."
         )
     if (at_limit := summary.index[summary["estimate"].notna() & summary["low"].isna()]).size:
         report.warn(
@@ -77,7 +79,11 @@ def add_captures_answer(report: Report, fit: CaptureFit, steady: CaptureFit) -> 
         for state, row in zip(states, survival.itertuples(), strict=True)
     ]
     seen = steady.detection["estimate"].dropna()
-    found = number(seen.iloc[0], 2) if np.ptp(seen) < 0.005 else span((seen.min(), seen.max()), 2)
+    found = (
+        span((seen.min(), seen.max()), 2)
+        if seen.max() - seen.min() > 0.005
+        else number(seen.min(), 2)
+    )
     report.answer.append(
         "Apparent survival per unit of time, with its 95% interval, is "
         f"{listed(rates, _MOST_NAMED)}."

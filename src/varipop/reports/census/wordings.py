@@ -16,6 +16,10 @@ STAGE_CHECKS = {
     ),
 }
 CAPTURE_CHECKS = {
+    "enough_for_each_rate": Wording(
+        warning="{recaptures} recaptures are too few to trust {rates} rates, or their intervals.",
+        undermines="there are only {recaptures} recaptures",
+    ),
     "no_transients": Wording(
         "The newly marked are seen again as often as the rest",
         "The newly marked are not seen again as often as the rest",

@@ -47,6 +47,10 @@ class Captures:
         group, number = np.zeros(x.size, np.int64), np.ones(x.size)
         self.seen = Sightings(records.individual, records.step, own, group, number, fate, released)
         self.shape = steps, size
+        if records.kind == "age":
+            self.moves = np.eye(size)[:, np.minimum(np.arange(size) + 1, size - 1)]
+        elif self.free_moves:
+            self.moves = _with_hidden_moves(self.moves, self.seen)
 
         self.caught = self._table(records.step, own)
         self.new = self._table(records.step[self.seen.first], own[self.seen.first])
@@ -73,6 +77,19 @@ class Captures:
             .reshape(-1, size)
             .astype(float)
         )
+
+
+def _with_hidden_moves(moves: FloatArray, seen: Sightings) -> FloatArray:
+    """Open a move that was never seen in one step, if some recapture is impossible without it."""
+    origin = np.flatnonzero(seen.again)
+    waits = seen.occasion[origin + 1] - seen.occasion[origin] - 1
+    for wait, start, end in np.unique(
+        [waits, seen.state[origin], seen.state[origin + 1]], axis=1
+    ).T:
+        before = np.linalg.matrix_power(moves, wait)[:, start] > 0
+        if not moves[end, before].any():
+            moves[end, before] = 0.1
+    return np.asarray(moves / moves.sum(axis=0))
 
 
 def _fates_add_to_sightings(records: CensusRecords) -> bool:

@@ -21,6 +21,7 @@ from varipop.models.errors import UndeterminedError
 _MOST_CLASSES, _MOST_CENSUSES = 40, 60
 _LEAST_RECAPTURES = 3
 _LEAST_DETECTION = 0.02
+_VALUE_RANGE = 3
 
 
 class Detected:
@@ -67,11 +68,16 @@ class Detected:
         return np.asarray(self.chances[census, self.captures.classes(states)])
 
     def value(self, rates: VitalRates) -> FloatArray:
-        """Return each class's reproductive value, or 1 if the rates do not give every class one."""
+        """Return each class's reproductive value, kept near the middle one.
+
+        Any values would count births without bias. True ones make λ steadiest, but extreme ones
+        would let a few newcomers decide.
+        """
         value = attempt(lambda: rates.cycle.reproductive_value)
         if value is None or not rates.cycle.fertility.any():
             return np.ones(self.captures.states.size)
-        return np.asarray(np.interp(self.captures.states, rates.states, value).clip(1e-3))
+        value = np.interp(self.captures.states, rates.states, value)
+        return ratio(value, np.median(value)).clip(1 / _VALUE_RANGE, _VALUE_RANGE)
 
     def survived(self) -> FloatArray:
         """Return each record's chance of having survived its step, given all that was seen."""
@@ -127,6 +133,10 @@ def _require_recaptures(records: CensusRecords) -> None:
         raise UndeterminedError("detection needs three censuses or more")
     if (again := int((np.diff(records.individual) == 0).sum())) < _LEAST_RECAPTURES:
         raise UndeterminedError(f"detection cannot be estimated from {count(again, 'recapture')}")
+    if records.step.min() > 0:
+        raise UndeterminedError(
+            f"nobody was measured in {records.labels[0]}: leave that census out"
+        )
     if not records.followed:
         raise UndeterminedError("detection needs a row for every census at which one was seen")
     if len(records.stages) > _MOST_CLASSES or len(records.labels) > _MOST_CENSUSES:

@@ -26,14 +26,13 @@ from varipop.inference.census.variant import Basis, Variant
 from varipop.inference.fit import Summarised, estimates
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
-from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["Drivers"]
 
 RATES = ("survival", "fecundity")
 _MOST_YEARS = 40  # that stand for the present climate
 _DRAWS = 600
-_STEP = 0.3  # of a driver's SD, by which its mean and its SD are moved up and down
+_STEPS = np.array([0.1, 0.3])  # of a driver's SD, by which its mean and its SD go up and down
 
 Changes = Mapping[str, float] | None
 
@@ -178,7 +177,7 @@ class Drivers(Summarised):
                 return float(response.chances @ np.log(response.growth(felt).clip(1e-9)))
 
             present, rows = self._present, []
-            for up, down in self._changes(1e-3):
+            for up, down in self._changes(np.full(2, 1e-3)):
                 through_survival = growth((up, present)) - growth((down, present))
                 rows.append((through_survival, growth((present, up)) - growth((present, down))))
             return np.asarray(np.array(rows) / (2e-3 * self._sd.repeat(2)[:, None]))
@@ -198,7 +197,8 @@ class Drivers(Summarised):
     def risk_sensitivity(self, scenario: ExtinctionScenario) -> pd.DataFrame:
         """Find how the risk of extinction changes with each driver's mean and with its SD.
 
-        Each is moved up and down by 0.3 of the driver's SD, at the fitted rates.
+        The mean is moved up and down by 0.1 of the driver's SD, and the SD by 0.3, at the fitted
+        rates.
 
         Parameters
         ----------
@@ -213,7 +213,7 @@ class Drivers(Summarised):
         start, own = self.scenario()._posed(scenario)
         runs = own.runs or extinction.default_runs(self._basis.cycle, 2 * self._sd.size * own.years)
         own, rows = replace(own, runs=runs), []
-        for pair in track(self._changes(_STEP), "Sensitivities of the risk"):
+        for pair in track(self._changes(_STEPS), "Sensitivities of the risk"):
             (up, alone_up), (down, alone_down) = (
                 [
                     extinction.structured(self._response.environment((felt, other)), start, own)
@@ -226,7 +226,7 @@ class Drivers(Summarised):
                 alone_up.probability - alone_down.probability,
             )
             rows.append((total, np.hypot(up.se, down.se), alone, total - alone))
-        columns = np.array(rows).T / (2 * _STEP * self._sd.repeat(2))
+        columns = np.array(rows).T / (2 * np.outer(self._sd, _STEPS).ravel())
         return self._table(**dict(zip(("estimate", "se", *RATES), columns, strict=True)))
 
     def plot(self, driver: str, rate: str = "survival", ax: Axes = None) -> Axes:
@@ -302,9 +302,10 @@ class Drivers(Summarised):
             felt[:, j] += as_number("shift", change) / self._sd[j]
         return felt
 
-    def _changes(self, step: float) -> list[tuple[FloatArray, FloatArray]]:
+    def _changes(self, steps: FloatArray) -> list[tuple[FloatArray, FloatArray]]:
         """Return the climates with each driver's mean, and then its SD, a step up and down."""
-        moves = [step * own * x for own in np.eye(self._sd.size) for x in (1, self._present)]
+        each = steps[0], steps[1] * self._present
+        moves = [own * move for own in np.eye(self._sd.size) for move in each]
         return [(self._present + move, self._present - move) for move in moves]
 
     @cached_property
@@ -346,16 +347,14 @@ class Drivers(Summarised):
         growth = np.array([response.growth((felt, felt)) for response in responses])
         growth *= census.growth_rate[:n, None] / self._basis.cycle.growth_rate
         mean = growth @ chances
-
-        def environment(i: int) -> Environment:
-            cycle: LifeCycle = self._basis.replicate(i)
-            return replace(responses[i], cycle=cycle).environment((felt, felt))
-
         return Futures(
             mean,
             np.log(growth.clip(1e-9)) @ chances,
             census.demographic_variance[:n],
             (growth - mean[:, None]) ** 2 @ chances,
             census.value[:n],
-            environment,
+            partial(self._replicate, felt),
         )
+
+    def _replicate(self, felt: FloatArray, i: int) -> Environment:
+        return replace(self._responses[i], cycle=self._basis.replicate(i)).environment((felt, felt))

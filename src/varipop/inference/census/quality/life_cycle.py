@@ -50,7 +50,7 @@ def _calibrated(
 
     def settled(levels: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         p = np.where(usual % 1 == 0, usual, special.expit(levels[..., None, :] + shifts[:, None]))
-        system = cycle.growth_rate * np.eye(usual.size) - moves * p[..., None, :]
+        system = (1 + 1e-12) * cycle.growth_rate * np.eye(usual.size) - moves * p[..., None, :]
         numbers = chances[:, None] * np.linalg.solve(system, newborns)[..., 0]
         shares = numbers / numbers.sum(axis=-2, keepdims=True)
         gap = target - special.logit((shares * p).sum(axis=-2).clip(1e-12, 1 - 1e-12))

@@ -96,6 +96,16 @@ class Lives:
             share = (mean / self.most).clip(max=0.99)
             self._births = special.logit(share)
             self.to_log = float(1 - np.average(share[cell][fertile], weights=mean[cell][fertile]))
+        self._merge_alike()
+
+    def _merge_alike(self) -> None:
+        """Keep one row for each distinct life, with the number that lived it."""
+        tables = self._lived, self._died, self._young, self._parents
+        rng = np.random.default_rng(0)  # lives that differ in any cell get different keys
+        keys = self._founders + sum(table @ rng.random(table.shape[1]) for table in tables)
+        _, kept, self._number = np.unique(keys, return_index=True, return_counts=True)
+        self._lived, self._died, self._young, self._parents = (table[kept] for table in tables)
+        self._founders = self._founders[kept]
 
     @property
     def size(self) -> int:
@@ -129,10 +139,10 @@ class Lives:
         a, b = np.exp(log_a - tops[0]), np.exp(log_b - tops[1])
         given_b = b @ prior.T
         each, totals = (a * given_b).sum(axis=1) + 1e-300, settled @ prior.sum(axis=1)
-        numbers = np.bincount(self._founders, minlength=len(settled))
-        value = (np.log(each) + (tops[0] + tops[1])[:, 0]).sum() - numbers @ np.log(totals)
+        numbers = np.bincount(self._founders, self._number, len(settled))
+        value = self._number @ (np.log(each) + (tops[0] + tops[1])[:, 0]) - numbers @ np.log(totals)
 
-        a /= each[:, None]
+        a *= (self._number / each)[:, None]
         post_a, post_b = a * given_b, b * (a @ prior)
         before = (numbers / totals)[:, None] * settled
         joint = prior * (a.T @ b - before.sum(axis=0)[:, None])
