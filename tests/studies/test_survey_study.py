@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from studies import survey_coverage as known
-from varipop.inference.survey import ordinal, skill
+from varipop.inference.survey import density, ordinal, skill
 from varipop.inference.survey.chain import ChainEstimate
 from varipop.models import hassell
 from varipop.models.density_states import Chain, classify
@@ -177,3 +177,27 @@ def test_intervals_cover(sites, years):
     found["ordinal"] = known.measure_ordinal(sites, years, 500)
     for name in ("matrix", "stationary", "forecast", "sd_log", "ordinal"):
         assert 0.92 <= found[name][1] <= 0.98, name
+
+
+@pytest.mark.parametrize(
+    "model", [known.MODEL, hassell.Hassell(lam=1.6, sigma=0.3, equilibrium=110)]
+)
+def test_a_huge_surveys_interval_allows_for_the_log_gammas_shape(model):
+    densities = hassell.simulate(model, sites=20_000, years=10, burn_in=50, seed=1)
+    moves = ChainEstimate(known.transitions(classify(densities, known.BREAKS)))
+    fitted, exact = density.estimate(moves, known.EDGES), hassell.Stationary(model)
+    assert fitted.model.mean_log > exact.mean_log + 0.005
+    assert fitted.interval[0, 0] < exact.mean_log < fitted.interval[1, 0]
+
+
+def test_a_few_shared_years_give_the_spread_of_density_no_interval():
+    (densities,) = known.densities(np.random.default_rng(1), 1, 300, 5, shared=0.5)
+    found = survey.study(densities.round(), breaks=known.BREAKS).summary()
+    assert found["intervals"]["log_gamma"]["sd_log"] == [None, None]
+    assert any("its SD has no interval" in warning for warning in found["warnings"])
+
+
+def test_a_few_sites_that_happen_to_agree_give_no_exact_share():
+    states = np.tile([0, 0, 1, 0, 0, 1, 0], (3, 1))
+    low, high = ChainEstimate(known.transitions(states, 2)).stationary_interval()[:, 1]
+    assert low < 0.3 and high > 0.4

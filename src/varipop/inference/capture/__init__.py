@@ -15,7 +15,7 @@ from varipop._core.words import count
 from varipop.inference.capture import checks, formulas
 from varipop.inference.capture.estimate import Estimate
 from varipop.inference.capture.histories import CaptureHistories
-from varipop.inference.capture.likelihood import Model, Sightings, count_releases
+from varipop.inference.capture.likelihood import Model, Sightings, count_releases, each_move
 from varipop.inference.fit import Check, Fit, attempt
 from varipop.inference.records import refusal
 from varipop.models.errors import UndeterminedError
@@ -116,7 +116,14 @@ class CaptureFit(Fit):
         for pair in track(pairs, "Models of recaptures"):
             survival = formulas.design("survival", pair[0], shape, covariates)
             detection = formulas.design("detection", pair[1], shape, covariates)
-            model = Model(survival, detection, moves, True, histories.intervals, histories.held[1:])
+            model = Model(
+                survival,
+                detection,
+                each_move(moves),
+                moves,
+                histories.intervals,
+                histories.held[1:],
+            )
             if model.ends[-1] > _MOST_PARAMETERS:
                 cause = f"a model has more than the limit of {_MOST_PARAMETERS} parameters"
                 raise refusal(cause, "Merge states, groups or occasions")

@@ -131,36 +131,38 @@ def expect(releases: Releases, survival: FloatArray, p: FloatArray, moves: Float
     )
 
 
+def each_move(moves: FloatArray) -> FloatArray:
+    """Return the design that frees every possible move, against its state's commonest."""
+    commonest = np.arange(len(moves))[:, None] == moves.argmax(axis=0)
+    to, origin = np.nonzero((moves > 0) & ~commonest)
+    design = np.zeros((*moves.shape, to.size))
+    design[to, origin, np.arange(to.size)] = 1
+    return design
+
+
 @dataclass(frozen=True)
 class Model:
-    """Logit-linear survival and detection, then a multinomial logit for each move that is free."""
+    """Survival and detection are linear on the logit scale, and moves on the multinomial logit."""
 
     survival: FloatArray  # the design, [group, step, state, parameter]
     detection: FloatArray  # likewise, at the end of each step
-    moves: FloatArray  # [to, from]: their values if fixed, or else where the search starts
-    free_moves: bool
+    movement: FloatArray  # the design, [to, from, parameter]
+    moves: FloatArray  # [to, from], when those parameters are 0
     intervals: FloatArray
     held: Mask  # whether any were looked for at the end of each step
-
-    @property
-    def routes(self) -> Mask:
-        """The moves that have a parameter: all that are possible, but each state's commonest."""
-        commonest = np.arange(len(self.moves))[:, None] == self.moves.argmax(axis=0)
-        return np.asarray((self.moves > 0) & ~commonest & self.free_moves)
 
     @property
     def ends(self) -> tuple[int, int, int]:
         """Where the parameters of survival, of detection and of moves end."""
         first, second = self.survival.shape[-1], self.detection.shape[-1]
-        return first, first + second, first + second + int(self.routes.sum())
+        return first, first + second, first + second + self.movement.shape[-1]
 
     def rates(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return survival per unit of time, detection and the moves, for rows of parameters."""
         first, second, _ = self.ends
         survival = np.tensordot(parameters[..., :first], self.survival, (-1, -1))
         p = np.tensordot(parameters[..., first:second], self.detection, (-1, -1))
-        odds = np.ones((*parameters.shape[:-1], *self.moves.shape))
-        odds[..., self.routes] = np.exp(parameters[..., second:].clip(-30, 30))
+        odds = np.exp(np.tensordot(parameters[..., second:], self.movement, (-1, -1)).clip(-30, 30))
         odds *= self.moves + _UNSEEN_MOVE
         return (
             special.expit(survival.clip(-30, 30)),
@@ -179,6 +181,6 @@ class Model:
         parts = (
             np.tensordot(by_survival, self.survival, 3),
             np.tensordot(caught - p * flows.sum(axis=-1), self.detection, 3),
-            (moved - moves * moved.sum(axis=-2, keepdims=True))[..., self.routes],
+            np.tensordot(moved - moves * moved.sum(axis=-2, keepdims=True), self.movement, 2),
         )
         return value, np.concatenate(parts, axis=-1)

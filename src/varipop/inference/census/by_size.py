@@ -52,7 +52,8 @@ class SizeRates:
         self._coefficients = np.concatenate([r.coefficients for r in self.regressions.values()])
         growth, output = self.regressions["growth"], _output(self._coefficients[None], x)[0]
         sizes = np.concatenate([x, growth.response, entry])
-        self.growth_sd = max(float(growth.residuals.std(ddof=1)), np.ptp(sizes) / 300)
+        scatter = np.cov(growth.residuals, aweights=(np.ones(x.size) / found)[records.moved])
+        self.growth_sd = max(float(scatter**0.5), np.ptp(sizes) / 300)
         total = (weight * np.where(counted, b, output))[records.exposed].sum()
         self.recruits_per_unit = (
             float(ratio(self._recruits.sum(), total)) if records.shared else 1.0

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray, IntArray, ratio
-from varipop.inference.capture.likelihood import Sightings
+from varipop.inference.capture.likelihood import Sightings, each_move
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.records import CensusRecords
@@ -32,7 +32,6 @@ class Captures:
             onward = self.shares(rates.regressions["growth"](x), rates.growth_sd)
             self.moves = ratio([np.bincount(own, column) for column in onward.T], numbers)
         self.squares = ratio(np.bincount(own, x**2, size), numbers)  # the mean of size squared
-        self.free_moves = records.kind == "stage"
 
         fate = records.survived if _fates_add_to_sightings(records) else np.full(x.size, np.nan)
         steps = int(records.step.max()) + int(
@@ -49,8 +48,14 @@ class Captures:
         self.shape = steps, size
         if records.kind == "age":
             self.moves = np.eye(size)[:, np.minimum(np.arange(size) + 1, size - 1)]
-        elif self.free_moves:
+        elif not self.by_size:
             self.moves = _with_hidden_moves(self.moves, self.seen)
+        self.movement = each_move(self.moves)
+        if self.by_size:
+            # Those caught twice grew more than the rest if the large are easier to find, so the
+            # line of growth is free to move and to tilt.
+            z = (self.states - self.states.mean()) / self.states.std()
+            self.movement = z[:, None, None] * np.vander(z, 2)
 
         self.caught = self._table(records.step, own)
         self.new = self._table(records.step[self.seen.first], own[self.seen.first])

@@ -110,8 +110,8 @@ def _model(captures: Captures, kind: str) -> Model:
         "time": (np.empty((size, 0)), by_step),
         "stage + time": (contrasts, by_step),
     }
-    designs = design(by_class, np.eye(steps)), design(*detection[kind])
-    return Model(*designs, captures.moves, captures.free_moves, np.ones(steps), held)
+    of_survival, of_detection = design(by_class, np.eye(steps)), design(*detection[kind])
+    return Model(of_survival, of_detection, captures.movement, captures.moves, np.ones(steps), held)
 
 
 def _steady(kind: str, model: Model, releases: Releases) -> Recaptures:

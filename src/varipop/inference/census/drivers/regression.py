@@ -87,9 +87,15 @@ def of_survival(records: CensusRecords, model: VitalRates, steps: int) -> Scorin
         records.step[used],
         records.survived[used],
     )
+    apart = logits - logits.sum() / max(logits.size, 1)
 
     def scoring(effects: FloatArray) -> tuple[FloatArray, FloatArray]:
-        p = special.expit(logits + effects[step])
+        # Averaging over years drew the classes' logits together, so their spread is fitted again.
+        line = logits + effects[step]
+        for _ in range(3):
+            p = special.expit(line)
+            line += apart * (apart @ (survived - p)) / (apart**2 @ (p * (1 - p)) + 1)
+        p = special.expit(line)
         score, information = (np.bincount(step, x, steps) for x in (survived - p, p * (1 - p)))
         return score.astype(float), information.astype(float)
 
