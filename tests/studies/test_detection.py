@@ -81,6 +81,13 @@ def test_recruits_are_shared_among_the_living_and_not_among_the_caught():
     assert any("“yearling”" in sentence for sentence in fit.detection.unidentified)
 
 
+def test_a_newcomer_first_seen_unmeasured_does_not_make_the_rest_certain_recruits():
+    seen = thinned(worlds.census("size", 60, 6, seed=1), 0.5).drop(columns="offspring")
+    seen.loc[seen.query("year == 0").index[::2], "size"] = np.nan
+    fit = vp.fit_census(seen.assign(status="alive"), replicates=200)
+    assert fit.detection and "newcomers_explained" not in fit.diagnostics
+
+
 def test_immigrants_are_not_taken_for_recruits():
     rows = worlds.census("shared", 600, 8, seed=2)
     moved = rows.query("stage == 'adult' and year > 0 and id % 2 == 0").assign(

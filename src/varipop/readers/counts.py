@@ -84,6 +84,11 @@ def _columns(table: Table, options: CountsReading) -> tuple[Table, list[str], st
     time = times.find(table, options.time, names.TIME, needed=False) or _years(table, options)
     numeric = [c for c in table.free if table.holds_numbers(c) and not _numbers_the_rows(table, c)]
     column = table.find("count", options.count, _COUNT, table.holds_numbers)
+    for empty in (c for name in ("count", *_COUNT) for c in table.named(name)):
+        if column is None and table.blank(empty).all():
+            raise table.error(
+                "it is empty", "Fill it in, or name another with `count`", None, empty
+            )
     if column is None and len(numeric) != 1:
         raise table.unknown(
             "count", [(f"if {quoted(c)} is the count", {"count": c}) for c in numeric[:6]]

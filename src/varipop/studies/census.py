@@ -92,7 +92,7 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     [1.02, 0.93, 1.1]
     >>> risk = fit.extinction(start=50, years=100, threshold=5)
     >>> round(risk.probability, 1)
-    0.2
+    0.1
     """
     records, log = read_or_ask("census", read, data, options)
     try:

@@ -43,9 +43,7 @@ class Estimation:
 
 def estimate(records: CensusRecords, groups: sparse.csr_array, options: CensusModel) -> Estimation:
     found = as_seen(records, groups, options, np.ones(len(records.labels)))
-    if options.detection not in ("auto", "none") or (
-        options.detection == "auto" and records.often_missed
-    ):
+    if records.often_missed if options.detection == "auto" else options.detection != "none":
         try:
             detection = Detected(found.records, found.rates, options.detection, options.seed)
         except UndeterminedError as error:

@@ -54,6 +54,8 @@ class CensusRecords:
         there or a next state.
     fates_stated : bool, optional
         Whether `survived` is known by other means than being seen again.
+    recruits_named : bool, optional
+        Whether something marks out the recruits. If not, every newcomer was taken for one.
     drivers : dict of array_like, optional
         By name, a covariate's value in each step. NaN if it is unknown.
     histories : CaptureHistories, optional
@@ -78,6 +80,7 @@ class CensusRecords:
     row: Any = 0
     seen_next: Any = None
     fates_stated: bool = True
+    recruits_named: bool = True
     drivers: Mapping[str, Any] = field(default_factory=dict)
     histories: CaptureHistories | None = None
 

@@ -108,7 +108,8 @@ def _recruits(
         log.assume(said := "Every individual that is new after the first census is a recruit.")
         log.if_all_found.append(said)
     step, state = records.recruit_step[kept], records.recruit_state[kept]
-    return replace(records, recruit_step=step, recruit_state=state), entering
+    named = bool(entering.any() or columns.recruit)
+    return replace(records, recruit_step=step, recruit_state=state, recruits_named=named), entering
 
 
 def _assumed_entry(log: ReadLog, records: CensusRecords, entering: Mask) -> FloatArray:
@@ -132,13 +133,13 @@ def _say_known(log: ReadLog, column: str, records: CensusRecords) -> None:
     )
     born = np.nansum(records.offspring[records.searched[records.step]])
     new = records.recruit_step.size
-    if new and abs(new - born) > 0.2 * max(new, born) + 2:
+    # Where many are missed, so are parents, and the two cannot be compared.
+    if new and abs(new - born) > 0.2 * max(new, born) + 2 and not records.often_missed:
         log.warn(
             f"{quoted(column)} adds up to {number(born)}, but {count(new, 'recruit')} appeared in "
             "those steps. The column was used, as is right if the difference is migration. If it "
             "counts eggs, seeds or young that may die before the census, name it with `fecundity`."
         )
-        log.if_all_found.append(log.warnings[-1])
 
 
 def _breeders(

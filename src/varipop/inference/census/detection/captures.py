@@ -63,7 +63,7 @@ class Captures:
         self.stated = ratio(
             np.bincount(records.step, np.isfinite(fate), steps + 1), self.caught.sum(axis=1)
         )
-        born = records.recruit_step + 1
+        born, self.recruits_named = records.recruit_step + 1, records.recruits_named
         measured = ~np.isnan(records.recruit_state) & (born <= steps)
         self.recruits = self._table(born[measured], self.classes(records.recruit_state[measured]))
 

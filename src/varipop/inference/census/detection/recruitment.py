@@ -77,7 +77,7 @@ def decide(captures: Captures, fit: Recaptures, value: FloatArray) -> Recruitmen
 
     each, usual = numbers.per_capture(fit, still)[0], arrived(ones)
     variance = new * each**2 + 1  # of what arrived, roughly
-    labelled = bool(recruits.sum() < new.sum())
+    labelled = captures.recruits_named and bool(recruits.sum() < new.sum())
     hidden = (captures.recaptured == 0) & (new > 0) & (not captures.by_size)
     entered = (usual > _CLEAR * np.sqrt(variance)) | (usual == usual.max()) | captures.by_size
     entered = recruits > 0 if labelled and recruits.any() else hidden if hidden.any() else entered
