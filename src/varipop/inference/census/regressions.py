@@ -4,6 +4,7 @@ They are generalised linear models with canonical links (McCullagh and Nelder 19
 with predictors x, the influence is (Xᵀ W X)⁻¹ x (y − μ), where W holds the variances at μ.
 """
 
+import gc
 import warnings
 from dataclasses import dataclass
 from typing import Literal
@@ -15,6 +16,7 @@ from varipop._core.arrays import FloatArray
 
 Link = Literal["identity", "logit", "log"]
 _STEEPEST = 15.0  # change in the link per SD of size, beyond which the fit has run away
+_MANY = 100_000  # records
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,10 @@ def _line(link: Link, x: FloatArray, y: FloatArray, weight: FloatArray) -> Float
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of separation, which the steepness shows
         fit = GLM(y, design, family[link](), var_weights=weight).fit(maxiter=50)
-    level, slope = fit.params
-    if link != "identity" and not (fit.converged and abs(slope) < _STEEPEST):
+    (level, slope), converged = fit.params, fit.converged
+    if x.size > _MANY:  # statsmodels leaves each iteration's arrays in a cycle of references
+        del fit
+        gc.collect()
+    if link != "identity" and not (converged and abs(slope) < _STEEPEST):
         return None
     return np.array([level - slope * x.mean() / x.std(), slope / x.std()])
