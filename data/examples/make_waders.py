@@ -51,10 +51,8 @@ def birds(
             )
         alive, born = rng.random(stage.size) < survival, young.sum()
         stage = stage[alive] + (rng.random(alive.sum()) < np.array([1, 0.55, 0])[stage[alive]])
-        stage, quality = (
-            np.append(stage, np.zeros(born, int)),
-            np.vstack([quality[alive], newborn(born)]),
-        )
+        stage = np.append(stage, np.zeros(born, int))
+        quality = np.vstack([quality[alive], newborn(born)])
         who, marked = np.append(who[alive], marked + np.arange(born)), marked + born
     return pd.concat(rows), pd.DataFrame({"year": 2000 + np.arange(steps + 1), "warmth": weather})
 

@@ -116,10 +116,8 @@ def drivers(seed, n, steps, slopes, caught=1.0):
         rows = rows.drop(columns="offspring")
     given = {"breeding": "subadult,adult"} if caught < 1 else {}
     fit = vp.fit_census(rows, drivers=weather, seed=seed, **given, **QUICK).drivers
-    found, growth = (
-        rows_of(fit.summary(), "survival[warmth]", "fecundity[warmth]"),
-        fit.growth_sensitivity(),
-    )
+    found = rows_of(fit.summary(), "survival[warmth]", "fecundity[warmth]")
+    growth = fit.growth_sensitivity()
     found |= {
         f"growth_per_{change}": tuple(growth.loc["warmth", change][:3]) for change in ("mean", "sd")
     }
@@ -129,10 +127,8 @@ def drivers(seed, n, steps, slopes, caught=1.0):
 def series(seed, steps, world, options):
     time, count = worlds.series(steps, seed, **world)
     fit = counts.fit(counts.CountSeries(time=time, count=count), **options)
-    risk, true = (
-        fit.extinction(start=100, threshold=50, years=20),
-        vp.Diffusion.from_log_scale(0, 0.02),
-    )
+    risk = fit.extinction(start=100, threshold=50, years=20)
+    true = vp.Diffusion.from_log_scale(0, 0.02)
     true = vp.Diffusion(true.growth_rate, world.get("demographic", 0), true.environmental_variance)
     found = rows_of(fit.summary(), "mu", "sigma2") | {"risk": (risk.probability, *risk.interval)}
     for name in ("no_density_dependence", "no_observation_error"):

@@ -110,10 +110,8 @@ def test_the_command_answers_for_the_changed_climate_and_warns_of_extrapolation(
         "--replicates",
         200,
     )
-    plain, colder = (
-        answer(*usual),
-        answer(*usual, "--shift", "Warmth=-5", "--sd-factor", "warmth=1.5"),
-    )
+    plain = answer(*usual)
+    colder = answer(*usual, "--shift", "Warmth=-5", "--sd-factor", "warmth=1.5")
     assert colder["extinction_probability"] > plain["extinction_probability"]
     assert colder["present_extinction_probability"] == plain["extinction_probability"]
     assert "outside the range seen" in colder["answer"][0] and not warned(plain, "extrapolation")

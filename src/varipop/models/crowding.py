@@ -99,10 +99,8 @@ class DensityDependent:
         while (above := excess(high) > 0) or not grew:  # it may shrink when sparse, and grow later
             low, high, grew = high, 2 * high, above
             if high > _LARGEST:
-                fate = "grows" if above else "shrinks"
-                raise UndeterminedError(
-                    f"no equilibrium: the population {fate} at every size tried"
-                )
+                fate = "grows however large it is" if above else "shrinks at every size tried"
+                raise UndeterminedError(f"no equilibrium: the population {fate}")
         size = optimize.brentq(excess, low, high, rtol=1e-12)
         structure = self.at(size).mean.stable_structure
         return np.asarray(size * structure / (self.weights @ structure))

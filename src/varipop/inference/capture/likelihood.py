@@ -105,10 +105,8 @@ def expect(releases: Releases, survival: FloatArray, p: FloatArray, moves: Float
             slope += back
 
     # The rest: `never[t]` is the chance of no capture after a release at t.
-    never, unseen = (
-        np.ones((*step.shape[:-3], steps + 1, step.shape[-1])),
-        np.empty(step.shape[:-1]),
-    )
+    never = np.ones((*step.shape[:-3], steps + 1, step.shape[-1]))
+    unseen = np.empty(step.shape[:-1])
     for t in reversed(range(steps)):
         hidden = missed[..., t, :, :] * never[..., t + 1, :, None]
         unseen[..., t, :] = (step[..., t, :, :] * hidden).sum(axis=-2) + _TINY

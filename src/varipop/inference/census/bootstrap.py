@@ -115,10 +115,8 @@ class Bootstrap:
 
     @property
     def futures(self) -> Futures:
-        summary, variances = (
-            self._summary,
-            (self._demographic_variance, self.environmental_variance),
-        )
+        summary = self._summary
+        variances = self._demographic_variance, self.environmental_variance
         return Futures(
             summary.growth_rate, self._log_growth, *variances, summary.value, self.environment
         )

@@ -162,10 +162,8 @@ class Division:
         years = bootstrap.yearly_rates(
             self.basis.cycle, usual, self.basis.bootstrap.years, variance
         )
-        copies, rates = (
-            len(cycle.stages) // len(plain.stages),
-            Rates(*(x[None] for x in cycle.rates)),
-        )
+        copies = len(cycle.stages) // len(plain.stages)
+        rates = Rates(*(x[None] for x in cycle.rates))
         p, own = usual.survival, rates.survival
         shift = ratio(years.survival - p, p * (1 - p)).clip(-1, 1)
         rest = ratio(years.survival, p + shift * p * (1 - p))  # in a year too bad for a shift

@@ -64,18 +64,15 @@ class Detection:
         index = list(self._model.records.stages) or [f"{size:.3g}" for size in captures.states]
         stretch, unseen = self._model.recruitment.stretch, captures.recaptured == 0
         if self.kind == "time":
-            p, index = (
-                p[:, :, 0],
-                [self._model.records.labels[t + 1] for t in np.flatnonzero(held).tolist()],
-            )
+            p = p[:, :, 0]
+            index = [self._model.records.labels[t + 1] for t in np.flatnonzero(held).tolist()]
         elif self.kind == "constant" and captures.by_size:
             p, index = p[:, 0, :1], ["all"]
         else:
             p = p.mean(axis=1)
             p[0] = np.minimum(p[0] / stretch, 1)
-            p[
-                1:, unseen & ((stretch != 1) | (self.kind != "constant")) & (not captures.by_size)
-            ] = np.nan
+            if not captures.by_size:
+                p[1:, unseen & ((stretch != 1) | (self.kind != "constant"))] = np.nan
         low, high = np.quantile(p[1:], [0.025, 0.975], axis=0)
         return pd.DataFrame({"estimate": p[0], "low": low, "high": high}, index)
 

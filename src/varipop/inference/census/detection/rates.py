@@ -117,10 +117,8 @@ class DetectedSizeRates(SizeRates):
                 records.offspring,
             )
             per_unit = ratio(totals.births, totals.parents @ cell_means(output, classes))
-            self.recruits_per_unit, self._per_unit = (
-                float(per_unit[0]),
-                ratio(per_unit, per_unit[0]),
-            )
+            self.recruits_per_unit = float(per_unit[0])
+            self._per_unit = ratio(per_unit, per_unit[0])
         self._entry = None
         if not plan.labelled and totals.births[0] > 0:
             self._entry = np.column_stack(plan.sizes(detection.replicates))

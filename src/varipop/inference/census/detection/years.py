@@ -29,12 +29,10 @@ def births(records: CensusRecords, model: VitalRates, detection: Detected) -> Bi
 
 def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> Contributions:
     captures, found, cycle = detection.captures, detection.yearly, model.cycle
-    u, v, rates, steps = (
-        cycle.stable_structure,
-        cycle.reproductive_value,
-        cycle.rates,
-        captures.shape[0],
-    )
+    u = cycle.stable_structure
+    v = cycle.reproductive_value
+    rates = cycle.rates
+    steps = captures.shape[0]
     alpha, beta = v @ rates.moves, v @ rates.placement  # the value of a survivor, and an offspring
     classes = captures.classes(model.states)
     worth = np.bincount(classes, u * alpha, captures.states.size)
@@ -49,10 +47,8 @@ def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> C
         usable &= expected[0] > 0
     elif usual > 0:
         own = births(records, model, detection)
-        young, extra = (
-            usual * ratio(own.observed, own.expected)[None],
-            usual**2 * ratio(own.dispersion, own.expected),
-        )
+        young = usual * ratio(own.observed, own.expected)[None]
+        extra = usual**2 * ratio(own.dispersion, own.expected)
         usable &= own.expected > 0
 
     # Survivors that were caught at the next census show whether it was a good year to grow in.

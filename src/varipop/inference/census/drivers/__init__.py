@@ -221,10 +221,8 @@ class Drivers(Summarised):
                 ]
                 for felt in pair
             )
-            total, alone = (
-                up.probability - down.probability,
-                alone_up.probability - alone_down.probability,
-            )
+            total = up.probability - down.probability
+            alone = alone_up.probability - alone_down.probability
             rows.append((total, np.hypot(up.se, down.se), alone, total - alone))
         columns = np.array(rows).T / (2 * np.outer(self._sd, _STEPS).ravel())
         return self._table(**dict(zip(("estimate", "se", *RATES), columns, strict=True)))
@@ -248,18 +246,14 @@ class Drivers(Summarised):
         """
         if rate not in self._rates:
             raise ValueError(f"rate must be {listed(self._rates, last='or')}, not {rate!r}")
-        j, fit, contrasts = (
-            self._place("driver", driver),
-            self._rates[rate].regression,
-            self._rates[rate].contrasts,
-        )
-        own = (fit.effects - fit.design @ fit.slopes) @ contrasts + fit.slopes[j] * self._scaled[
-            :, j
-        ]
+        j = self._place("driver", driver)
+        fit = self._rates[rate].regression
+        contrasts = self._rates[rate].contrasts
+        residuals = (fit.effects - fit.design @ fit.slopes) @ contrasts
         points = pd.DataFrame(
             {
                 "x": self._mean[j] + self._sd[j] * self._scaled[:, j],
-                "y": own,
+                "y": residuals + fit.slopes[j] * self._scaled[:, j],
                 "se": np.sqrt(fit.sampling @ contrasts**2),
             }
         )
@@ -313,10 +307,8 @@ class Drivers(Summarised):
         slopes, variances = np.zeros((2, self._sd.size)), np.zeros(2)
         for name, rate in self._rates.items():
             i = RATES.index(name)
-            slopes[i], variances[i] = (
-                rate.regression.slopes[: self._sd.size],
-                rate.regression.variance,
-            )
+            slopes[i] = rate.regression.slopes[: self._sd.size]
+            variances[i] = rate.regression.variance
         a, b = (
             self._rates[n].residuals if n in self._rates else 0 * self._scaled[:, 0] for n in RATES
         )
@@ -325,10 +317,8 @@ class Drivers(Summarised):
 
     @cached_property
     def _responses(self) -> list[Response]:
-        rng, draws = (
-            np.random.default_rng([self._basis.seed, 5]),
-            min(_DRAWS, len(self._basis.bootstrap.weights)),
-        )
+        rng = np.random.default_rng([self._basis.seed, 5])
+        draws = min(_DRAWS, len(self._basis.bootstrap.weights))
         slopes, variances = np.zeros((draws, 2, self._sd.size)), np.zeros((draws, 2))
         for name, rate in self._rates.items():
             i = RATES.index(name)
@@ -338,11 +328,9 @@ class Drivers(Summarised):
         return [replace(self._response, slopes=own, residual_sd=sd) for own, sd in pairs]
 
     def _futures(self, felt: FloatArray) -> Futures:
-        census, responses, chances = (
-            self._basis.bootstrap.futures,
-            self._responses,
-            self._response.chances,
-        )
+        census = self._basis.bootstrap.futures
+        responses = self._responses
+        chances = self._response.chances
         n = len(responses)
         growth = np.array([response.growth((felt, felt)) for response in responses])
         growth *= census.growth_rate[:n, None] / self._basis.cycle.growth_rate

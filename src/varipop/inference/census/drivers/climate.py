@@ -54,10 +54,8 @@ class Response:
         )
 
     def environment(self, felt: tuple[FloatArray, FloatArray]) -> Environment:
-        (survival, factor), usual = (
-            self.vital_rates(felt),
-            Rates(*(x[None] for x in self.cycle.rates)),
-        )
+        survival, factor = self.vital_rates(felt)
+        usual = Rates(*(x[None] for x in self.cycle.rates))
         return batch.environment(
             batch.in_years(usual, survival, factor[:, None]), self.cycle.stages, self.chances
         )

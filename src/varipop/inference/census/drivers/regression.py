@@ -82,11 +82,9 @@ def iterated(scoring: Scoring, drivers: FloatArray) -> YearlyRate:
 def of_survival(records: CensusRecords, model: VitalRates, steps: int) -> Scoring:
     survival = np.interp(records.state, model.states, model.cycle.rates.survival)
     used = records.known & (survival > 0) & (survival < 1)
-    logits, step, survived = (
-        special.logit(survival[used]),
-        records.step[used],
-        records.survived[used],
-    )
+    logits = special.logit(survival[used])
+    step = records.step[used]
+    survived = records.survived[used]
     apart = logits - logits.sum() / max(logits.size, 1)
 
     def scoring(effects: FloatArray) -> tuple[FloatArray, FloatArray]:

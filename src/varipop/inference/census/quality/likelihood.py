@@ -31,13 +31,8 @@ class Lives:
         own, first = basis.classes(records.state), np.append(True, np.diff(records.individual) != 0)
         self._design = np.eye(size)
         if not records.stages:  # a curve in size, lest a bend in the rates pass for quality
-            self._design = np.vander(
-                (basis.states - records.state.mean()).clip(
-                    *np.quantile(records.state - records.state.mean(), [0, 1])
-                )
-                / records.state.std(),
-                3,
-            )
+            sizes = basis.states.clip(records.state.min(), records.state.max())
+            self._design = np.vander((sizes - records.state.mean()) / records.state.std(), 3)
         cells, cell = np.unique(own * steps + records.step, return_inverse=True)
         self._class, step = np.divmod(cells, steps)
 
@@ -55,10 +50,9 @@ class Lives:
         self._lived, self._died = (sums(records.survived == x, mortal) for x in (1, 0))
         self._logits = special.logit(p.clip(1e-9, 1 - 1e-9))
         # In a closed cohort, survival that rises with the years is the only sign of quality.
-        self.closed = (
-            records.step[first] > records.step.min()
-        ).mean() < 0.2 or not cycle.fertility.any()
-        self._founders = np.where(records.step[first] == records.step.min(), own[first], size)
+        joined = records.step[first] > records.step.min()
+        self.closed = joined.mean() < 0.2 or not cycle.fertility.any()
+        self._founders = np.where(joined, size, own[first])
         self._survival_years = np.zeros(cells.size)
         if self.closed:
             self._founders[:] = size
@@ -121,9 +115,8 @@ class Lives:
         settled, system = self._settled(special.expit(logits))
         log_a += np.log(settled)[self._founders]
 
-        line = (self._births + (self._design @ of_births)[self._class])[:, None] + x[
-            FECUNDITY_SD
-        ] * _B
+        usual = self._births + (self._design @ of_births)[self._class]
+        line = usual[:, None] + x[FECUNDITY_SD] * _B
         k = np.exp(x[_DISPERSION])
         # Both laws have the form y η − trials × ln(1 + exp η).
         line, trials = (

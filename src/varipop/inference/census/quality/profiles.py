@@ -75,10 +75,8 @@ class Search:
             value, gradient = self._objective(scaled / self._scale)
             return -value, -gradient / self._scale
 
-        limits, options = (
-            bounds * self._scale[:, None],
-            {"gtol": 0.01, "ftol": 1e-12, "maxiter": 500, "maxcor": 20},
-        )
+        limits = bounds * self._scale[:, None]
+        options = {"gtol": 0.01, "ftol": 1e-12, "maxiter": 500, "maxcor": 20}
         x = start * self._scale
         for _ in range(4):  # starting again clears a poor memory of the curvature
             best = optimize.minimize(
