@@ -12,7 +12,7 @@ from scipy import special
 
 TITLE = "Simulated by varipop (make_waders.py); not real birds or weather"
 STAGES = np.array(["yearling", "subadult", "adult"])
-BURN_IN = 40
+BURN_IN, POOL = 40, 30
 
 
 def birds(
@@ -20,10 +20,11 @@ def birds(
 ):
     """Return a census of about n birds, and the weather of each year, with mean 2 and SD 2.
 
-    Before the first census the population is held at n, so that selection has had its effect.
+    The first birds are drawn from a settled population, in which selection has had its effect.
+    That is kept far larger than n, or resampling it would make many of them copies of one bird.
     """
     rng = np.random.default_rng(seed)
-    stage, who, rows = rng.integers(3, size=n), np.arange(n), []
+    stage, rows = rng.integers(3, size=POOL * n), []
     weather = rng.normal(2, 2, steps + 1)
 
     def newborn(count):
@@ -32,11 +33,12 @@ def birds(
             [survival_sd * a, fecundity_sd * (rho * a + np.sqrt(1 - rho**2) * b)]
         )
 
-    quality, marked = newborn(n), n
+    quality = newborn(stage.size)
     for year in range(-BURN_IN, steps + 1):
         if year <= 0:
-            kept = rng.choice(stage.size, n, replace=stage.size < n)
-            stage, quality, who, marked = stage[kept], quality[kept], np.arange(n), n
+            marked = POOL * n if year < 0 else n
+            kept = rng.choice(stage.size, marked, replace=stage.size < marked)
+            stage, quality, who = stage[kept], quality[kept], np.arange(marked)
         effect = np.zeros(2)
         if year >= 0:
             effect = np.multiply(slopes, weather[year] - 2) + rng.normal(0, year_sd, 2)
