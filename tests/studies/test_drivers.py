@@ -71,8 +71,19 @@ def test_the_present_climate_keeps_the_fitted_rates_and_a_shift_moves_them(study
     warmer = fit.drivers.scenario({"warmth": 2}).life_cycle.rates.fecundity
     slope = fit.drivers.summary().loc["fecundity[warmth]", "estimate"]
     assert warmer == approx(fit.life_cycle.rates.fecundity * np.exp(2 * slope))
-    steady, wild = (fit.drivers.scenario(sd_factor={"warmth": x}) for x in (0, 2))
-    assert steady.environmental_variance < wild.environmental_variance / 2
+    steady, mild, wild = (
+        fit.drivers.scenario(sd_factor={"warmth": x}).environmental_variance for x in (0, 0.1, 0.2)
+    )
+    # To first order, the driver adds a variance in proportion to its own.
+    assert wild - steady == approx(4 * (mild - steady), rel=0.05) and wild > steady
+
+
+@pytest.mark.parametrize("shift", [-8, 8])
+def test_the_intervals_of_another_climate_move_with_its_estimates(study, shift):
+    table = drivers(*study).scenario({"warmth": shift}).summary().dropna()
+    assert list(table.index) == ["lambda", "demographic_variance"]
+    place = (table.estimate - table.low) / (table.high - table.low)
+    assert place.between(0.2, 0.8).all(), table
 
 
 def test_the_risks_sensitivities_are_its_changes_between_climates(study):

@@ -328,17 +328,19 @@ class Drivers(Summarised):
         return [replace(self._response, slopes=own, residual_sd=sd) for own, sd in pairs]
 
     def _futures(self, felt: FloatArray) -> Futures:
-        census = self._basis.bootstrap.futures
-        responses = self._responses
-        chances = self._response.chances
-        n = len(responses)
+        census, responses = self._basis.bootstrap.futures, self._responses
+        chances, n = self._response.chances, len(responses)
+        # Each replicate of the census changes in the proportion that its own slopes give.
+        changed = [response.at_mean_rates((felt, felt)) for response in responses]
+        present = self._response.at_mean_rates((self._present, self._present))
+        factors = ratio(np.array(changed), np.array(present))
+        mean = census.growth_rate[:n] * factors[:, 0]
         growth = np.array([response.growth((felt, felt)) for response in responses])
-        growth *= census.growth_rate[:n, None] / self._basis.cycle.growth_rate
-        mean = growth @ chances
+        growth *= ratio(mean, growth @ chances)[:, None]
         return Futures(
             mean,
             np.log(growth.clip(1e-9)) @ chances,
-            census.demographic_variance[:n],
+            census.demographic_variance[:n] * factors[:, 1],
             (growth - mean[:, None]) ** 2 @ chances,
             census.value[:n],
             partial(self._replicate, felt),

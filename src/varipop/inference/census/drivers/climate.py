@@ -41,9 +41,8 @@ class Response:
         survival = self.cycle.rates.survival
         moved = special.expit(self._levels + self._effects(0, felt[0])[:, None])
         usual = self.chances @ np.exp(self._effects(1, self.present))
-        return np.where(survival % 1 == 0, survival, moved), np.exp(
-            self._effects(1, felt[1])
-        ) / usual
+        factor = np.exp(self._effects(1, felt[1])) / usual
+        return np.where(survival % 1 == 0, survival, moved), factor
 
     def growth(self, felt: tuple[FloatArray, FloatArray]) -> FloatArray:
         """Return each kind of year's growth in reproductive value, from the stable structure."""
@@ -54,11 +53,18 @@ class Response:
         )
 
     def environment(self, felt: tuple[FloatArray, FloatArray]) -> Environment:
-        survival, factor = self.vital_rates(felt)
+        years = self._in_years(*self.vital_rates(felt))
+        return batch.environment(years, self.cycle.stages, self.chances)
+
+    def at_mean_rates(self, felt: tuple[FloatArray, FloatArray]) -> tuple[float, float]:
+        """Return λ and σd² of the climate's mean life cycle."""
+        survival, factor = (self.chances[None] @ rate for rate in self.vital_rates(felt))
+        summary = batch.summarise(self._in_years(survival, factor))
+        return summary.growth_rate[0], summary.demographic_variance[0]
+
+    def _in_years(self, survival: FloatArray, factor: FloatArray) -> Rates:
         usual = Rates(*(x[None] for x in self.cycle.rates))
-        return batch.environment(
-            batch.in_years(usual, survival, factor[:, None]), self.cycle.stages, self.chances
-        )
+        return batch.in_years(usual, survival, factor[:, None])
 
     def _effects(self, rate: int, drivers: FloatArray) -> FloatArray:
         mixture = [self.correlation, np.sqrt(1 - self.correlation**2)] if rate else [1, 0]
