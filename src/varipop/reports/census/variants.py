@@ -71,9 +71,8 @@ def add_quality_section(
             findings.append(f"There is no clear sign of lasting differences in {rate}: {detail}.")
     if "fecundity_sd" not in quality.undetermined and quality.parents < _ENOUGH_PARENTS:
         report.warn(
-            f"Only {quality.parents} individuals have births for two steps or more. The SD of "
-            "fecundity then tends to be low, and its interval holds the truth about 9 times in 10, "
-            "as does that of the risk with quality."
+            f"Only {quality.parents} individuals have births for two steps or more. The interval "
+            "of the risk with quality then holds the truth about 9 times in 10."
         )
     if quality.closed and "survival_sd" not in quality.undetermined:
         report.warn(
