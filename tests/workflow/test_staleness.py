@@ -12,6 +12,7 @@ from workbench import add_cell, edit, numbers, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
 PAPERS = set(catalogue.keys())
+EXAMPLES = {f"study_example_{name}" for name in (*KINDS, "waders")}
 PUBLISHING = {"write_site", "write_supplement"}
 
 
@@ -38,7 +39,7 @@ def test_editing_a_studys_data_reruns_that_study_alone(copy):
 def test_editing_a_studys_code_reruns_no_paper(copy):
     for part in ("studies/census", "readers/table", "inference/cohort/checks", "plots/survey"):
         edit(copy / f"src/varipop/{part}.py", "\nfrom ", "\n# edited\nfrom ")
-    assert pending(copy) == (set(), {f"study_example_{kind}" for kind in KINDS})
+    assert pending(copy) == (set(), EXAMPLES)
 
 
 def test_editing_a_models_plot_reruns_no_simulation(copy):
@@ -86,7 +87,7 @@ def test_another_lock_reruns_everything(copy):
     [
         ("run_experiment", {f"draw_{key}" for key in PAPERS}),
         ("run_notebook", {f"draw_{key}" for key in PAPERS}),
-        ("run_study", {f"study_example_{kind}" for kind in KINDS}),
+        ("run_study", EXAMPLES),
         ("write_ledger", {"write_ledger"}),
         ("write_report", {"write_site", "write_supplement"}),
     ],
