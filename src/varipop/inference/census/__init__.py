@@ -15,7 +15,7 @@ from varipop._core.options import takes
 from varipop._core.options.census import CensusModel, refuse_unless
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.words import count
-from varipop.inference.census import bootstrap, checks, contributions, estimation
+from varipop.inference.census import batch, bootstrap, checks, contributions, estimation
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.detection import Detection
@@ -32,7 +32,7 @@ from varipop.inference.records import refusal
 from varipop.models import variance
 from varipop.models.environment import Estimate
 from varipop.models.errors import UndeterminedError
-from varipop.models.life_cycle import LifeCycleWarning, Rates
+from varipop.models.life_cycle import LifeCycleWarning
 
 __all__ = ["CensusFit", "CensusRecords", "fit"]
 
@@ -113,7 +113,7 @@ class CensusFit(PopulationModel):
         affordable = int(np.clip(round(5e7 / rates.states.size**3, -2), 200, 2_000))
         self.replicates = options.replicates or affordable
         if attempt(lambda: self._contributions):
-            mean, years = Rates(*(r[None] for r in rates.cycle.rates)), self._contributions.years
+            mean, years = batch.of_one(rates.cycle), self._contributions.years
             self.environment = bootstrap.environment(rates.cycle, mean, years, years.variance())
 
     @property

@@ -34,6 +34,11 @@ def possible(rates: Rates) -> Rates:
     return rates._replace(offspring_variance=variance, covariance=covariance)
 
 
+def of_one(cycle: LifeCycle) -> Rates:
+    """Return a batch that holds just this life cycle's rates."""
+    return Rates(*(x[None] for x in cycle.rates))
+
+
 def life_cycle(rates: Rates, i: int, stages: Sequence[str]) -> LifeCycle:
     p, f, variance, covariance, moves, placement = (x[i if len(x) > 1 else 0] for x in rates)
     return LifeCycle(

@@ -19,7 +19,7 @@ from varipop.inference.extinction import Extinction
 from varipop.inference.population import PopulationModel
 from varipop.models import variance
 from varipop.models.environment import Environment
-from varipop.models.life_cycle import LifeCycle, Rates
+from varipop.models.life_cycle import LifeCycle
 
 __all__ = ["Variant"]
 
@@ -158,12 +158,12 @@ class Division:
 
     def _years(self, plain: LifeCycle, parameters: FloatArray, variance: float) -> Environment:
         """Give each division the good and bad years of its class."""
-        cycle, usual = self.divide(plain, parameters), Rates(*(x[None] for x in plain.rates))
+        cycle, usual = self.divide(plain, parameters), batch.of_one(plain)
         years = bootstrap.yearly_rates(
             self.basis.cycle, usual, self.basis.bootstrap.years, variance
         )
         copies = len(cycle.stages) // len(plain.stages)
-        rates = Rates(*(x[None] for x in cycle.rates))
+        rates = batch.of_one(cycle)
         p, own = usual.survival, rates.survival
         shift = ratio(years.survival - p, p * (1 - p)).clip(-1, 1)
         rest = ratio(years.survival, p + shift * p * (1 - p))  # in a year too bad for a shift

@@ -63,8 +63,7 @@ class Response:
         return summary.growth_rate[0], summary.demographic_variance[0]
 
     def _in_years(self, survival: FloatArray, factor: FloatArray) -> Rates:
-        usual = Rates(*(x[None] for x in self.cycle.rates))
-        return batch.in_years(usual, survival, factor[:, None])
+        return batch.in_years(batch.of_one(self.cycle), survival, factor[:, None])
 
     def _effects(self, rate: int, drivers: FloatArray) -> FloatArray:
         mixture = [self.correlation, np.sqrt(1 - self.correlation**2)] if rate else [1, 0]
