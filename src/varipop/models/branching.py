@@ -12,7 +12,7 @@ from varipop._core.arrays import FloatArray
 from varipop.models import founding
 from varipop.models._numerics import offspring_law
 from varipop.models._numerics.spectrum import Spectrum, classes, reached
-from varipop.models.life_cycle import LifeCycle
+from varipop.models.life_cycle import LifeCycle, Rates
 
 __all__ = ["establishment_probability", "extinction_curve"]
 
@@ -48,7 +48,7 @@ def extinction_curve(cycle: LifeCycle, start: ArrayLike, *, years: int) -> Float
     for year in range(curve.size):
         with np.errstate(divide="ignore"):
             curve[year] = np.exp(founders[present] @ np.log1p(-persists[present]))
-        persists = _step(cycle, births, persists)[0]
+        persists = step(cycle.rates, births, persists)[0]
     return curve
 
 
@@ -68,7 +68,7 @@ def establishment_probability(cycle: LifeCycle) -> FloatArray:
     births, size = _births(cycle), len(cycle.stages)
     persists = np.ones(size)
     for _ in range(size):
-        persists = _step(cycle, births, persists)[0]
+        persists = step(cycle.rates, births, persists)[0]
     # A line that can die out at all can do so within as many steps as there are stages.
     certain = persists > 1 - 1e-12
     growing = certain.copy()
@@ -80,7 +80,7 @@ def establishment_probability(cycle: LifeCycle) -> FloatArray:
     unknown = possible & ~certain
     # Plain iteration crawls when λ is near 1. Newton's method falls steadily to the same root.
     for _ in range(100):
-        following, by_survivor, by_offspring = _step(cycle, births, persists)
+        following, by_survivor, by_offspring = step(cycle.rates, births, persists)
         slope = (cycle.rates.moves * by_survivor + cycle.rates.placement * by_offspring).T
         system = (np.eye(size) - slope)[np.ix_(unknown, unknown)]
         change = np.linalg.solve(system, (following - persists)[unknown])
@@ -99,12 +99,10 @@ def _births(cycle: LifeCycle) -> offspring_law.Law:
     return offspring_law.law(cycle)
 
 
-def _step(
-    cycle: LifeCycle, births: offspring_law.Law, persists: FloatArray
-) -> tuple[FloatArray, ...]:
+def step(rates: Rates, births: offspring_law.Law, persists: FloatArray) -> tuple[FloatArray, ...]:
     """Return each line's chance of lasting a step longer, and its two partial derivatives."""
     p = births.survival
-    survivor, offspring = persists @ cycle.rates.moves, persists @ cycle.rates.placement
+    survivor, offspring = persists @ rates.moves, persists @ rates.placement
     alive, alive_slope = offspring_law.any_succeeds(births, births.if_alive, offspring)
     dead, dead_slope = offspring_law.any_succeeds(births, births.if_dead, offspring)
     return (

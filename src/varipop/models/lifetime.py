@@ -19,9 +19,14 @@ def fundamental(transitions: FloatArray) -> FloatArray:
     return np.asarray(np.maximum(visits, 0) * mortal)
 
 
+def total(transitions: FloatArray, per_step: FloatArray) -> FloatArray:
+    """Return the expected sum of `per_step` over the rest of a life, from each stage."""
+    endless = reached(transitions.T, immortal(transitions) & (per_step > 0))
+    return np.where(endless, np.inf, per_step @ fundamental(transitions))
+
+
 def life_expectancy(transitions: FloatArray) -> FloatArray:
-    endless = reached(transitions.T, immortal(transitions))
-    return np.where(endless, np.inf, fundamental(transitions).sum(axis=0))
+    return total(transitions, np.ones(len(transitions)))
 
 
 def net_reproductive_rate(transitions: FloatArray, fertility: FloatArray) -> float:

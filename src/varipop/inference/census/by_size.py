@@ -15,10 +15,10 @@ from scipy import sparse, special
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop._core.errors import OptionError
-from varipop.inference.census import batch
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.regressions import predict, regress
 from varipop.inference.census.vital_rates import draw_total
+from varipop.models.feasible import possible
 from varipop.models.ipm import IPM
 from varipop.models.life_cycle import Rates
 
@@ -133,7 +133,7 @@ class SizeRates:
         f = per_unit[:, None] * _output(coefficients, x)
         f = np.where(f > 1e-200, f, 0)
         variance = f * (self._shared + per_unit * (self._dispersion * dispersion))[:, None]
-        return batch.possible(Rates(p, f, variance, np.zeros_like(f), f, f))[:3]
+        return possible(Rates(p, f, variance, np.zeros_like(f), f, f))[:3]
 
     def _on_mesh(self, mean: FloatArray, sd: FloatArray) -> FloatArray:
         distance = (self.states[:, None] - mean[:, None]) / sd[:, None, None]

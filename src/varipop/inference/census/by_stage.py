@@ -12,6 +12,7 @@ from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop.inference.census import batch
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.vital_rates import draw_total, within_years
+from varipop.models.feasible import possible
 from varipop.models.life_cycle import Rates
 
 
@@ -78,4 +79,4 @@ class StageRates:
         entries = ratio(recruits[:, 1:], recruits[:, 1:].sum(axis=1, keepdims=True))
         placement = np.broadcast_to(entries[:, :, None], moves.shape)
         survival = np.minimum(ratio(alive, fates), 1)
-        return batch.possible(Rates(survival, mean, variance, covariance, moves, placement))
+        return possible(Rates(survival, mean, variance, covariance, moves, placement))

@@ -8,8 +8,9 @@ regular: they have the whole number just below or above the mean. Bernoulli pare
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from varipop._core.arrays import FloatArray, ratio
+from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop._core.stage_checks import refuse
 from varipop.models.life_cycle import LifeCycle
 
@@ -49,6 +50,23 @@ def from_moments(
     # Rounding must not turn a Poisson or Bernoulli law into a slower mixture.
     regular = np.clip(ratio(f - within, f - least), 0, 1).round(9)
     return Law(p, alive, dead, regular, np.maximum(ratio(within - f, f), 0).round(9))
+
+
+def central_moments(births: Law, mean: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the second and third central moments of the number of offspring."""
+    extra, share = mean % 1, births.regular
+    regular, random = share * extra * (1 - extra), (1 - share) * mean * (1 + births.excess)
+    return regular + random, regular * (1 - 2 * extra) + random * (1 + 2 * births.excess)
+
+
+def chances(births: Law, mean: FloatArray, numbers: IntArray) -> FloatArray:
+    """Return the chance of each of `numbers`, a column that counts up from 0, in each stage."""
+    excess = births.excess
+    log_none = -mean * np.where(excess > 0, ratio(np.log1p(excess), excess), 1)
+    steps = (mean + numbers[:-1] * excess) / (numbers[1:] * (1 + excess))
+    random = np.exp(np.vstack([log_none, special.xlogy(1, steps)]).cumsum(axis=0))
+    regular = np.maximum(1 - np.abs(numbers - mean), 0)
+    return np.asarray(random + births.regular * (regular - random))
 
 
 def any_succeeds(births: Law, mean: FloatArray, chance: FloatArray) -> tuple[FloatArray, ...]:

@@ -15,6 +15,7 @@ from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.detection.detected import Detected
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.regressions import Regression, predict
+from varipop.models.feasible import possible
 from varipop.models.life_cycle import Rates
 
 
@@ -63,7 +64,7 @@ class DetectedStageRates(StageRates):
 
     def refit(self, weights: FloatArray, recruits: FloatArray) -> Rates:
         rates, rows = super().refit(weights, recruits[:, :-1]), recruits[:, -1].astype(int)
-        return batch.possible(
+        return possible(
             rates._replace(
                 survival=special.expit(self._totals.logits[rows]),
                 moves=np.where(self._totals.moves[rows] > 1e-7, self._totals.moves[rows], 0),

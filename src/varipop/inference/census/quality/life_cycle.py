@@ -12,6 +12,7 @@ from scipy import linalg, special
 from varipop._core.arrays import FloatArray, ratio
 from varipop.inference.census import batch
 from varipop.models.errors import UndeterminedError
+from varipop.models.feasible import possible
 from varipop.models.life_cycle import LifeCycle, Rates
 
 _NUDGE = 1e-8
@@ -36,7 +37,7 @@ def divided(cycle: LifeCycle, effects: FloatArray, points: tuple[int, int]) -> L
     columns = p, f, relative * variance, relative * covariance
     whole = Rates(*(x.reshape(1, -1) for x in columns), moves[None], placement[None])  # type: ignore[call-arg]
     names = [f"{stage}, quality {q + 1}" for q in range(a.size) for stage in cycle.stages]
-    return batch.life_cycle(batch.possible(whole), 0, names)
+    return batch.life_cycle(possible(whole), 0, names)
 
 
 def _calibrated(
