@@ -125,6 +125,12 @@ def project(cycle: LifeCycle, start: starting.Start, *, years: int) -> FloatArra
     return np.array(path)
 
 
+def relative_size(cycle: LifeCycle, start: starting.Start, *, years: int) -> FloatArray:
+    """Return the size at each step, over that of a settled population that started as large."""
+    scaled = LifeCycle.from_matrix(cycle.matrix / cycle.growth_rate)
+    return np.asarray(project(scaled, starting.shares(cycle, start), years=years).sum(axis=1))
+
+
 def indices(cycle: LifeCycle, start: starting.Start) -> Transients:
     """Measure the transients from a given structure (Stott, Townley and Hodgson 2011).
 

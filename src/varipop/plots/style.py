@@ -5,6 +5,8 @@ from typing import Any
 from cycler import cycler
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator
 
 from varipop._core.words import printable
 
@@ -45,6 +47,16 @@ def new_axes() -> Axes:
 
 def legend_above(ax: Axes, columns: int = 3) -> None:
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns, frameon=False)
+
+
+def logarithmic(axis: Axis) -> None:
+    """Make an axis logarithmic, with plain numbers: a report does not typeset mathematics."""
+    axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    low, high = axis.get_view_interval()
+    if high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("{x:.3g}" if high < 2.5 * low else "")
 
 
 def short(labels: Any, most: int = 16) -> list[str]:

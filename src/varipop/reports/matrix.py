@@ -10,10 +10,12 @@ from varipop._core.words import number
 from varipop.inference.extinction import DEFAULT_START, Extinction
 from varipop.inference.fit import Check, attempt
 from varipop.inference.population import ENOUGH_YEARS, PopulationModel
+from varipop.inference.toolbox import Toolbox
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
 from varipop.reports import population
 from varipop.reports.report import Report, Wording
+from varipop.reports.toolbox import add_toolbox
 
 _CHECKS = {
     "no_deciding_value": Wording(
@@ -46,6 +48,7 @@ _CHECKS = {
 def write(
     model: PopulationModel,
     risk: Extinction | UndeterminedError,
+    toolbox: Toolbox,
     names: Sequence[str],
     log: ReadLog,
     options: Study,
@@ -69,6 +72,7 @@ def write(
         _add_years(report, model, names)
     else:
         report.assume("With one matrix every year is the same, so the environmental variance is 0.")
+    add_toolbox(report, toolbox)
     return report.conclude()
 
 

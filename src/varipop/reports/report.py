@@ -15,8 +15,8 @@ from varipop.models.errors import NoFertilityError, UndeterminedError
 from varipop.readers.log import ReadLog
 
 _NO_FERTILITY = (
-    "The matrix alone does not say which entries are births, so R0, generation time, life "
-    "expectancy, the demographic variance and extinction with demographic noise are not given. "
+    "The matrix alone does not say which entries are births, so R0, generation time, the life "
+    "table, the demographic variance and extinction with demographic noise are not given. "
     "Say where the births are with `fertility` or `fertility_cells`."
 )
 _MOST_DOUBTS = 3  # in the answer
@@ -68,6 +68,7 @@ class Drawing:
 @dataclass
 class Section:
     heading: str
+    gist: str = ""  # with one, the section is folded away behind it
     blocks: list[str | Tabulated | Drawing] = field(default_factory=list)
 
     def say(self, paragraph: str) -> None:
@@ -146,9 +147,9 @@ class Report(ReadLog):
         self.values |= dict.fromkeys(keys, value)
         self.warn(why)
 
-    def section(self, key: str, heading: str = "") -> Section:
+    def section(self, key: str, heading: str = "", gist: str = "") -> Section:
         """Start a part of the report, or return to it. `result.show(key)` shows it alone."""
-        return self.sections.setdefault(key, Section(heading))
+        return self.sections.setdefault(key, Section(heading, gist))
 
     def add_checks(
         self, checks: Mapping[str, Check], wordings: Mapping[str, Wording], **names: str

@@ -8,10 +8,11 @@ from varipop._core.options import takes
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.matrix import Study
 from varipop.inference.population import PopulationModel
+from varipop.inference.toolbox import Toolbox
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
 from varipop.readers.grid import Source
-from varipop.readers.matrix import read
+from varipop.readers.matrix import read_with_reference
 from varipop.readers.questions import read_or_ask
 from varipop.reports.matrix import write
 from varipop.studies._steps import or_reason, quietly
@@ -46,12 +47,14 @@ def study(data: Source, options: Study) -> Result:
     >>> round(result["lambda"], 3), round(result["extinction_probability"], 3)
     (1.064, 0.041)
     """
-    years, log = read_or_ask("matrix", read, data, options)
+    (years, others), log = read_or_ask("matrix", read_with_reference, data, options)
     names, cycles = zip(*years, strict=True)
     with quietly():
         model = PopulationModel(_environment(cycles, options.autocorrelation), seed=options.seed)
         risk = or_reason(model.extinction, **options.of(ExtinctionScenario))
-        return Result(write(model, risk, names, log, options), model)
+        reference = Environment(cycle for _, cycle in others).mean if others else None
+        toolbox = Toolbox(model.environment, options, reference)
+        return Result(write(model, risk, toolbox, names, log, options), model)
 
 
 def _environment(cycles: Sequence[LifeCycle], autocorrelation: float) -> Environment:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from varipop._core.errors import OptionError
-from varipop._core.options import Names, choice, declare, ranged, several, switch
+from varipop._core.options import Names, as_names, choice, declare, ranged, several, switch
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.reading import Reading
 
@@ -60,5 +60,29 @@ class Study(ExtinctionScenario, MatrixReading):
     autocorrelation: float = ranged(
         "The correlation of each year's rates with the last's.", float, -1, 0.99, 0.0
     )
+    reference: Any = declare(
+        "A matrix to compare with, such as a control. The report says which rates make the data "
+        "differ from it in λ, demographic variance and risk.",
+        "FILE",
+        accepts="path, DataFrame or array_like",
+        file_unless=(),
+    )
+    reference_fertility: Any = declare(
+        "Which part of the reference is births, if `fertility` is a matrix and so cannot say.",
+        "first-row|last-column|FILE",
+        accepts="str, path, DataFrame or array_like",
+        file_unless=PLACES_OF_BIRTHS,
+    )
+    cohort: list[str] | None = several(
+        "Where the cohort of the life table starts: one stage, or a number for each. By default it "
+        "is the newborns of a settled population.",
+        "STAGE|N,N,...",
+        check=lambda _, value: as_names(value),
+    )
 
     several_files = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.reference_fertility is not None and self.reference is None:
+            raise OptionError("reference_fertility", "there is no reference", "Give `reference`")

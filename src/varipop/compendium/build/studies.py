@@ -18,7 +18,8 @@ from varipop.compendium.build.configuration import ConfigurationError, check_nam
 from varipop.compendium.settings import Settings
 
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
-_PLOTS = {"census": ["census", "population"], "matrix": ["population"]}  # else those of its name
+# What each kind draws with, if not the module of its own name.
+_PLOTS = {"census": ["census", "population"], "matrix": ["population", "toolbox"]}
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Read one projection matrix, or one for each year, as life cycles."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
-from varipop._core.options.matrix import MatrixReading
+from varipop._core.errors import OptionError
+from varipop._core.options.matrix import MatrixReading, Study
 from varipop._core.words import count, listed, quoted
 from varipop.models.life_cycle import LifeCycle
 from varipop.readers import dates
@@ -14,19 +16,73 @@ from varipop.readers.matrix import fertility, parts, sense, years
 from varipop.readers.matrix.cells import Matrix
 from varipop.readers.matrix.order import is_serial
 
+Years = list[tuple[str, LifeCycle]]
 
-def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycle]], ReadLog]:
+
+def read(data: Source, options: MatrixReading) -> tuple[Years, ReadLog]:
     """Return the name and the life cycle of each year, and the log."""
-    log, added = ReadLog(), options.add_fertility
+    log = ReadLog()
+    stages, matrices = _matrices(data, log, options)
+    return _life_cycles(matrices, stages, log, options), log
+
+
+def read_with_reference(data: Source, options: Study) -> tuple[tuple[Years, Years], ReadLog]:
+    """Return the years of the data and, with the same stages, those of any reference."""
+    log = ReadLog()
+    stages, matrices = _matrices(data, log, options)
+    own = _life_cycles(matrices, stages, log, options)
+    if options.reference is None:
+        return (own, []), log
+
+    other, reading = ReadLog(), _reading_of_reference(options)
+    found = parts.as_years(years.read(options.reference, other, reading), other)
+    found = years.aligned([matrices[0], *found], other)[1][1:]
+    reference = _life_cycles(found, stages, other, reading)
+    if len(found) > 1:
+        _warn_unless_years([matrix.title for matrix in found], other)
+    mean = f"the mean of the {len(found)} matrices in " * (len(found) > 1)
+    log.layout += f" The reference is {mean}{Path(other.sources[0]).name}."
+    log.notes += [f"In the reference: {note}" for note in other.notes]
+    log.warn(*other.warnings)
+    log.doubts |= other.doubts
+    # An option is for both files, so it is stated only if both were read that way.
+    log.stated = {k: v for k, v in log.stated.items() if k == "sheet" or other.stated.get(k) == v}
+    return (own, reference), log
+
+
+def _reading_of_reference(options: Study) -> MatrixReading:
+    """Keep the options that say how a matrix is written, and not those that pick out the data."""
+    reading = options.of(MatrixReading)
+    reading |= {"sheet": None, "where": None}
+    if options.reference_fertility is not None:
+        reading |= {"fertility": options.reference_fertility, "fertility_cells": None}
+    elif not fertility.place_of_births(options.fertility):
+        if options.add_fertility:
+            cause = "it would hold survival alone, as the data do"
+            raise OptionError("reference", cause, "Give its births as `reference_fertility`")
+        reading["fertility"] = None
+    if fertility.place_of_births(reading["fertility"]):
+        reading["add_fertility"] = False
+    return MatrixReading(**reading)
+
+
+def _matrices(data: Source, log: ReadLog, options: MatrixReading) -> tuple[list[str], list[Matrix]]:
     stages, matrices = years.aligned(parts.as_years(years.read(data, log, options), log), log)
     _describe(log, stages, matrices, options)
+    return stages, matrices
+
+
+def _life_cycles(
+    matrices: list[Matrix], stages: list[str], log: ReadLog, options: MatrixReading
+) -> Years:
+    added = options.add_fertility
     for year in matrices:
         sense.doubt_if_elasticities(year, log)
     births = fertility.births(log, matrices, stages, options)
     if births is None:
         for year in matrices:
             sense.ask_if_percent(year, year.values[1:], options)
-        return [(m.name, LifeCycle.from_matrix(m.values, stages=stages)) for m in matrices], log
+        return [(m.name, LifeCycle.from_matrix(m.values, stages=stages)) for m in matrices]
 
     if not added and (added := fertility.left_out_of(matrices, births)):
         log.stated["add_fertility"] = True
@@ -41,7 +97,7 @@ def read(data: Source, options: MatrixReading) -> tuple[list[tuple[str, LifeCycl
     poisson = options.offspring == "poisson"
     law = "a Poisson number of offspring" if poisson else "one offspring or none"
     log.assume(f"Each step an individual has {law}, whether or not it survives.")
-    return cycles, log
+    return cycles
 
 
 def _describe(

@@ -24,14 +24,11 @@ def births(
 ) -> FloatArray | None:
     """Return F, [year, to, from], or None if it was not given and is open to doubt."""
     whole, fertility = np.array([year.values for year in years]), options.fertility
-    if isinstance(fertility, list | tuple) and [type(item) for item in fertility] == [str]:
-        fertility = fertility[0]
-    word = fertility.strip().lower().replace("_", "-") if isinstance(fertility, str) else ""
     marked = np.zeros(whole.shape[1:], bool)
     if options.fertility_cells is not None:
         marked = _cells(options.fertility_cells, stages)
         log.assume("The entries named by `fertility_cells` are births, and all others survival.")
-    elif word in PLACES_OF_BIRTHS:
+    elif word := place_of_births(fertility):
         marked[np.s_[0, :] if word == "first-row" else np.s_[:, -1]] = True
         log.assume(f"The {word.replace('-', ' ')} holds births, and all other entries survival.")
     elif fertility is not None:
@@ -52,6 +49,14 @@ def births(
     else:
         return None
     return np.asarray(whole * marked)
+
+
+def place_of_births(fertility: object) -> str:
+    """Return the word for a part of the matrix, if that is what the option holds."""
+    if isinstance(fertility, list | tuple) and len(fertility) == 1:
+        fertility = fertility[0]
+    word = fertility.strip().lower().replace("_", "-") if isinstance(fertility, str) else ""
+    return word if word in PLACES_OF_BIRTHS else ""
 
 
 def left_out_of(years: list[Matrix], newborns: FloatArray) -> bool:

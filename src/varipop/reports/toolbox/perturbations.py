@@ -1,0 +1,146 @@
+"""Report what would follow from a change: in a vital rate, in its spread, or in the structure."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.display import draw
+from varipop._core.words import number, quoted, span
+from varipop.inference.fit import attempt
+from varipop.inference.toolbox import Toolbox
+from varipop.models import transients, vital_rates
+from varipop.models.stochastic_sensitivity import StochasticSensitivity
+from varipop.reports.report import Report, Section
+
+
+def add_vital_rates(report: Report, toolbox: Toolbox) -> None:
+    cycle = toolbox.cycle
+    for compute in (
+        vital_rates.vital_rate_elasticity,
+        vital_rates.vital_rate_sensitivity,
+        vital_rates.transition_elasticity,
+    ):
+        found = report.attempt(partial(compute, cycle), None)
+        report.values[compute.__name__] = found and found._asdict()
+    if (rates := report.values["vital_rate_elasticity"]) is None:
+        return
+    name = max(rates, key=lambda name: rates[name].round(12).max())
+    stage = cycle.stages[rates[name].round(12).argmax()]
+    gist = (
+        f"No rate matters more than {name} in {quoted(stage)}: raising it by 1% raises λ by "
+        f"{number(rates[name].max(), 2)}%."
+    )
+    section = report.section("vital_rates", "Elasticities of the vital rates", gist)
+    section.say(
+        "Growth is a survivor's chance of moving to a later stage, and shrinkage to an earlier "
+        "one, at the cost of staying. Survival is changed with fecundity held still. If births "
+        "need the parent to survive first, add fecundity's elasticity to survival's."
+    )
+    shown = {name.capitalize(): values for name, values in rates.items() if values.any()}
+    add_by_stage(section, cycle.stages, shown, "Elasticity of λ", "The elasticity to each rate.")
+
+
+def add_by_stage(
+    section: Section,
+    stages: tuple[str, ...],
+    series: dict[str, np.ndarray],
+    axis: str,
+    caption: str,
+) -> None:
+    """Add a figure of some values for each stage, and their table."""
+    height = 1.2 + (0.1 + 0.09 * len(series)) * len(stages) if len(stages) <= 16 else 2.9
+    plot = partial(draw, "toolbox.by_stage", series, stages=stages, axis=axis)
+    section.figure(plot, caption, height=height)
+    rows = {name: np.append(values, values.sum()).round(12) for name, values in series.items()}
+    section.table(pd.DataFrame({"Stage": [*stages, "All"]} | rows), "The same, with the sums.")
+
+
+def add_stochastic_elasticities(report: Report, toolbox: Toolbox) -> None:
+    found = report.attempt(toolbox.stochastic_sensitivity, None)
+    for name in StochasticSensitivity._fields[:-1]:
+        report.values[f"stochastic_{name}"] = found and getattr(found, name)
+    if found is None:
+        return
+    report.values["monte_carlo_se"] |= {f"stochastic_{name}": se for name, se in found.se.items()}
+    to_sd = round(found.elasticity_to_sd.sum(), 12)
+    gist = (
+        f"Raising every entry's SD among years by 1% would {'raise' if to_sd > 0 else 'lower'} "
+        f"stochastic growth by {number(abs(to_sd), 2)}%."
+    )
+    section = report.section("stochastic_elasticities", "Means against variability", gist)
+    section.say(
+        "An entry's stochastic elasticity has two parts: one for a change in its mean alone, and "
+        "one for a change in its SD alone. They are simulated, and no entry's has an error above "
+        f"{number(round(found.se['elasticity'].max(), 12), 1)}."
+    )
+    series = {"To means": found.elasticity_to_mean, "To SDs": found.elasticity_to_sd}
+    add_by_stage(
+        section,
+        toolbox.cycle.stages,
+        {name: values.sum(axis=0) for name, values in series.items()},
+        "Elasticity of stochastic growth",
+        "Stochastic elasticities, summed over the entries from each stage.",
+    )
+
+
+def add_transients(report: Report, toolbox: Toolbox) -> None:
+    cycle = toolbox.cycle
+    report.values["projection"] = attempt(toolbox.projection)
+    if (limits := report.attempt(lambda: transients.bounds(cycle), None)) is None:
+        report.values["transients"] = None
+        return
+    start = toolbox.start() if toolbox.has_structure else None
+    own = None if start is None else transients.indices(cycle, start)
+    report.values["transients"] = limits._asdict() | ({"from_start": own._asdict()} if own else {})
+    if len(cycle.stages) == 1:
+        return
+
+    extremes = span((limits.max_attenuation, limits.max_amplification))
+    gist = f"Depending on who is there at first, numbers can be {extremes} times what λ predicts."
+    section = report.section("transients", "Before the structure settles", gist)
+    text = "Give `start` a number for each stage to see your own population here."
+    if own:
+        settled = f"is within 1% of λ from step {own.convergence_time:,.0f}"
+        if math.isinf(own.convergence_time):
+            settled = "never settles at λ"
+        text = (
+            f"From your start, the population ends up {number(own.inertia)} times as large as λ "
+            f"predicts. Its growth {settled}."
+        )
+    section.say(f"These sizes count every stage, with no chance and no ceiling. {text}")
+    times = [limits.max_amplification_time, limits.max_attenuation_time]
+    steps = int(min(2 * max([10, *filter(math.isfinite, times)]), 500))
+    starts = {
+        f"All in {stage}": stage
+        for stage in (limits.max_amplification_stage, limits.max_attenuation_stage)
+    }
+    paths = {
+        name: transients.relative_size(cycle, where, years=steps)
+        for name, where in (starts | ({} if start is None else {"Your start": start})).items()
+    }
+    caption = "Numbers over those of a settled population that started as large."
+    section.figure(partial(draw, "toolbox.transients", paths), caption)
+    columns = {
+        "Relative size": [
+            "After one step",
+            "At its most extreme",
+            "In the long run",
+            "Kreiss bound",
+        ],
+        "Highest": [
+            limits.reactivity,
+            limits.max_amplification,
+            limits.inertia_upper,
+            limits.kreiss_upper,
+        ],
+        "Lowest": [
+            limits.first_step_attenuation,
+            limits.max_attenuation,
+            limits.inertia_lower,
+            limits.kreiss_lower,
+        ],
+    }
+    caption = "Bounds over all starts: reactivity, amplification and attenuation, and inertia."
+    section.table(pd.DataFrame(columns), caption)
