@@ -33,6 +33,7 @@ dependencies:
   - pip:
       - pypandoc-binary>=1.15
       - python-calamine>=0.4
+      - rdata>=1.0
       - snakemake>=9.13,<10
       - typst>=0.15
       - -e .

@@ -23,9 +23,9 @@ CONTENTS = {
     "Start here": "../notebooks/tutorial glossary from-r",
     "Your own data": (
         "own-data reading study-matrix study-census census-detection census-differences "
-        "census-drivers study-counts study-cohort study-survey validation"
+        "census-drivers study-counts study-cohort study-survey databases validation"
     ),
-    "The library": "library library-growth library-density reference",
+    "The library": "library library-matrices library-growth library-density reference",
     "The papers": "reproducing ledger publishing temperature-record performance",
     "Computers": "systems cluster",
     "Extending": "architecture adding-a-paper adding-a-study",
@@ -46,7 +46,9 @@ def build(site: Path) -> int:
         readme = _with_results(ROOT / "README.md", source)
         pages = {"index.md": readme + "".join(map(_toctree, CONTENTS))}
         pages |= {f"docs/{page.name}": _with_results(page, source / "docs") for page in PAGES}
-        pages["docs/reference.md"] += _everyday_names() + "".join(map(_options, KINDS))
+        pages["docs/reference.md"] += _everyday_names() + "".join(
+            map(_options, [*KINDS, "database"])
+        )
         pages |= {f"docs/{module}.rst": _module_page(module) for module in public_modules()}
         for path, text in pages.items():
             (source / path).write_text(text, encoding="utf-8")

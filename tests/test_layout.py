@@ -99,6 +99,7 @@ def test_readers_take_only_the_records_from_inference():
         "census.records",
         "cohort.measurements",
         "counts.series",
+        "database.records",
         "survey.transitions",
     }
 

@@ -39,6 +39,21 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: {type: string}
+  database:
+    description: >-
+      Give a file of COMPADRE or COMADRE, or a list of them; or `file` with options beside it.
+    type: [string, array, object, boolean]
+    not: {const: true}
+    items: {type: string}
+    required: [file]
+    additionalProperties: false
+    properties:
+      file: {type: [string, array], minItems: 1, items: {type: string}}
+      where: {type: [string, array], items: {type: string}}
+      matrix: {type: string}
+      fertility: {type: string}
+      fertility_cells: {type: [string, array], items: {type: string}}
+      encoding: {type: string}
   studies:
     description: >-
       Give each study by name, with its kind, its file and any options of its command;

@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 
 # The module of each name. _core/sources.py reads this too, and __init__.pyi repeats it.
 _HOMES = {
+    "Database": "varipop.inference.database",
     "DensityDependent": "varipop.models.crowding",
     "Diffusion": "varipop.models.diffusion",
     "Environment": "varipop.models.environment",
@@ -31,6 +32,7 @@ _HOMES = {
     "fit_census": "varipop.studies.census",
     "fit_growth": "varipop.studies.cohort",
     "fit_transitions": "varipop.studies.survey",
+    "read_database": "varipop.studies.database",
     "simulate": "varipop.models.simulation",
 }
 __all__ = list(_HOMES)

@@ -1,3 +1,4 @@
+from varipop.inference.database import Database as Database
 from varipop.inference.population import PopulationModel as PopulationModel
 from varipop.models.crowding import DensityDependent as DensityDependent
 from varipop.models.diffusion import Diffusion as Diffusion
@@ -12,6 +13,7 @@ from varipop.studies.census import fit_captures as fit_captures
 from varipop.studies.census import fit_census as fit_census
 from varipop.studies.cohort import fit_growth as fit_growth
 from varipop.studies.counts import fit_counts as fit_counts
+from varipop.studies.database import read_database as read_database
 from varipop.studies.errors import DataWarning as DataWarning
 from varipop.studies.errors import InputError as InputError
 from varipop.studies.survey import fit_transitions as fit_transitions

@@ -26,6 +26,47 @@ if REPORT.overview:
             "{params.command:q} > {log:q} 2>&1"
 
 
+if REPORT.database:
+
+    rule draw_database:
+        input:
+            GATE.stamp(REPORT.database.stamp),
+        output:
+            figures=for_report(REPORT.database, "Database"),
+            tables=REPORT.database.tables,
+            notebook=REPORT.database.folder / "notebook.ipynb",
+            stamp=REPORT.database.stamp,
+        log:
+            OUT / "logs" / "database.log",
+        benchmark:
+            OUT / "timings" / "database.tsv"
+        priority: 1
+        conda:
+            ENVIRONMENT
+        params:
+            command=job(
+                "run_notebook", SETTINGS.to_json(), "database", REPORT.database.stamp
+            ),
+        message:
+            "database: running the notebook"
+        shell:
+            "{params.command:q} > {log:q} 2>&1"
+
+
+rule database:
+    input:
+        rules.draw_database.output if REPORT.database else [],
+    localrule: True
+    params:
+        done=(
+            f"The chapter is in {REPORT.database.folder}"
+            if REPORT.database
+            else NO_DATABASE
+        ),
+    message:
+        "{params.done}"
+
+
 rule write_site:
     input:
         REPORT.material,

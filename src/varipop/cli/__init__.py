@@ -23,7 +23,7 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _kind in KINDS:
+for _kind in (*KINDS, "database"):
     _app.command(_kind)(studies.command(_kind))
 
 

@@ -19,7 +19,7 @@ from varipop._core.options.studies import options_of
 def command(kind: str) -> Callable[..., None]:
     options = options_of(kind)
     declared, several = options.declared(), options.several_files
-    files = typer.Argument(metavar="FILE..." if several else "FILE", help="CSV, TSV or xlsx.")
+    files = typer.Argument(metavar="FILE..." if several else "FILE", help=options.kinds_of_file)
     parameters: dict[str, Any] = {"data": (list[Path] if several else Path, files)}
     for name, option in declared.items():
         text, flag = with_flags(option.help, declared), with_flags(f"`{name}`", declared)
@@ -55,6 +55,8 @@ def _run(
 ) -> None:
     from varipop.reports import terminal
 
+    if "question" in given and report is not None:  # a database's report is about its question
+        given["question"] = True
     try:
         result = importlib.import_module(f"varipop.studies.{kind}").study(data, **given)
     except AmbiguousError as error:

@@ -1,10 +1,12 @@
 """A run's settings: the configuration, once it has been checked."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from varipop._core.options.matrix import PLACES_OF_BIRTHS
 from varipop.compendium import catalogue
 
 
@@ -20,6 +22,7 @@ class Settings:
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
     inputs: dict[str, dict[str, str]] = field(default_factory=dict)
     root: str = "."
+    database: dict[str, Any] = field(default_factory=dict)  # its `file`s, and any options
 
     @property
     def folder(self) -> Path:
@@ -50,7 +53,24 @@ class Settings:
     def about(self, key: str) -> "Settings":
         """Drop what concerns other papers, so that changing it does not rerun this one."""
         inputs = {key: self.inputs.get(key, {})}
-        return replace(self, papers=[key], parameters={key: self.departures(key)}, inputs=inputs)
+        parameters = {key: self.departures(key)}
+        return replace(self, papers=[key], parameters=parameters, inputs=inputs, database={})
+
+    def database_with(self, change: Callable[[str, str], str]) -> dict[str, Any]:
+        """Return `database` with each path replaced by `change(path, the key that names it)`."""
+        changed = dict(self.database)
+        for key in changed.keys() & {"file", "matrix", "fertility"}:
+            if key == "file":
+                changed[key] = [change(path, key) for path in changed[key]]
+            elif changed[key] not in PLACES_OF_BIRTHS:
+                changed[key] = change(changed[key], key)
+        return changed
+
+    @property
+    def database_files(self) -> list[Path]:
+        own = [self.database.get(key) for key in ("matrix", "fertility")]
+        named = [*self.database.get("file", []), *own]
+        return [Path(path) for path in named if path and path not in PLACES_OF_BIRTHS]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)

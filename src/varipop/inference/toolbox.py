@@ -16,7 +16,7 @@ from varipop._core.options import as_numbers
 from varipop._core.options.matrix import Study
 from varipop._core.words import count
 from varipop.inference import extinction
-from varipop.models import comparison, ltre, transients
+from varipop.models import comparison, ltre, starting, transients
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycle
@@ -30,9 +30,18 @@ class Toolbox:
     def __init__(self, years: Environment, options: Study, reference: LifeCycle | None) -> None:
         self.years, self.cycle, self.reference = years, years.mean, reference
         self.steps, self._options = min(options.years, MOST_STEPS), options
-        self.cohort = _cohort(options.cohort, years.stages)
+        self.stated_cohort = _cohort(options.cohort, years.stages)
         #: Whether the user gave the number in each stage, and not a total to be spread.
         self.has_structure = len(options.start or ()) == len(years.stages) > 1
+
+    def cohort(self) -> FloatArray:
+        _ = self.cycle.rates  # without them, no cohort would help
+        try:
+            return starting.shares(self.cycle, self.stated_cohort)
+        except UndeterminedError as error:
+            raise UndeterminedError(
+                "the matrix does not say where newborns start, so the life table needs `cohort`"
+            ) from error
 
     def start(self) -> FloatArray:
         return extinction.founders(self.cycle, self._options)

@@ -53,8 +53,9 @@ def logarithmic(axis: Axis) -> None:
     """Make an axis logarithmic, with plain numbers: a report does not typeset mathematics."""
     axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
     low, high = axis.get_view_interval()
-    if high < 300 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_locator(
+        LogLocator(subs=(1, 2, 5)) if high < 300 * low else LogLocator(numticks=7)
+    )
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter("{x:.3g}" if high < 2.5 * low else "")
 

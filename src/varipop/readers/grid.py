@@ -67,16 +67,7 @@ def load(
     """
     if not isinstance(source, str | os.PathLike):
         return [_from_memory(source)]
-    name = printable(os.fspath(source))
-    try:
-        with Path(source).open("rb") as file:
-            too_long = os.fstat(file.fileno()).st_size > limits.MAX_BYTES
-            content = b"" if too_long else file.read()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error)
-        raise InputError(name, cause.lower(), "Check the file's name and folder") from None
-    if too_long:
-        raise _too_much(name, f"{limits.MAX_BYTES:,} bytes")
+    name, content = contents(source)
     if content.startswith(workbook.MARKS):
         grids = _from_workbook(name, content, reading.sheet, log)
     else:
@@ -87,6 +78,21 @@ def load(
     if not (grids := [grid for grid in grids if grid.filled().any()]):
         raise InputError(name, "it is empty", "Check that the data were saved")
     return grids
+
+
+def contents(source: str | os.PathLike[str]) -> tuple[str, bytes]:
+    """Return a file's name, fit to be shown, and its bytes."""
+    name = printable(os.fspath(source))
+    try:
+        with Path(source).open("rb") as file:
+            too_long = os.fstat(file.fileno()).st_size > limits.MAX_BYTES
+            content = b"" if too_long else file.read()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(name, cause.lower(), "Check the file's name and folder") from None
+    if too_long:
+        raise _too_much(name, f"{limits.MAX_BYTES:,} bytes")
+    return name, content
 
 
 def text_of(cell: object) -> str:

@@ -22,6 +22,7 @@ class Step:
 
     length: float | None = None
     unit: str = ""  # year, month, week, day or hour
+    each_its_own: bool = False  # as in a database
 
     @property
     def years(self) -> float | None:
@@ -32,6 +33,8 @@ class Step:
         return abs((self.years or 0) - 1) < 0.05
 
     def __str__(self) -> str:
+        if self.each_its_own:
+            return "as each matrix's metadata say. Times and rates are per step"
         if self.length is None:
             return "of a length that the file does not state"
         plural = "" if self.length == 1 else "s"

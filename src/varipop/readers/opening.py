@@ -1,7 +1,5 @@
 """Open a user's data as one table: choose or join its sheets, and keep the rows that are wanted."""
 
-import operator
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from varipop._core.arrays import Mask
+from varipop._core.conditions import ORDERS, parsed
 from varipop._core.errors import AmbiguousError, OptionError
 from varipop._core.options import as_names, as_number
 from varipop._core.options.reading import Reading
@@ -18,9 +17,6 @@ from varipop.readers import dates, layout, names, values
 from varipop.readers.grid import Grid, Source, load
 from varipop.readers.log import NOT_CHOSEN, SHEET_STRIDE, ReadLog
 from varipop.readers.table import Table
-
-_CONDITION = re.compile(r"(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*)")
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def read_table(source: Source, log: ReadLog, reading: Reading) -> Table:
@@ -95,23 +91,12 @@ def without_unseen(table: Table, columns: list[str], codes: list[str]) -> Table:
 
 
 def columns_in_where(table: Table) -> set[str]:
-    return {column for name, _, _ in _conditions(table) for column in table.named(name)}
-
-
-def _conditions(table: Table) -> list[tuple[str, str, str]]:
-    """Return each condition of `where` as its column, its sign and its value."""
-    where, found = table.reading.where, []
-    for text in [where] if isinstance(where, str) else map(str, where or []):
-        if not (match := _CONDITION.fullmatch(text.strip())):
-            cure = "Write a column, a sign and a value, as in site=north or age>=0"
-            raise OptionError("where", f"{quoted(text)} is not a condition", cure)
-        found.append((match[1], match[2], match[3]))
-    return found
+    return {column for name, _, _ in parsed(table.reading.where) for column in table.named(name)}
 
 
 def chosen_rows(table: Table) -> Table:
     kept = np.ones(len(table), bool)
-    for name, sign, value in _conditions(table):
+    for name, sign, value in parsed(table.reading.where):
         table = typed_once(table, [column := table.given("where", name)])
         kept &= _matching(table, column, sign, value)
     if not kept.any():
@@ -120,8 +105,8 @@ def chosen_rows(table: Table) -> Table:
 
 
 def _matching(table: Table, column: str, sign: str, value: str) -> Mask:
-    if sign in _ORDERS:
-        return np.asarray(_ORDERS[sign](table.numbers(column), as_number("where", value)))
+    if sign in ORDERS:
+        return np.asarray(ORDERS[sign](table.numbers(column), as_number("where", value)))
     wanted = [value] if table.says(column, [value]).any() else as_names(value) or [value]
     for label in wanted:
         if not table.says(column, [label]).any():

@@ -38,7 +38,10 @@ def spreadsheet(frame: pd.DataFrame) -> str:
         risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{cell}" if risky else cell
 
-    safe = frame.astype(object).map(inert).rename(columns=inert)
+    safe = frame.rename(columns=inert)
+    for j, kind in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(j, list(map(inert, frame.iloc[:, j].tolist())))
     return str(safe.to_csv(index=False, lineterminator="\n"))
 
 

@@ -27,10 +27,10 @@ def fitted(
     return fit
 
 
-def warn(log: ReadLog) -> None:
+def warn(log: ReadLog, stacklevel: int = 4) -> None:
     """Give the reader's doubts to a caller who has no report to find them in."""
     for sentence in log.warnings:
-        warnings.warn(sentence, DataWarning, stacklevel=4)
+        warnings.warn(sentence, DataWarning, stacklevel=stacklevel)
 
 
 def or_reason(compute: Callable[..., T], **options: Any) -> T | UndeterminedError:

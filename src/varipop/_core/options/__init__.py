@@ -36,6 +36,7 @@ class Options:
     """The base of every dataclass of options. None stands for the default."""
 
     several_files = False  # whether the study takes more than one
+    kinds_of_file = "CSV, TSV or xlsx."
 
     def __post_init__(self) -> None:
         for name, option in self.declared().items():

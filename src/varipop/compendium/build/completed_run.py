@@ -38,6 +38,7 @@ def find(root: Path, folder: Path | None = None) -> ReportPlan:
     config |= {key: record[key] for key in ("scale", "seed", "replicates", "papers")}
     config |= {"parameters": record["changed_parameters"], "output": str(folder.parent)}
     config["inputs"] = record.get("inputs", {})
+    config["database"] = record.get("database") or None
     return ReportPlan.of(configuration.check(config, root))
 
 

@@ -3,9 +3,12 @@
 import difflib
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from varipop._core.errors import OptionError
+from varipop._core.options.database import Study
 from varipop.compendium import catalogue
 from varipop.compendium.build import overhead
 from varipop.compendium.settings import Settings
@@ -53,7 +56,25 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
     for name in ("seed", "replicates"):  # JSON Schema counts 2.0 as an integer
         if name in given:
             given[name] = int(given[name])
-    return Settings(**given, root=str(root))
+    given["database"] = _database(given.get("database"))
+    settings = Settings(**given, root=str(root))
+    found = settings.database_with(lambda path, key: locate(path, folders, f"database.{key}"))
+    return replace(settings, database=found)
+
+
+def _database(named: Any) -> dict[str, Any]:
+    """Write every form of the key as a list of files, with any options beside it."""
+    if not named or str(named).lower() in ("false", "none", "null"):
+        return {}
+    options = dict(named) if isinstance(named, Mapping) else {"file": named}
+    file = options.pop("file")
+    try:
+        Study(**options)
+    except OptionError as error:
+        raise ConfigurationError(
+            f"database.{error.where}", f"{error.cause}. {error.cure}."
+        ) from None
+    return {"file": [file] if isinstance(file, str) else file} | options
 
 
 def locate(path: str, folders: Sequence[Path], where: str) -> str:

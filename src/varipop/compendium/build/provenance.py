@@ -37,7 +37,11 @@ def write(plan: ReportPlan) -> None:
         "replicates": settings.replicates,
         "papers": settings.papers,
         "changed_parameters": {k: d for k in settings.papers if (d := settings.departures(k))},
-        "inputs": {key: _inputs(settings, key) for key in settings.inputs},
+        "inputs": {
+            key: {name: _findable(settings, path) for name, path in files.items()}
+            for key, files in settings.inputs.items()
+        },
+        "database": settings.database_with(lambda path, _: _findable(settings, path)),
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": cpu(),
@@ -54,7 +58,7 @@ def complete(plan: ReportPlan, studies: Mapping[str, Path]) -> None:
     if not (plan.ledger_stamp.exists() and path.exists()):
         return
     stamps = {"ledger": plan.ledger_stamp}
-    stamps |= {"overview": plan.overview.stamp} if plan.overview else {}
+    stamps |= {chapter.key: chapter.stamp for chapter in plan.own_chapters}
     stamps |= {"site": plan.site_stamp, "supplement": plan.supplement_stamp}
     stamps |= {f"studies/{name}": stamp for name, stamp in studies.items()}
     record, before = json.loads(path.read_bytes()), path.stat()
@@ -82,11 +86,9 @@ def _text(record: Mapping[str, Any]) -> str:
     return json.dumps(record, indent=2) + "\n"
 
 
-def _inputs(settings: Settings, key: str) -> dict[str, str]:
-    """Name a paper's optional files so that they can be found from the compendium's folder."""
-    if Path(settings.root) == Path():
-        return settings.inputs[key]
-    return {name: str(path.absolute()) for name, path in settings.inputs_of(key).items()}
+def _findable(settings: Settings, path: str) -> str:
+    """Name an optional file so that it can be found from the compendium's folder."""
+    return path if Path(settings.root) == Path() else str(Path(path).absolute())
 
 
 def _git(root: str, *arguments: str) -> str | None:

@@ -65,8 +65,8 @@ def _results(plan: ReportPlan) -> list[Path]:
         files += [paper.folder / "notebook.ipynb", paper.folder / "claims.csv"]
         files.append(paper.folder / "conclusions.csv")
     files += [*plan.ledger, plan.conclusions, plan.ledger_stamp]
-    if overview := plan.overview:
-        files += [*overview.figures, overview.folder / "notebook.ipynb", overview.stamp]
+    for own in plan.own_chapters:
+        files += [*own.figures, *own.tables, own.folder / "notebook.ipynb", own.stamp]
     files += [*plan.site_files, plan.site_stamp, *plan.supplements, plan.supplement_stamp]
     completed_run.require(files)
     return files
@@ -83,6 +83,7 @@ def _source(plan: ReportPlan) -> dict[Path, Path]:
             files["src/varipop" / name] = PACKAGE / name
     inputs = [plan.settings.inputs_of(key) for key in plan.settings.inputs]
     private = {file.resolve() for named in inputs for file in named.values()}
+    private |= {file.resolve() for file in plan.settings.database_files}
     return {name: files[name] for name in sorted(files) if files[name].resolve() not in private}
 
 

@@ -1,5 +1,6 @@
 """The files of the overview, the site and the supplement, and the stamps that keep them fresh."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,17 +12,30 @@ from varipop.compendium.publish.scaffold import files_under
 from varipop.compendium.settings import Settings
 
 TEMPLATES = Path(__file__).parent / "templates"
-OVERVIEW = "overview"
+OVERVIEW, DATABASE = "overview", "database"
 PAGES = ("index", "ledger", "differences", "provenance", "references")
 
 
+def database_parameters(settings: Settings) -> dict[str, object]:
+    """Return the parameters of the database's notebook."""
+    options = dict(settings.database)
+    places = {"example": str(_example(settings)), "output": str(settings.folder / DATABASE)}
+    return {"files": options.pop("file"), "options": options} | places
+
+
+def _example(settings: Settings) -> Path:
+    return Path(settings.root, "data", "examples", "matrix_loggerhead.csv")
+
+
 @dataclass(frozen=True)
-class OverviewPlan:
-    """Where the overview's notebook reads and writes, in the terms of a `PaperPlan`."""
+class OwnChapter:
+    """Where the notebook of a chapter of our own reads and writes, in a `PaperPlan`'s terms."""
 
     settings: Settings
-    papers: list[plan.PaperPlan]
-    key = OVERVIEW
+    key: str
+    figure_names: list[str]
+    table_names: list[str]
+    ingredients: Sequence[object]  # what its results depend on, besides the notebook
 
     @property
     def folder(self) -> Path:
@@ -33,18 +47,17 @@ class OverviewPlan:
 
     @property
     def figures(self) -> list[Path]:
-        names = [f"fig{number}.{suffix}" for number in (1, 2, 3) for suffix in plan.FIGURE_FORMATS]
+        names = [f"{name}.{suffix}" for name in self.figure_names for suffix in plan.FIGURE_FORMATS]
         return [self.folder / "figures" / name for name in names]
 
     @property
     def tables(self) -> list[Path]:
-        return []
+        return [self.folder / "tables" / f"{name}.csv" for name in self.table_names]
 
     @cached_property
     def stamp(self) -> Path:
-        papers = sorted(paper.stamp.name for paper in self.papers)
         notebook = plan.notebook_fingerprint(self.notebook)
-        return plan.stamp(self.settings, self.key, "run_notebook", notebook, papers)
+        return plan.stamp(self.settings, self.key, "run_notebook", notebook, self.ingredients)
 
 
 @dataclass(frozen=True)
@@ -57,17 +70,34 @@ class ReportPlan:
         return cls(settings, [plan.PaperPlan(settings.about(key), key) for key in settings.papers])
 
     @cached_property
-    def overview(self) -> OverviewPlan | None:
+    def overview(self) -> OwnChapter | None:
         """The overview draws on every paper, so a run of some of them has none."""
-        overview = OverviewPlan(self.settings, self.papers)
+        papers = sorted(paper.stamp.name for paper in self.papers)
+        overview = OwnChapter(self.settings, OVERVIEW, ["fig1", "fig2", "fig3"], [], papers)
         whole = set(self.settings.papers) == set(catalogue.keys())
         return overview if whole and overview.notebook.is_file() else None
 
-    @property
-    def chapters(self) -> list[OverviewPlan | plan.PaperPlan]:
-        return [self.overview, *self.papers] if self.overview else [*self.papers]
+    @cached_property
+    def database(self) -> OwnChapter | None:
+        if not self.settings.database:
+            return None
+        files = [*self.settings.database_files, _example(self.settings)]
+        ingredients = [
+            sorted(self.settings.database_with(lambda path, _: Path(path).name).items()),
+            sources.digest(*(file.read_bytes() for file in files)),
+        ]
+        figures = [f"ext{number}" for number in (1, 2, 3, 4)]
+        return OwnChapter(self.settings, DATABASE, figures, ["tableext1", "tableext2"], ingredients)
 
-    def chapter(self, key: str) -> OverviewPlan | plan.PaperPlan:
+    @property
+    def own_chapters(self) -> list[OwnChapter]:
+        return [chapter for chapter in (self.overview, self.database) if chapter]
+
+    @property
+    def chapters(self) -> list[OwnChapter | plan.PaperPlan]:
+        return [chapter for chapter in (self.overview, *self.papers, self.database) if chapter]
+
+    def chapter(self, key: str) -> OwnChapter | plan.PaperPlan:
         return {chapter.key: chapter for chapter in self.chapters}[key]
 
     @property
@@ -85,7 +115,8 @@ class ReportPlan:
     @cached_property
     def ledger_stamp(self) -> Path:
         papers = [paper.stamp.name for paper in self.papers]
-        return plan.stamp(self.settings, "ledger", "write_ledger", papers)
+        database = self.database and self.database.ingredients  # the provenance names it
+        return plan.stamp(self.settings, "ledger", "write_ledger", papers, database)
 
     @property
     def drawn(self) -> list[Path]:

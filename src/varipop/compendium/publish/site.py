@@ -9,7 +9,7 @@ from varipop._core.files import atomic, write_text
 from varipop.compendium import catalogue
 from varipop.compendium.build import provenance
 from varipop.compendium.publish import bibliography, chapter, edition, markup
-from varipop.compendium.publish.plan import OVERVIEW, PAGES, TEMPLATES, ReportPlan
+from varipop.compendium.publish.plan import DATABASE, OVERVIEW, PAGES, TEMPLATES, ReportPlan
 
 
 def write(plan: ReportPlan) -> None:
@@ -24,10 +24,11 @@ def write(plan: ReportPlan) -> None:
         lstrip_blocks=True,
     )
     copied = {copy.relative_to(plan.site).as_posix() for copy in plan.copies.values()}
-    templates.globals |= about | {"overview": chapters.get(OVERVIEW), "copied": copied}
+    templates.globals |= about | {key: chapters.get(key) for key in (OVERVIEW, DATABASE)}
+    templates.globals["copied"] = copied
 
     # An earlier run may have had other papers or figures.
-    for key in (OVERVIEW, *catalogue.keys()):
+    for key in (OVERVIEW, DATABASE, *catalogue.keys()):
         shutil.rmtree(plan.site / key, ignore_errors=True)
         (plan.site / f"{key}.html").unlink(missing_ok=True)
     for original, copy in plan.copies.items():

@@ -93,13 +93,20 @@ def left_out(rows: Sequence[Row]) -> str:
     return f"Of {len(rows):,} printed results, these are no evidence and are not counted: {words}."
 
 
+NO_DATABASE = (
+    "For the chapter on real life cycles, download COMPADRE or COMADRE from compadre-db.org, and "
+    "add --config database=FILE"
+)
+
+
 def closing_words(report: ReportPlan) -> str:
     """Return the counts of the papers that are up to date, and where to look."""
     plans, folder = report.papers, report.settings.folder
     fresh = [plan for plan in plans if plan.stamp.exists()]
     rows = [row for plan in fresh for row in read(plan.folder / "claims.csv")]
+    hint = [] if report.database else [NO_DATABASE]
     if not rows:
-        return f"Results are in {folder}"
+        return "\n".join([f"Results are in {folder}", *hint])
 
     lines = [f"{'paper':<20}conclusions"]
     for plan in fresh:
@@ -117,6 +124,7 @@ def closing_words(report: ReportPlan) -> str:
     lines += ["", f"Figures, tables and notebooks: {folder / '<paper>'}"]
     if report.ledger_stamp.exists():
         lines.append(f"The conclusions and the ledger: {report.conclusions}, {report.ledger[0]}")
+    lines += hint
     if report.site_stamp.exists():
         lines.append(f"Start reading at {(report.site / 'index.html').absolute()}")
     return "\n".join(["", *lines, ""])

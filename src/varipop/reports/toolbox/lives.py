@@ -10,7 +10,7 @@ from varipop._core.display import draw
 from varipop._core.words import number, percent, quoted
 from varipop.inference.fit import attempt
 from varipop.inference.toolbox import Toolbox
-from varipop.models import life_history, life_table, starting
+from varipop.models import life_history, life_table
 from varipop.reports.report import Report
 
 _SOURCES = {
@@ -24,7 +24,7 @@ _SOURCES = {
 
 def add_life_table(report: Report, toolbox: Toolbox) -> None:
     cycle, keys = toolbox.cycle, ("cohort", "life_table", "lifespan", "maturity", "entropy")
-    if (cohort := report.attempt(lambda: starting.shares(cycle, toolbox.cohort), None)) is None:
+    if (cohort := report.attempt(toolbox.cohort, None)) is None:
         report.values |= dict.fromkeys(keys)
         return
     table, span = life_table.life_table(cycle, cohort), life_history.lifespan(cycle, cohort)
@@ -39,7 +39,7 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
     )
     report.values |= dict(zip(keys, found, strict=True))
 
-    who = "A newborn" if toolbox.cohort is None else "One of the cohort"
+    who = "A newborn" if toolbox.stated_cohort is None else "One of the cohort"
     gist = f"{who} can expect {number(span.mean)} censuses, with an SD of {_sd(span)}."
     if math.isinf(span.mean):
         gist = "Some of the cohort never die."
@@ -47,7 +47,7 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
     where = "spread over stages as a settled population's newborns are"
     if (cohort > 0).sum() == 1:
         where = f"in {quoted(cycle.stages[cohort.argmax()])}"
-    elif toolbox.cohort is not None:
+    elif toolbox.stated_cohort is not None:
         where = "spread over stages as `cohort` says"
     text = f"The cohort starts at age 0, {where}. None reaches a stage that breeds."
     if maturity.probability:

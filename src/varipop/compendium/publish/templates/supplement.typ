@@ -122,7 +122,7 @@
 
 #let chapter(content) = {
   let paper = run.papers.find(paper => paper.key == content.key)
-  part(markup(content.title), content.key, running: if paper == none [Overview] else { paper.short })
+  part(markup(content.title), content.key, running: if paper == none { upper(content.key.first()) + content.key.slice(1) } else { paper.short })
   for item in content.blocks {
     if item.role == "prose" {
       markup(item.text)

@@ -1,0 +1,72 @@
+"""Read COMPADRE or COMADRE: a release, a CompadreDB or the flat CSV."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+
+import pandas as pd
+
+from varipop._core.errors import InputError
+from varipop._core.words import count, listed
+from varipop.inference.database.records import OURS, Records
+from varipop.readers import grid
+from varipop.readers.database import copies, flat, r_file
+from varipop.readers.log import ReadLog
+
+File = str | os.PathLike[str]
+
+
+def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Records, ReadLog]:
+    """Return the matrices of all the files, one after another, and the log."""
+    files = files if isinstance(files, list | tuple) else [files]  # type: ignore[list-item]
+    if not files or not all(isinstance(file, str | os.PathLike) for file in files):
+        raise InputError("the data", "a database is read from files", "Give a path, or a list")
+    log, seen, found = ReadLog(), dict[str, str](), []
+    for file in files:
+        name, content = grid.contents(file)
+        if (key := sha256(content).hexdigest()) in seen:
+            raise InputError(name, f"it is a copy of {seen[key]}", "Give each database once")
+        seen[key] = name
+        if not content.startswith(r_file.MARKS):
+            found.append(flat.read(file, log, encoding))
+            continue
+        log.opened(name, [])
+        if (records := copies.load(key)) is None:
+            copies.save(key, records := joined(r_file.read(name, content)))
+        releases = [release or Path(name).name for release in records.releases]
+        found.append(replace(records, releases=releases))
+
+    records = joined(found)
+    if clashing := [name for name in records.metadata if name in OURS]:
+        renamed = records.metadata.rename(columns={c: f"{c}_in_file" for c in clashing})
+        records = replace(records, metadata=renamed)
+        log.note(f"To tell them from the results, {listed(clashing)} gained the ending _in_file.")
+    if repeats := int(records.label("MatrixID").dropna().duplicated().sum()):
+        log.warn(
+            f"The MatrixID of an earlier row is repeated in {count(repeats, 'row')}. Two releases "
+            "of one database hold mostly the same matrices: give only one."
+        )
+    return records, log
+
+
+def joined(parts: list[Records]) -> Records:
+    tables = [part.metadata for part in parts]
+    # A column of numbers in one file may be text in another, or be absent.
+    metadata = pd.concat([table.astype(object) for table in tables], ignore_index=True)
+    for name, column in metadata.items():
+        kinds = [table[name].dtype for table in tables if name in table]
+        if all(map(pd.api.types.is_numeric_dtype, kinds)):
+            metadata[name] = _numbers(column)
+        else:
+            metadata[name] = column.map(grid.text_of, na_action="ignore").astype("string")
+    metadata.index = pd.RangeIndex(1, len(metadata) + 1, name="row")
+    entries = [entry for part in parts for entry in part.entries]
+    return Records(metadata, entries, [release for part in parts for release in part.releases])
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    numbers = pd.to_numeric(column).astype(float)
+    whole = (numbers.isna() | ((numbers % 1 == 0) & (numbers.abs() < 2**53))).all()
+    return numbers.astype("Int64") if whole else numbers

@@ -1,0 +1,79 @@
+"""Read the flat CSV, in which each matrix is one cell that lists its entries row by row."""
+
+import math
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.arrays import FloatArray
+from varipop._core.errors import InputError
+from varipop._core.options.reading import Reading
+from varipop.inference.database.records import CONSULTED, PARTS, Records
+from varipop.readers.database.entries import LABELS, entry
+from varipop.readers.log import ReadLog
+from varipop.readers.opening import read_table
+from varipop.readers.table import Table
+
+# Those that a release holds as numbers. Any other stays text, with its leading zeros.
+_NUMBERS = (
+    *("MatrixID", "NumberPopulations", "MatrixDimension", "SurvivalIssue"),
+    *("Lat", "Lon", "Altitude"),
+)
+
+
+def read(file: str | os.PathLike[str], log: ReadLog, encoding: str | None) -> Records:
+    table = read_table(file, log, Reading(encoding=encoding))
+    found = {name: table.named(name) for name in (*PARTS, *LABELS, "MatrixClassNumber")}
+    if not (found["matA"] or found["matU"]):
+        raise InputError(
+            table.name,
+            "it is not one of R's files, and has no column matA",
+            "Give a release of COMPADRE or COMADRE, or its flat CSV. For a single matrix, use "
+            "varipop matrix",
+        )
+    cells = {
+        k: table.text(own[0]).to_pylist() if own else [""] * len(table) for k, own in found.items()
+    }
+    matrices = zip(*(map(_matrix, cells[name]) for name in PARTS), strict=True)
+    labels = zip(*(map(_labels, cells[name]) for name in LABELS), strict=True)
+
+    used = {column for own in found.values() for column in own[:1]}
+    usual = {own[0]: name for name in (*CONSULTED, *_NUMBERS) if (own := table.named(name))}
+    metadata = {
+        usual.get(column, column): _column(table, column, usual.get(column) in _NUMBERS)
+        for column in table.columns
+        if column not in used
+    }
+    frame = pd.DataFrame(metadata, range(len(table)))
+    return Records(frame, list(map(entry, matrices, labels)), [Path(file).name])
+
+
+def _column(table: Table, column: str, of_numbers: bool) -> pd.Series:
+    if of_numbers:
+        with suppress(InputError):  # it is only carried along, so it can stay as it was typed
+            return pd.Series(table.numbers(column))
+    text = pd.Series(table.text(column).to_pylist(), dtype=object)
+    return text.where(~text.isin(["", "NA"]))
+
+
+def _matrix(text: str) -> FloatArray | None:
+    """Read [a b c d], or MATLAB's [a b; c d]."""
+    words = re.sub(r"[\[\];]|,(?=\s)", " ", text).split()
+    if (size := math.isqrt(len(words))) ** 2 != len(words) or words == ["NA"]:
+        return None
+    return np.array(list(map(_number, words))).reshape(size, size)
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return math.nan
+
+
+def _labels(text: str) -> list[str]:
+    return text.removeprefix("[").removesuffix("]").split("||")

@@ -1,0 +1,125 @@
+"""COMPADRE or COMADRE: every matrix analysed, and the cost of ignoring stage across species."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from varipop._core.errors import AmbiguousError, DataWarning, InputError, OptionError
+from varipop._core.files import write_text
+from varipop._core.options import takes
+from varipop._core.options.command import command
+from varipop._core.options.database import Study
+from varipop._core.options.matrix import MatrixReading
+from varipop.inference.database import Database
+from varipop.models.environment import Environment
+from varipop.models.life_cycle import LifeCycle
+from varipop.readers import matrix
+from varipop.readers.database import File, read
+from varipop.readers.log import ReadLog
+from varipop.reports.database import as_csv, write
+from varipop.studies._steps import or_reason, quietly, warn
+from varipop.studies.result import Result
+
+__all__ = ["read_database", "study"]
+
+
+def read_database(files: File | Sequence[File], *, encoding: str | None = None) -> Database:
+    """Read COMPADRE or COMADRE, from files that you downloaded from compadre-db.org.
+
+    No code in one of R's files is run. Reading a release takes up to a minute, so a copy is kept in
+    your cache folder, from which it loads in a moment.
+
+    Parameters
+    ----------
+    files : path or list of paths
+        A release, a CompadreDB that was saved from R, or the flat CSV. The rows of several files
+        are numbered on from one to the next.
+    encoding : str, optional
+        The text encoding of a flat CSV, if it was misread.
+
+    Returns
+    -------
+    Database
+        Every matrix, doubtful or not.
+
+    Raises
+    ------
+    InputError
+        If a file holds no database.
+
+    Examples
+    --------
+    >>> database = read_database("data/examples/database_invented.csv")
+    >>> database.life_cycle(1).has_rates
+    True
+    """
+    records, log = read(files, encoding)
+    warn(log, stacklevel=3)
+    return Database(records)
+
+
+@takes(Study)
+def study(data: File | Sequence[File], options: Study) -> Result:
+    """Analyse and flag every matrix of a database, and write the report.
+
+    Parameters
+    ----------
+    data : path or list of paths
+        A release of COMPADRE or COMADRE, a CompadreDB, or the flat CSV.
+
+    Returns
+    -------
+    Result
+        The findings and the report. Its `fit` is the `Database` of the rows that were chosen.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    """
+    own, own_log = (None, ReadLog()) if options.matrix is None else _own_life_cycle(options)
+    records, log = read(data, options.encoding)
+    log.notes += [f"In your matrix: {note}" for note in own_log.notes]
+    log.warn(*own_log.warnings)
+    log.command = command("database", data, options.of(Study))
+    database = Database(records)
+    if options.where:
+        conditions = [options.where] if isinstance(options.where, str) else options.where
+        with warnings.catch_warnings(record=True, action="always", category=DataWarning) as doubts:
+            database = database.where(*map(str, conditions))
+        log.warn(*(str(doubt.message) for doubt in doubts if doubt.category is DataWarning))
+    if options.output is not None:
+        _write_table(database, Path(options.output), log.sources + own_log.sources)
+    with quietly():
+        asked = or_reason(database.heterogeneity) if options.question or own else None
+        return Result(write(database, len(records.entries), asked, own, log, options), database)
+
+
+def _own_life_cycle(options: Study) -> tuple[LifeCycle, ReadLog]:
+    reading = MatrixReading(fertility=options.fertility, fertility_cells=options.fertility_cells)
+    try:
+        years, log = matrix.read(options.matrix, reading)
+    except AmbiguousError as error:  # its answers are options of the other study
+        cure = "Give rates, not percentages, with a column for each stage of origin"
+        raise InputError(error.where, error.cause, cure) from None
+    cycle = Environment(cycle for _, cycle in years).mean
+    if not cycle.has_rates:
+        cause = "it does not say which entries are births"
+        raise OptionError("matrix", cause, "Give `fertility` or `fertility_cells`")
+    if years[1:]:
+        log.note(f"The mean of its {len(years)} matrices was used.")
+    return cycle, log
+
+
+def _write_table(database: Database, path: Path, inputs: list[str]) -> None:
+    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+        raise OptionError("output", "the table would replace a file that was read", "Give another")
+    if path.suffix.lower() not in (".csv", ".txt"):
+        raise OptionError("output", "the table is written as CSV", "Give a name that ends in .csv")
+    try:
+        write_text(path, as_csv(database))
+    except OSError as error:
+        cause = f"the table could not be written ({error.strerror})"
+        raise InputError(
+            str(path), cause, "Close it if it is open, or give another `output`"
+        ) from None
