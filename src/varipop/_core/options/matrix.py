@@ -11,6 +11,14 @@ from varipop._core.options.reading import Reading
 PLACES_OF_BIRTHS = ("first-row", "last-column")
 
 
+def place_of_births(fertility: object) -> str:
+    """Return the word for a part of the matrix, if that is what the option holds."""
+    if isinstance(fertility, list | tuple) and len(fertility) == 1:
+        fertility = fertility[0]
+    word = fertility.strip().lower().replace("_", "-") if isinstance(fertility, str) else ""
+    return word if word in PLACES_OF_BIRTHS else ""
+
+
 @dataclass(kw_only=True)
 class MatrixReading(Reading):
     fertility: Any = declare(
@@ -42,8 +50,7 @@ class MatrixReading(Reading):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.only_one("fertility_cells", "fertility")
-        placed = any(word in str(self.fertility) for word in PLACES_OF_BIRTHS)
-        if self.add_fertility and (self.fertility is None or placed):
+        if self.add_fertility and (self.fertility is None or place_of_births(self.fertility)):
             raise OptionError(
                 "add_fertility", "there is no matrix to add", "Give it as `fertility`"
             )

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from varipop._core.errors import OptionError
-from varipop._core.options.matrix import MatrixReading, Study
+from varipop._core.options.matrix import MatrixReading, Study, place_of_births
 from varipop._core.words import count, listed, quoted
 from varipop.models.life_cycle import LifeCycle
 from varipop.readers import dates
@@ -56,12 +56,12 @@ def _reading_of_reference(options: Study) -> MatrixReading:
     reading |= {"sheet": None, "where": None}
     if options.reference_fertility is not None:
         reading |= {"fertility": options.reference_fertility, "fertility_cells": None}
-    elif not fertility.place_of_births(options.fertility):
+    elif not place_of_births(options.fertility):
         if options.add_fertility:
             cause = "it would hold survival alone, as the data do"
             raise OptionError("reference", cause, "Give its births as `reference_fertility`")
         reading["fertility"] = None
-    if fertility.place_of_births(reading["fertility"]):
+    if place_of_births(reading["fertility"]):
         reading["add_fertility"] = False
     return MatrixReading(**reading)
 

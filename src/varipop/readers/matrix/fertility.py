@@ -6,7 +6,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.errors import InputError, OptionError
 from varipop._core.labels import place
 from varipop._core.options import Names, as_names
-from varipop._core.options.matrix import PLACES_OF_BIRTHS, MatrixReading
+from varipop._core.options.matrix import MatrixReading, place_of_births
 from varipop._core.stage_checks import ROUNDING, named
 from varipop._core.words import count, quoted
 from varipop.models.life_cycle import LifeCycle
@@ -49,14 +49,6 @@ def births(
     else:
         return None
     return np.asarray(whole * marked)
-
-
-def place_of_births(fertility: object) -> str:
-    """Return the word for a part of the matrix, if that is what the option holds."""
-    if isinstance(fertility, list | tuple) and len(fertility) == 1:
-        fertility = fertility[0]
-    word = fertility.strip().lower().replace("_", "-") if isinstance(fertility, str) else ""
-    return word if word in PLACES_OF_BIRTHS else ""
 
 
 def left_out_of(years: list[Matrix], newborns: FloatArray) -> bool:

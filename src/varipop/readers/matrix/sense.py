@@ -8,7 +8,7 @@ import numpy as np
 from varipop._core.arrays import FloatArray
 from varipop._core.errors import AmbiguousError
 from varipop._core.labels import label_key
-from varipop._core.options.matrix import MatrixReading
+from varipop._core.options.matrix import MatrixReading, place_of_births
 from varipop._core.words import listed, quoted
 from varipop.readers import values
 from varipop.readers.census.vocabulary import BREEDING
@@ -72,7 +72,7 @@ def _origin(matrix: Matrix, log: ReadLog, options: MatrixReading) -> str:
         log.note(f"The corner says {quoted(matrix.corner)}, so the matrix was transposed.")
         log.stated["origin"] = "rows"
         return "rows"
-    usual = options.fertility is None or "first-row" in str(options.fertility)
+    usual = options.fertility is None or place_of_births(options.fertility) == "first-row"
     placed = options.fertility_cells is not None or not usual
     if _births_run_down(matrix.values) and not (placed or BREEDING.match(matrix.stages[0].lower())):
         cause = "it looks transposed, since what seem to be births lie down its first column"
