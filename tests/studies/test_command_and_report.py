@@ -9,6 +9,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -188,6 +189,22 @@ def test_only_long_work_shows_progress(capsys, monkeypatch, terminal):
     assert list(progress.track(range(4), "Runs")) == [0, 1, 2, 3]
     out, err = capsys.readouterr()
     assert (out, "Runs" in err) == ("", True)
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_only_a_long_wait_shows_its_time(capsys, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    with progress.waiting("Reading [a]"):
+        pass
+    assert capsys.readouterr() == ("", "")
+    monkeypatch.setattr(progress, "_PATIENCE", 0)
+    shown = ""
+    with progress.waiting("Reading [a]"):
+        for _ in range(3_000):
+            if "Reading [a]" in (shown := shown + capsys.readouterr().err):
+                break
+            time.sleep(0.01)
+    assert "Reading [a]" in shown
 
 
 def test_init_lays_out_the_compendium(tmp_path):

@@ -100,6 +100,15 @@ def test_a_file_of_births_is_not_taken_for_the_references(saved):
     assert "--reference-fertility" in refusal(*apart, "--add-fertility", "--reference", doubtful)
 
 
+def test_a_difference_that_the_rates_cannot_explain_is_warned_of():
+    """The lead passes from one stage to the other, and σd² jumps with it."""
+    survival, before, after = np.diag([0.9, 0.2]), np.diag([0.2, 0.7]), np.diag([0.2, 1.31])
+    births = {"fertility": after, "reference_fertility": before}
+    found = matrix.study(survival + after, reference=survival + before, start=[5, 5], **births)
+    assert warned(found, "the demographic variance unexplained")
+    assert not warned(found, "λ unexplained")
+
+
 def test_a_reference_with_other_stages_is_refused(saved, tmp_path):
     (tmp_path / "small.csv").write_text("0,1\n0.5,0.5\n")
     message = refusal("matrix", saved("a", CONTROL), "--reference", tmp_path / "small.csv")

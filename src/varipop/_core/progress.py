@@ -40,11 +40,8 @@ def waiting(what: str) -> Iterator[None]:
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-            columns = (
-                TextColumn("{task.description}", markup=False),
-                BarColumn(),
-                TimeElapsedColumn(),
-            )
+            label = TextColumn("{task.description}", markup=False)
+            columns = label, BarColumn(), TimeElapsedColumn()
             console = Console(stderr=True)
             with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
                 bar.add_task(what, total=None)

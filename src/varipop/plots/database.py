@@ -14,7 +14,7 @@ _AXES = {
     "generation_time": "Generation time (years)",
     "stages": "Number of classes",
 }
-_GROUPS = (("Plants and algae", False, style.GREEN, "o"), ("Animals", True, style.ORANGE, "^"))
+_GROUPS = (("Plants and others", False, style.GREEN, "o"), ("Animals", True, style.ORANGE, "^"))
 
 
 def spread(species: pd.DataFrame, ax: Axes, ratio: str, own: pd.Series | None = None) -> None:

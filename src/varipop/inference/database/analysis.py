@@ -53,7 +53,7 @@ def analyse(records: Records) -> pd.DataFrame:
 def _faults(parts: FloatArray, indivisible: Mask) -> tuple[dict[str, Mask], Mask]:
     """Return the faults in how each was stored, and whether its A can be used."""
     missing = np.isnan(parts).any(axis=(2, 3))
-    parts = np.where(np.isnan(parts), 0, parts)  # R's NA would raise a warning in any sum
+    parts = np.where(np.isnan(parts), 0, parts)
     wild = (parts != 0) & ((parts < 1e-100) | (parts > 1e12))
     impossible, parts = wild.any(axis=(2, 3)), np.where(wild, 0, parts)
     sound = ~(missing | impossible)

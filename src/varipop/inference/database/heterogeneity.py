@@ -79,7 +79,7 @@ class Heterogeneity(Summarised):
         """
         species = self.species
         common = species.groupby("kind")["kind"].transform("size") >= _LEAST_SPECIES
-        others = np.where(species["animal"], "Other animals", "Other plants")
+        others = np.where(species["animal"], "Other animals", "Other kinds")
         groups = species.groupby(species["kind"].where(common & (species["kind"] != ""), others))
         order = sorted(groups, key=lambda g: (g[1]["animal"].any(), g[1][RATIOS[0]].median()))
         return _described(dict(order), ["kind"])
@@ -106,12 +106,12 @@ class Heterogeneity(Summarised):
         return self._robustness.copy()
 
     def place(self, cycle: LifeCycle) -> pd.DataFrame:
-        """Find where a life cycle of your own falls. Its births are taken as Poisson, like theirs.
+        """Find where a life cycle of your own falls. Like theirs, its births are taken as Poisson.
 
         Parameters
         ----------
         cycle : LifeCycle
-            One whose survival and fertility are known apart.
+            One whose survival and fertility are known apart, and whose step is a year.
 
         Returns
         -------

@@ -83,7 +83,7 @@ def _add_question(report: Report, found: Heterogeneity, own: pd.DataFrame | None
     if own is not None:
         report.values["your_matrix"] = own.to_dict("index")
         report.answer.insert(0, words.placed(own))
-        section.table(words.placed_table(own), "Your matrix, with its births taken as Poisson.")
+        section.table(words.placed_table(own), "Your matrix, as if yearly, with Poisson births.")
         marks = own["value"].rename("Your matrix")
     for ratio, name in zip(RATIOS, ("demographic variance", "time to extinction"), strict=True):
         plot = partial(draw, "database.spread", found.species, ratio=ratio, own=marks)

@@ -56,32 +56,38 @@ def add_fixed_design(report: Report, toolbox: Toolbox, reference: LifeCycle) -> 
     section = report.section("ltre", "Why it differs from the reference")
     section.say(
         "All rates are moved together from the reference's values to these, and each is credited "
-        "with the change that it makes on the way. The parts add up to the difference. They have "
-        "no intervals, so a small one may be sampling error."
+        "with the change that it makes on the way. These parts have no "
+        "intervals, so a small one may be sampling error."
     )
     if exact and not by_rate["lambda"]:
         series = {"All its entries": exact.contributions.sum(axis=0)}
         add_by_stage(section, stages, series, "Change in λ", "What each stage does to λ.")
     for key, parts in by_rate.items():
-        if parts is None or not np.any(parts[1:-1]):
-            continue
-        name = _MEASURES[key]
-        if key != "lambda":
-            gist = f"It differs by {number(parts.total)}.{_largest(parts, stages)}"
-            section = report.section(f"ltre_{key}", f"The difference in {name}", gist)
-            section.say("This use of an LTRE is our own extension.")
-        if key == "extinction_probability":
-            section.say(
-                f"It is the chance that nobody is left after {count(toolbox.steps, 'step')}, with "
-                "every year the same and no ceiling, so it can differ from the risk in the answer. "
-                "Both populations start as this one does, in whole individuals."
-            )
-        largest = np.abs(parts[1:-1]).max()
-        series = {label.capitalize(): getattr(parts, rate) for rate, label in _RATES.items()}
-        series = {label: x for label, x in series.items() if np.abs(x).max() > 1e-7 * largest}
-        add_by_stage(
-            section, stages, series, f"Change in {name}", f"What each rate does to {name}."
+        if parts and np.any(parts[1:-1]):
+            _add_rates(report, toolbox, key, parts)
+
+
+def _add_rates(report: Report, toolbox: Toolbox, key: str, parts: comparison.Contributions) -> None:
+    name, stages, section = _MEASURES[key], toolbox.cycle.stages, report.section("ltre")
+    if key != "lambda":
+        gist = f"It differs by {number(parts.total)}.{_largest(parts, stages)}"
+        section = report.section(f"ltre_{key}", f"The difference in {name}", gist)
+        section.say("This use of an LTRE is our own extension.")
+    if key == "extinction_probability":
+        section.say(
+            f"It is the chance that nobody is left after {count(toolbox.steps, 'step')}, with "
+            "every year the same and no ceiling, so it can differ from the risk in the answer. "
+            "Both populations start as this one does, in whole individuals."
         )
+    sizes = np.abs(parts[1:-1])
+    if abs(parts.remainder) > 1e-3 * sizes.sum() + 1e-12:
+        report.warn(
+            f"The rates leave {number(parts.remainder)} of the difference in {name} unexplained. "
+            "It jumps on the way, as when another part of the life cycle takes the lead."
+        )
+    series = {label.capitalize(): getattr(parts, rate) for rate, label in _RATES.items()}
+    series = {label: x for label, x in series.items() if np.abs(x).max() > 1e-7 * sizes.max()}
+    add_by_stage(section, stages, series, f"Change in {name}", f"What each rate does to {name}.")
 
 
 def add_random_design(report: Report, toolbox: Toolbox) -> None:

@@ -23,21 +23,20 @@ _SOURCES = {
 
 
 def add_life_table(report: Report, toolbox: Toolbox) -> None:
-    cycle, keys = toolbox.cycle, ("cohort", "life_table", "lifespan", "maturity", "entropy")
+    cycle = toolbox.cycle
     if (cohort := report.attempt(toolbox.cohort, None)) is None:
-        report.values |= dict.fromkeys(keys)
+        report.values |= dict.fromkeys(["cohort", "life_table", "lifespan", "maturity", "entropy"])
         return
     table, span = life_table.life_table(cycle, cohort), life_history.lifespan(cycle, cohort)
     maturity = life_table.maturity(cycle, cohort)
     entropy = report.attempt(lambda: life_table.entropy(cycle, cohort), None)
-    found = (
-        cohort,
-        table._asdict(),
-        _moments(span),
-        maturity._asdict(),
-        entropy and entropy._asdict(),
-    )
-    report.values |= dict(zip(keys, found, strict=True))
+    report.values |= {
+        "cohort": cohort,
+        "life_table": table._asdict(),
+        "lifespan": _moments(span),
+        "maturity": maturity._asdict(),
+        "entropy": entropy and entropy._asdict(),
+    }
 
     who = "A newborn" if toolbox.stated_cohort is None else "One of the cohort"
     gist = f"{who} can expect {number(span.mean)} censuses, with an SD of {_sd(span)}."
@@ -48,13 +47,12 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
     if (cohort > 0).sum() == 1:
         where = f"in {quoted(cycle.stages[cohort.argmax()])}"
     elif toolbox.stated_cohort is not None:
-        where = "spread over stages as `cohort` says"
-    text = f"The cohort starts at age 0, {where}. None reaches a stage that breeds."
+        where = "spread over stages as you gave it"
+    text = "None reaches a stage that breeds."
     if maturity.probability:
         text = (
-            f"The cohort starts at age 0, {where}. Its chance of reaching a stage that breeds is "
-            f"{number(maturity.probability)}, at a mean age of {number(maturity.age)} censuses, "
-            "counting the first."
+            f"Its chance of reaching a stage that breeds is {number(maturity.probability)}, at a "
+            f"mean age of {number(maturity.age)} censuses, counting the first."
         )
     if entropy:
         text += (
@@ -62,8 +60,8 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
             "and less if it rises with age."
         )
     section.say(
-        f"{text} These ages follow from the stages. They mislead if a stage's survival or "
-        "fecundity changes with the time spent in it."
+        f"The cohort starts at age 0, {where}. {text} These ages follow from the stages. They "
+        "mislead if a stage's survival or fecundity changes with the time spent in it."
     )
     caption = "Survivorship. A straight line would be constant mortality."
     section.figure(partial(draw, "toolbox.survivorship", table), caption, height=2.2)
@@ -86,10 +84,8 @@ def add_lifetime_reproduction(report: Report, toolbox: Toolbox) -> None:
     luck = attempt(lambda: life_history.luck(cycle, cohort))
     chances = life_history.offspring_distribution(cycle, cohort)
     parts = luck and luck._asdict() | {"share": luck.share}
-    report.values["lifetime_reproduction"] = _moments(life) | {
-        "distribution": chances,
-        "luck": parts,
-    }
+    more = {"distribution": chances, "luck": parts}
+    report.values["lifetime_reproduction"] = _moments(life) | more
     if luck is None or not life.variance:
         return
 
