@@ -85,6 +85,16 @@ def test_a_reference_in_another_order_is_compared_by_label(saved):
     assert answer(*shlex.split(found["command"])[1:])["ltre"] == found["ltre"]
 
 
+def test_a_rate_that_works_against_the_difference_is_not_named_as_its_cause():
+    """Adults' deaths are the largest single part, but three smaller gains outweigh them."""
+    better = HUNTED + np.array([[0, 0.1, 0.2], [0.1, 0, 0], [0, 0, -0.05]])
+    found = matrix.study(better, reference=CONTROL, fertility="first-row", runs=100)
+    parts = found["ltre"]["fixed"]["by_rate"]["lambda"]
+    assert parts["total"] > 0 and -parts["survival"][2] > max(parts["fecundity"])
+    cause, offset = found["answer"][-1].split("against it")
+    assert "survival in “3”" in offset and "survival in “3”" not in cause
+
+
 def test_a_file_of_births_is_not_taken_for_the_references(saved):
     more = CONTROL + CONTROL * FIRST_ROW
     study = "matrix", saved("a", CONTROL), "--fertility", saved("f", CONTROL * FIRST_ROW)

@@ -1,5 +1,6 @@
 """Report the life table response experiments: against a reference, and among years."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -48,10 +49,9 @@ def add_fixed_design(report: Report, toolbox: Toolbox, reference: LifeCycle) -> 
     text = f"Against the reference, λ is {number(cycle.growth_rate, 4)} in place of "
     text += f"{number(reference.growth_rate, 4)}."
     if by_rate["lambda"]:
-        text += _largest(by_rate["lambda"], stages)
-    elif exact and exact.contributions.any():
-        entry, value = _largest_entry(exact.contributions, stages)
-        text += f" The largest part of the difference, {number(value)}, is from {entry}."
+        text += _largest_rates(by_rate["lambda"], stages)
+    elif exact:
+        text += _largest(exact.contributions, exact.total, partial(_entry, stages))
     report.answer.append(text)
     section = report.section("ltre", "Why it differs from the reference")
     section.say(
@@ -70,9 +70,9 @@ def add_fixed_design(report: Report, toolbox: Toolbox, reference: LifeCycle) -> 
 def _add_rates(report: Report, toolbox: Toolbox, key: str, parts: comparison.Contributions) -> None:
     name, stages, section = _MEASURES[key], toolbox.cycle.stages, report.section("ltre")
     if key != "lambda":
-        gist = f"It differs by {number(parts.total)}.{_largest(parts, stages)}"
+        gist = f"It differs by {number(parts.total)}.{_largest_rates(parts, stages)}"
+        gist += " This use of an LTRE is our own extension."
         section = report.section(f"ltre_{key}", f"The difference in {name}", gist)
-        section.say("This use of an LTRE is our own extension.")
     if key == "extinction_probability":
         section.say(
             f"It is the chance that nobody is left after {count(toolbox.steps, 'step')}, with "
@@ -100,7 +100,7 @@ def add_random_design(report: Report, toolbox: Toolbox) -> None:
     }
     if design is None or design.total < 1e-20 or not design.contributions.any():
         return
-    entry, explained = _largest_entry(design.contributions, stages)[0], design.contributions.sum()
+    entry, explained = _entry(stages, *_peak(design.contributions)), design.contributions.sum()
     gist = f"The largest part of the variance of λ comes from {entry}."
     section = report.section("ltre_years", "Why λ differs among years", gist)
     section.say(
@@ -130,18 +130,28 @@ def _interactions(report: Report, found: ltre.Interactions | None) -> dict[str, 
     return found._asdict() | {"pairs": pairs, "by": "entry" if found.main.ndim == 2 else "stage"}
 
 
-def _largest_entry(contributions: FloatArray, stages: tuple[str, ...]) -> tuple[str, float]:
-    to, origin = np.unravel_index(np.abs(contributions).argmax(), contributions.shape)
-    entry = f"the entry from {quoted(stages[origin])} to {quoted(stages[to])}"
-    return entry, float(contributions[to, origin])
+def _peak(values: FloatArray) -> tuple[int, int]:
+    return divmod(int(values.argmax()), values.shape[1])
 
 
-def _largest(parts: comparison.Contributions, stages: tuple[str, ...]) -> str:
-    values = np.array([getattr(parts, rate) for rate in _RATES])
-    rate, stage = np.unravel_index(np.abs(values).argmax(), values.shape)
-    if abs(values[rate, stage]) < 1e-12:
+def _entry(stages: tuple[str, ...], to: int, origin: int) -> str:
+    return f"the entry from {quoted(stages[origin])} to {quoted(stages[to])}"
+
+
+def _largest_rates(parts: comparison.Contributions, stages: tuple[str, ...]) -> str:
+    def name(rate: int, stage: int) -> str:
+        return f"{list(_RATES.values())[rate]} in {quoted(stages[stage])}"
+
+    return _largest(np.array([getattr(parts, rate) for rate in _RATES]), parts.total, name)
+
+
+def _largest(parts: FloatArray, total: float, name: Callable[[int, int], str]) -> str:
+    """Name the part that does most to make a difference, and any that undoes a quarter of that."""
+    along = parts if total >= 0 else -parts
+    if along.max() < 1e-12:
         return ""
-    return (
-        f" The largest part of the difference, {number(float(values[rate, stage]))}, is from "
-        f"{list(_RATES.values())[rate]} in {quoted(stages[stage])}."
-    )
+    cause, offset = _peak(along), _peak(-along)
+    text = f" The largest part of the difference, {number(parts[cause])}, is from {name(*cause)}."
+    if -along[offset] >= along[cause] / 4:
+        text += f" The largest against it, {number(parts[offset])}, is from {name(*offset)}."
+    return text
