@@ -1,6 +1,6 @@
 """The files of the overview, the site and the supplement, and the stamps that keep them fresh."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -35,7 +35,7 @@ class OwnChapter:
     key: str
     figure_names: list[str]
     table_names: list[str]
-    ingredients: Sequence[object]  # what its results depend on, besides the notebook
+    ingredients: Callable[[], object]  # what its results depend on, besides the notebook
 
     @property
     def folder(self) -> Path:
@@ -57,7 +57,7 @@ class OwnChapter:
     @cached_property
     def stamp(self) -> Path:
         notebook = plan.notebook_fingerprint(self.notebook)
-        return plan.stamp(self.settings, self.key, "run_notebook", notebook, self.ingredients)
+        return plan.stamp(self.settings, self.key, "run_notebook", notebook, self.ingredients())
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,10 @@ class ReportPlan:
     @cached_property
     def overview(self) -> OwnChapter | None:
         """The overview draws on every paper, so a run of some of them has none."""
-        papers = sorted(paper.stamp.name for paper in self.papers)
+
+        def papers() -> list[str]:
+            return sorted(paper.stamp.name for paper in self.papers)
+
         overview = OwnChapter(self.settings, OVERVIEW, ["fig1", "fig2", "fig3"], [], papers)
         whole = set(self.settings.papers) == set(catalogue.keys())
         return overview if whole and overview.notebook.is_file() else None
@@ -81,11 +84,14 @@ class ReportPlan:
     def database(self) -> OwnChapter | None:
         if not self.settings.database:
             return None
-        files = [*self.settings.database_files, _example(self.settings)]
-        ingredients = [
-            sorted(self.settings.database_with(lambda path, _: Path(path).name).items()),
-            sources.digest(*(file.read_bytes() for file in files)),
-        ]
+
+        def ingredients() -> list[object]:
+            files = [*self.settings.database_files, _example(self.settings)]
+            return [
+                sorted(self.settings.database_with(lambda path, _: Path(path).name).items()),
+                sources.digest(*(file.read_bytes() for file in files)),
+            ]
+
         figures = [f"ext{number}" for number in (1, 2, 3, 4)]
         return OwnChapter(self.settings, DATABASE, figures, ["tableext1", "tableext2"], ingredients)
 
@@ -115,7 +121,7 @@ class ReportPlan:
     @cached_property
     def ledger_stamp(self) -> Path:
         papers = [paper.stamp.name for paper in self.papers]
-        database = self.database and self.database.ingredients  # the provenance names it
+        database = self.database and self.database.ingredients()  # the provenance names it
         return plan.stamp(self.settings, "ledger", "write_ledger", papers, database)
 
     @property
