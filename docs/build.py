@@ -15,7 +15,7 @@ import varipop
 from docs import examples
 from docs.examples import ROOT
 from varipop._core.options.command import with_flags
-from varipop._core.options.studies import KINDS, options_of
+from varipop._core.options.studies import COMMANDS, options_of
 from varipop.compendium.build import notebooks
 from varipop.compendium.publish.scaffold import PARTS, files_under
 
@@ -46,9 +46,7 @@ def build(site: Path) -> int:
         readme = _with_results(ROOT / "README.md", source)
         pages = {"index.md": readme + "".join(map(_toctree, CONTENTS))}
         pages |= {f"docs/{page.name}": _with_results(page, source / "docs") for page in PAGES}
-        pages["docs/reference.md"] += _everyday_names() + "".join(
-            map(_options, [*KINDS, "database"])
-        )
+        pages["docs/reference.md"] += _everyday_names() + "".join(map(_options, COMMANDS))
         pages |= {f"docs/{module}.rst": _module_page(module) for module in public_modules()}
         for path, text in pages.items():
             (source / path).write_text(text, encoding="utf-8")

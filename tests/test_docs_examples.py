@@ -10,7 +10,7 @@ import pytest
 
 import run
 from docs import build, examples
-from varipop._core.options.studies import KINDS, options_of
+from varipop._core.options.studies import COMMANDS, KINDS, options_of
 from workbench import copy_compendium
 
 
@@ -28,7 +28,8 @@ def read(path):
 
 @pytest.mark.xdist_group("manual")
 def test_every_example_runs_and_the_guides_show_their_figures(site):
-    guides = ["notebooks/tutorial", "docs/library", *(f"docs/study-{kind}" for kind in KINDS)]
+    guides = ["notebooks/tutorial", "docs/library", "docs/databases"]
+    guides += [f"docs/study-{kind}" for kind in KINDS]
     for guide in guides:
         assert "_images/" in read(site / f"{guide}.html"), guide
 
@@ -39,7 +40,7 @@ def test_the_site_has_every_public_name_and_option_and_can_be_searched(site):
         page = read(site / "docs" / f"{module}.html")
         for name in importlib.import_module(module).__all__:
             assert name.isupper() or f'id="{module}.{name}"' in page
-    for name in (name for kind in KINDS for name in options_of(kind).declared()):
+    for name in (name for kind in COMMANDS for name in options_of(kind).declared()):
         assert f"--{name.replace('_', '-')}" in read(site / "docs" / "reference.html")
     assert "fit_census" in read(site / "searchindex.js")
 

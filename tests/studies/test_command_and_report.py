@@ -21,7 +21,7 @@ from typer.testing import CliRunner
 from varipop import InputError, cli, fit_growth
 from varipop._core import progress, sources
 from varipop._core.options.command import with_flags
-from varipop._core.options.studies import KINDS, options_of
+from varipop._core.options.studies import COMMANDS, options_of
 from varipop.reports.report import Report
 from varipop.studies.result import Result
 
@@ -47,7 +47,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", COMMANDS)
 def test_every_option_is_a_flag_a_keyword_and_a_documented_parameter(kind):
     study = importlib.import_module(f"varipop.studies.{kind}").study
     _, *keywords = inspect.signature(study).parameters
@@ -82,7 +82,7 @@ def test_the_command_rewrites_options_as_flags_and_leaves_labels_alone(text, fla
 
 
 def test_every_option_that_a_message_names_is_declared():
-    declared = {name for kind in KINDS for name in options_of(kind).declared()}
+    declared = {name for kind in COMMANDS for name in options_of(kind).declared()}
     for folder in ("readers", "reports", "_core/options"):
         for path in (sources.PACKAGE / folder).rglob("*.py"):
             tree = ast.parse(path.read_text())

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from varipop import __version__
-from varipop._core.options.studies import KINDS
+from varipop._core.options.studies import COMMANDS
 from varipop._core.words import SPELL_OUT
 from varipop.cli import studies
 
@@ -23,7 +23,7 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _kind in (*KINDS, "database"):
+for _kind in COMMANDS:
     _app.command(_kind)(studies.command(_kind))
 
 

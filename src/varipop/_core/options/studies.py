@@ -5,6 +5,7 @@ from importlib import import_module
 from varipop._core.options import Options
 
 KINDS = ("census", "cohort", "counts", "matrix", "survey")
+COMMANDS = (*KINDS, "database")  # a database has its own key in a configuration
 
 
 def options_of(kind: str) -> type[Options]:
