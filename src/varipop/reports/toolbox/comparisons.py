@@ -131,7 +131,8 @@ def _interactions(report: Report, found: ltre.Interactions | None) -> dict[str, 
 
 
 def _peak(values: FloatArray) -> tuple[int, int]:
-    return divmod(int(values.argmax()), values.shape[1])
+    row, column = np.unravel_index(values.argmax(), values.shape)
+    return int(row), int(column)
 
 
 def _entry(stages: tuple[str, ...], to: int, origin: int) -> str:
