@@ -51,12 +51,12 @@ def legend_above(ax: Axes, columns: int = 3) -> None:
 
 def logarithmic(axis: Axis) -> None:
     """Make an axis logarithmic, with plain numbers: a report does not typeset mathematics."""
-    axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    across = axis is axis.axes.xaxis
+    axis.axes.set(**{"xscale" if across else "yscale": "log"})
     low, high = axis.get_view_interval()
-    axis.set_major_locator(
-        LogLocator(subs=(1, 2, 5)) if high < 300 * low else LogLocator(numticks=7)
-    )
-    axis.set_major_formatter("{x:g}")
+    powers = LogLocator(numticks=5 if across else 7)  # side by side, long numbers touch
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high < 300 * low else powers)
+    axis.set_major_formatter("{x:,.7g}")
     axis.set_minor_formatter("{x:.3g}" if high < 2.5 * low else "")
 
 
