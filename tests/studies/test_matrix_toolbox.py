@@ -60,6 +60,15 @@ def test_the_cohort_may_be_one_stage_or_a_mixture(saved):
     assert "nobody" in refusal(*study, "0,0,0")
 
 
+def test_no_age_at_maturity_is_told_where_newborns_breed_a_little():
+    def page(chick):
+        entries = CONTROL + np.diag([chick, 0, 0])
+        return matrix.study(entries, fertility="first-row", runs=100).to_html()
+
+    assert "reaching a stage that breeds is 0.4" in page(0)
+    assert "maturity says nothing" in (early := page(1e-9)) and "reaching a stage" not in early
+
+
 def test_years_give_stochastic_elasticities_and_a_random_design():
     found = matrix.study([CONTROL, HUNTED], fertility="first-row", runs=100)
     assert found["stochastic_elasticity"].sum() == approx(1)

@@ -52,8 +52,7 @@ def by_stage(series: Mapping[str, FloatArray], ax: Axes, stages: Sequence[str], 
     else:
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set(xlabel="Stage, in order", ylabel=axis)
-    if len(series) > 1:
-        style.legend_above(ax, 2)
+    style.legend_above(ax, 2)
 
 
 def transients(paths: Mapping[str, FloatArray], ax: Axes) -> None:

@@ -49,7 +49,12 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
     elif toolbox.stated_cohort is not None:
         where = "spread over stages as you gave it"
     text = "None reaches a stage that breeds."
-    if maturity.probability:
+    if cycle.rates.fecundity[cohort > 0].all():
+        text = (
+            "Every stage that it starts in breeds, if only a little, so the age at maturity says "
+            "nothing. The chance of having any offspring says more."
+        )
+    elif maturity.probability:
         text = (
             f"Its chance of reaching a stage that breeds is {number(maturity.probability)}, at a "
             f"mean age of {number(maturity.age)} censuses, counting the first."
