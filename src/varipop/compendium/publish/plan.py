@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from varipop._core import sources
@@ -85,6 +85,7 @@ class ReportPlan:
         if not self.settings.database:
             return None
 
+        @cache  # the ledger's stamp asks too
         def ingredients() -> list[object]:
             files = [*self.settings.database_files, _example(self.settings)]
             return [
