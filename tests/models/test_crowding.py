@@ -86,6 +86,22 @@ def test_beverton_and_holts_model_follows_its_solution_however_runs_are_split():
     assert (whole.sizes[-1] == part.sizes[0]).all()
 
 
+@pytest.mark.parametrize(("stages", "founders"), [(4, 1_000), (40, 3), (40, 1_000)])
+def test_crowding_changes_where_survivors_go_however_runs_are_split(stages, founders):
+    def make(n):
+        moves = np.eye(stages)
+        moves[:, 0] = np.exp(-np.arange(stages) * n / founders / stages)
+        return vp.LifeCycle(moves / moves.sum(axis=0), np.zeros((stages, stages)))
+
+    model, start = vp.DensityDependent(make), founders * np.eye(stages)[0]
+    given = {"years": 1, "seed": 1, "count": np.arange(stages) + 1.0}
+    sizes = vp.simulate(model, start, runs=RUNS, **given).sizes[:, 0]
+    law = stats.rv_discrete(values=(given["count"], make(founders).matrix[:, 0]))
+    assert sizes.mean() == approx(founders * law.mean(), abs=4 * stats.sem(sizes))
+    assert sizes.var() == approx(founders * law.var(), rel=4 * np.sqrt(2 / RUNS))
+    assert vp.simulate(model, start, runs=1, first_run=70, **given).sizes[0, 0] == sizes[70]
+
+
 def test_the_equilibrium_is_the_upper_one_and_counts_only_those_who_crowd():
     allee = vp.DensityDependent(lambda n: one_stage(0.5 * np.exp(-(n - 10) * (n - 90) / 1e3)))
     assert allee.equilibrium() == approx([90])

@@ -84,6 +84,18 @@ def test_without_noise_a_constant_environment_is_the_matrix_power(stages):
     assert runs.sizes[:, 0] == approx((np.linalg.matrix_power(matrix, 5) @ start).sum())
 
 
+@pytest.mark.parametrize("stages", [5, 30])
+def test_without_noise_each_run_is_the_product_of_its_own_matrices(stages):
+    matrices = np.random.default_rng(1).random((3, stages, stages)) * 2 / stages
+    given = {"years": 4, "runs": 999, "seed": 1, "demographic_noise": False, "threshold": 0}
+    # The same seed gives any model the same kinds of year, and this one shows them.
+    shown = Environment(LifeCycle.from_matrix([[rate]]) for rate in (1, 2, 4))
+    kinds = np.diff(np.log2(simulate(shown, 1, record=range(5), **given).sizes)).round().astype(int)
+    expected = [np.linalg.multi_dot(matrices[own[::-1]]).sum() for own in kinds]
+    years = Environment(map(LifeCycle.from_matrix, matrices))
+    assert simulate(years, np.ones(stages), **given).sizes[:, 0] == approx(expected)
+
+
 def test_environments_are_drawn_by_their_probabilities_and_noise_fades_with_size():
     options = {"years": 20, "runs": 4_000, "seed": 1, "count": "reproductive_value"}
     smooth = simulate(YEARS, 1e14, demographic_noise=False, **options).sizes

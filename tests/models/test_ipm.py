@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 from scipy import special, stats
 
+from benchmarks.peers import individuals as peer
+from benchmarks.tasks import individuals as task
 from varipop.models import branching, variance
 from varipop.models.environment import Environment
 from varipop.models.individuals import simulate_individuals
@@ -69,6 +71,7 @@ def test_growth_narrower_than_the_mesh_loses_nobody():
     "change",
     [
         {},
+        {"recruits": lambda x: stats.gamma(8, scale=0.25)},  # one draw then serves all parents
         {"offspring_variance": lambda x: 0.06 * x**2, "covariance": lambda x: -1e-4 * x**2},
         *({"bounds": (2, 5), "eviction": way} for way in ("truncate", "clamp", "ignore")),
     ],
@@ -95,6 +98,13 @@ def test_individuals_and_counts_agree_in_a_random_environment():
     options |= {"runs": 5, "first_run": 100, "probabilities": [0.8, 0.2]}
     part = simulate_individuals(models, 100, seed=1, **options)
     assert np.array_equal(part.sizes, one.sizes[100:105])
+
+
+def test_numbers_of_individuals_are_distributed_as_in_the_numpy_peer():
+    given, rng = (task.FOUNDERS, 15, 2_000), np.random.default_rng(1)
+    theirs = peer.final_numbers(task.PLANT, task.growth, task.RECRUITS, *given, rng)
+    ours = simulate_individuals(task.PLANT, task.FOUNDERS, years=15, runs=2_000, seed=1)
+    assert stats.ks_2samp(ours.sizes[:, 0], theirs).pvalue > 1e-3
 
 
 def test_too_many_individuals_are_refused():

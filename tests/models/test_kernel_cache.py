@@ -9,7 +9,7 @@ import pytest
 from varipop._core import sources
 from workbench import edit, environment
 
-DRAW = "from varipop._core.count_draws import _log_poisson as f; print(f(3.0, 1.0))"
+DRAW = "from varipop._core.count_draws import binomial; print(binomial(1, 0, 99.0, 0.5))"
 
 
 @pytest.fixture

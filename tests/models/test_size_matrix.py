@@ -21,20 +21,22 @@ STEEP = Cohort(survival=0.9, delta=-0.01)
 def test_the_papers_matrix_lets_nobody_shrink():
     matrix = np.array([[0.5, 0, 0], [0.5, 0.5, 0], [0, 0.5, 1]]) * SURVIVAL
     counts = np.array([100.0, 50, 20])
-    path = matrices.project_stepwise(STEEP, BY_HAND, BREAKS, counts, 2)
+    path = matrices.project_stepwise(STEEP, BY_HAND, BREAKS, counts, 2, [(False, None)])[0]
     np.testing.assert_allclose(path[2], matrix @ matrix @ counts)
 
 
 def test_net_flow_takes_the_shrinker_from_those_that_moved_up():
     counts = np.array([100.0, 50, 20])
-    path = matrices.project_stepwise(STEEP, BY_HAND, BREAKS, counts, 1, net_flow=True)
+    path = matrices.project_stepwise(STEEP, BY_HAND, BREAKS, counts, 1, [(True, None)])[0]
     matrix = np.array([[0.5, 0, 0], [0.5, 1, 0], [0, 0, 1]]) * SURVIVAL
     np.testing.assert_allclose(path[1], matrix @ counts)
 
 
 def test_bounded_classes_can_take_survival_at_their_midpoints():
     alive = [
-        matrices.project_stepwise(STEEP, BY_HAND, np.array([25.0, 49]), one, 1, lowest=1)[1].sum()
+        matrices.project_stepwise(STEEP, BY_HAND, np.array([25.0, 49]), one, 1, [(False, 1)])[
+            0, 1
+        ].sum()
         for one in np.eye(3)
     ]
     np.testing.assert_allclose(alive, 0.9 - 0.01 * np.array([13, 37, 55]))
@@ -49,7 +51,9 @@ def test_the_full_matrix_allows_every_move():
 def test_the_density_dependent_matrix_follows_the_current_density():
     crowded = replace(BY_HAND, growth=np.zeros(6), density=np.full(6, 300.0))
     cohort, counts = replace(STEEP, density_survival=-1e-3), np.array([200.0, 0, 0])
-    path = matrices.project_stepwise(cohort, sampling.pool([BY_HAND, crowded]), BREAKS, counts, 1)
+    path = matrices.project_stepwise(
+        cohort, sampling.pool([BY_HAND, crowded]), BREAKS, counts, 1, [(False, None)]
+    )[0]
     np.testing.assert_allclose(path[1], 200 * (SURVIVAL[0] - 0.2) * np.array([0.75, 0.25, 0]))
 
 

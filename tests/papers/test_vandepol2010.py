@@ -118,7 +118,7 @@ def test_histograms_give_the_percentiles_of_the_trajectories(monkeypatch):
 def test_scores_and_differences_agree_on_every_lever():
     scores = estimators.by_scores(fragile(), 200_000, seed=1).set_index("quantity")
     for lever in LEVERS:
-        found = estimators.by_differences(fragile(), lever, 0.1, 15_000, 80, seed=2)
+        found = estimators.by_differences(fragile(), lever, 0.1, 15_000, seed=2)
         value, se = scores.loc[lever]
         # Times are whole years, which blurs their density by up to a year in the middle tenth.
         assert abs(found.value - value) < 4 * np.hypot(found.se, se) + 0.15 * abs(value), lever
@@ -129,8 +129,8 @@ def test_the_standard_errors_match_the_scatter_between_seeds():
     cold = model(mean_temperature=2.5)
     repeats = [
         (
-            estimators.median(extinction_times(cold, 1_000, 400, seed)),
-            estimators.by_differences(cold, "mean_s_H", 0.1, 1_000, 400, seed),
+            estimators.median(extinction_times(cold, 1_000, seed)),
+            estimators.by_differences(cold, "mean_s_H", 0.1, 1_000, seed),
             estimators.by_scores(cold, 1_000, seed).set_index("quantity").loc["mean_s_H"],
         )
         for seed in range(40)
@@ -141,7 +141,7 @@ def test_the_standard_errors_match_the_scatter_between_seeds():
 
 def test_a_population_that_persists_has_no_sensitivity():
     safe = steady([-SURE] * 2 + [SURE] * 6, (0, 0, 0, 0, 0, 5))
-    assert np.isnan(estimators.by_differences(safe, "mean_w", 0.1, 50, 40, seed=1).value)
+    assert np.isnan(estimators.by_differences(safe, "mean_w", 0.1, 50, seed=1).value)
     found = estimators.by_scores(safe, 50, seed=1)["value"]
     assert np.isinf(found[0]) and found[1:].isna().all()
 

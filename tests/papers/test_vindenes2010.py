@@ -1,9 +1,12 @@
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from benchmarks.peers import fixation as peer
+from benchmarks.tasks.fixation import start_of
 from varipop.models import branching, fixation, variance
 from varipop.models.life_cycle import LifeCycle
 from varipop.papers.vindenes2010.model import cases
@@ -67,6 +70,20 @@ def test_luck_averages_zero_and_eq_7_holds_for_a_slight_advantage(case):
     # The diffusion neglects terms of the order of s per generation, and of 1 / breeders.
     assert_mean(fates.corrected, case.predictions()["diffusion"], bias=0.05)
     assert fates.corrected.std() < fates.fixed.std() / 2
+
+
+def test_a_run_does_not_depend_on_its_neighbours(monkeypatch):
+    case = Case("slow", 2, 0.02, 50, mating="yearly", sires=0.5)
+    together = fates_of(case, 500)
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 7)
+    assert (fates_of(case, 300).corrected == together.corrected[:300]).all()
+
+
+def test_the_chance_of_fixation_is_that_of_the_numpy_peer():
+    case, runs = Case("slow", 2, 0.02, 50, age=4, carriers=3), 4_000
+    given = case.population, case.advantage, case.size, start_of(case)
+    theirs = peer.fixed(*given, runs, np.random.default_rng(1))
+    assert_mean(fates_of(case, runs).corrected - theirs, 0)
 
 
 @pytest.mark.parametrize("mating", ["one sex", "yearly", "lifelong"])

@@ -27,7 +27,7 @@ def test_editing_a_model_reruns_the_papers_that_use_it(copy):
 
 
 def test_a_paper_that_only_shares_a_kernels_helpers_is_not_rerun_with_it(copy):
-    edit(copy / "src/varipop/models/_kernels/stage_loops.py", "_BLOCK = 512", "_BLOCK = 256")
+    edit(copy / "src/varipop/models/_kernels/count_loop.py", "_BLOCK = 100", "_BLOCK = 50")
     assert pending(copy)[0] == {"vindenes2008", "vindenes2010", "vindenes2011"}
 
 

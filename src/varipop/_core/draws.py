@@ -107,9 +107,15 @@ def log(x: Scalar) -> Scalar:
 def exp(x: Scalar) -> Scalar:
     """Return e**x in single precision, with x held to [-87, 88]."""
     x = min(max(f32(x), f32(-87)), f32(88))
-    twos = np.floor(x * f32(1.4426950408889634) + f32(0.5))
+    # Adding 1.5 * 2**23 rounds to a whole number, and leaves that in the lowest bits.
+    rounded = f32(x * f32(1.4426950408889634) + f32(12582912))
+    twos = rounded - f32(12582912)
     # ln 2 in two parts, the first exact in few bits, keeps the remainder accurate.
     r = (x - twos * f32(0.693359375)) + twos * f32(2.12194440e-4)
-    series = f32(1 / 24) + r * (f32(1 / 120) + r * f32(1 / 720))
-    series = f32(1) + r * (f32(1) + r * (f32(1 / 2) + r * (f32(1 / 6) + r * series)))
-    return series * i32((i32(twos) + i32(127)) << i32(23)).view(np.float32)
+    # A polynomial fitted to e**r, in pairs of terms so that the processor can overlap them.
+    square = r * r
+    high = (f32(0.49999231) + r * f32(0.16667115)) + square * (
+        f32(0.04189017) + r * f32(0.0083125215)
+    )
+    power = f32(f32(1) + (r + square * high)).view(np.int32)
+    return i32(power + i32(rounded.view(np.int32) << i32(23))).view(np.float32)

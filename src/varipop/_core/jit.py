@@ -1,9 +1,10 @@
 """How kernels are compiled, cached and spread over threads."""
 
+import gc
 import pickle
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,15 +12,25 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import platformdirs
+from numba.core import event
+from numba.extending import register_jitable
 
 from varipop._core import sources
+from varipop._core.progress import waiting
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-# No check for division by zero, which would stop vectorising. Fused multiply-add is the one
-# liberty taken: reassociation would make sums depend on the vector width.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+# No check for division by zero, which would stop vectorising. No counting of references, which
+# costs each call dearly: so compiled code may not allocate. Fused multiply-add is the one liberty
+# taken, since reassociation would make sums depend on the vector width.
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_ABREAST: dict[object, int] = {}
 
 
 def kernel(function: F) -> F:
@@ -58,13 +69,57 @@ def _folder(configured: str, module: str) -> Path:
     return folder
 
 
-def inline(function: F) -> F:
-    """Compile a helper of kernels. LLVM inlines it, so a loop that calls it can vectorise.
+def abreast(count: int) -> Callable[[F], F]:
+    """Have a kernel's loops take `count` single-precision numbers at a time. Put it under `kernel`.
 
-    It may not allocate: it is compiled without counting references, which costs each call dearly.
+    LLVM leaves a long loop at one vector, and the processor then waits for each result in turn.
     """
-    options = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(function, **options, **_OPTIONS))
+
+    def mark(function: F) -> F:
+        _ABREAST[function] = count
+        return function
+
+    return mark
+
+
+def inline(function: F) -> F:
+    """Compile a helper of kernels. LLVM inlines it, so a loop that calls it can vectorise."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+class _Wait(event.Listener):  # type: ignore[misc]
+    """Show the wait for a kernel, and shorten it: numba makes many objects and little garbage."""
+
+    def __init__(self) -> None:
+        self._outermost: object = None
+        self._undo = ExitStack()
+
+    def on_start(self, compiling: Any) -> None:
+        # numba holds a lock here, so no other thread is compiling.
+        dispatcher = compiling.data["dispatcher"]
+        if self._outermost is None and dispatcher.py_func.__module__.startswith("varipop."):
+            self._outermost = compiling.data
+            self._undo.enter_context(waiting("Compiling the simulator, which is done once"))
+            if gc.isenabled():
+                gc.disable()
+                self._undo.callback(gc.enable)
+            if count := _ABREAST.get(dispatcher.py_func):
+                features = llvmlite.binding.get_host_cpu_features()
+                width = 16 if features.get("avx512f") else 8 if features.get("avx2") else 4
+                _interleave(min(count // width, 4))
+                self._undo.callback(_interleave, 0)  # which leaves it to LLVM
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data is self._outermost:
+            self._outermost = None
+            self._undo.close()
+
+
+def _interleave(vectors: int) -> None:
+    llvmlite.binding.set_option("", f"-force-vector-interleave={vectors}")
+
+
+event.register("numba:compile", _Wait())
 
 
 def in_threads(work: Callable[[int, int], T], count: int) -> list[T]:

@@ -145,7 +145,9 @@ def simulate(
 
     def work(first: int, stop: int) -> None:
         block = counts[first:stop], total_size[first:stop]
-        cohort_loop.run_cohorts(*arguments, first, edges, *block, unrecorded)
+        cohort_loop.run_cohorts(
+            *arguments, first, edges, *block, unrecorded, *cohort_loop.space(founders)
+        )
 
     in_threads(work, runs)
     _check_range(cohort, total_size)
@@ -178,10 +180,12 @@ def follow(
         The sizes, [step from 0, founder], with NaN from an individual's death onwards.
     """
     arguments = _arguments(cohort, start, founders, steps, seed)
-    sizes = np.full((steps + 1, founders), np.nan)
+    sizes = np.empty((steps + 1, founders))
     counts, total_size = np.zeros((1, 1), np.int64), np.zeros((1, 1))
     first = checks.whole("run", run)
-    cohort_loop.run_cohorts(*arguments, first, np.empty(0), counts, total_size, sizes)
+    cohort_loop.run_cohorts(
+        *arguments, first, np.empty(0), counts, total_size, sizes, *cohort_loop.space(founders)
+    )
     _check_range(cohort, total_size)
     return sizes
 

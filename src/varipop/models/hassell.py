@@ -276,7 +276,8 @@ def simulate(
     densities = np.empty((sites, years + 1))
 
     def block(low: int, high: int) -> None:
-        kept = hassell_loop.advance(u[low:high], rates, burn_in, years, key, low)
+        kept = np.empty((years + 1, high - low), np.float32)
+        hassell_loop.advance(u[low:high], rates, burn_in, kept, key, low)
         np.subtract(kept.T, log_a, out=densities[low:high], dtype=np.float64)
         np.exp(densities[low:high], out=densities[low:high])
 

@@ -12,16 +12,18 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from varipop._core import checks
-from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.arrays import FloatArray
 from varipop._core.jit import in_threads
 from varipop._core.stage_checks import moments, offspring_variance
 from varipop.models._kernels import run_plan
 from varipop.models._kernels.individual_loop import (
     NO_ROOM,
     NODES,
+    PADDING,
     PAST_LEVELS,
     SCORES,
     WIDEST_SCORE,
+    Tables,
     run_individuals,
 )
 from varipop.models._kernels.run_plan import Runs
@@ -102,15 +104,18 @@ def simulate_individuals(
     environment = Environment(cycles, probabilities, autocorrelation=autocorrelation)
     ipm, mean = models[0], environment.mean
     grid, states = np.linspace(*ipm.bounds, NODES), _founding_states(ipm, mean, start)
-    weights = np.interp(grid, ipm.states, mean.reproductive_value) if count else np.ones(NODES)
+    weights = np.interp(grid, ipm.states, mean.reproductive_value) if count else np.empty(0)
 
     def completed(used: list[IPM], levels: FloatArray, crowding: FloatArray) -> bool:
-        arguments = (
-            *(plan, book, run_plan.years_of(environment, levels, crowding)),
-            *(_positions(ipm, states), weights, *_tables(_ipms(used), grid)),
-            *(ipm.eviction == "ignore", _MAX_INDIVIDUALS),
-        )
-        ends = in_threads(lambda a, b: run_individuals(*arguments, a, b), int(runs))
+        given = plan, book, run_plan.years_of(environment, levels, crowding)
+        founders, tables = _positions(ipm, states), _tables(_ipms(used), grid)
+
+        def work(first: int, stop: int) -> int:
+            now, origins = np.empty(_MAX_INDIVIDUALS), np.empty((2, _MAX_INDIVIDUALS + 1))
+            space = now, origins, np.empty(_MAX_INDIVIDUALS + PADDING, np.float32)
+            return run_individuals(*given, founders, weights, tables, *space, first, stop)
+
+        ends = in_threads(work, int(runs))
         if NO_ROOM in ends:
             raise ValueError(
                 f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower ceiling, "
@@ -137,15 +142,19 @@ def _ipms(model: object) -> list[IPM]:
     return models
 
 
-def _tables(models: list[IPM], grid: FloatArray) -> tuple[FloatArray, FloatArray, IntArray]:
+def _tables(models: list[IPM], grid: FloatArray) -> Tables:
     # Years often share their growth or their recruits, and then they share the table.
     used = [function for one in models for function in (one.growth, one.recruits)]
     distinct = {id(function): function for function in used}
-    return (
-        np.array([np.column_stack(_law(one, grid)) for one in models]),
-        np.array([_next_positions(models[0], function, grid) for function in distinct.values()]),
-        np.array([list(distinct).index(id(function)) for function in used]).reshape(-1, 2),
-    )
+    positions = np.array([_next_positions(models[0], one, grid) for one in distinct.values()])
+    table_of = np.array([list(distinct).index(id(function)) for function in used]).reshape(-1, 2)
+    labels = tuple(f"state {state:g}" for state in grid)
+    laws = np.array([_law(one, grid, labels) for one in models])
+    law = offspring_law.Law(*laws.transpose(1, 0, 2))
+    poisson = ((law.if_alive == law.if_dead) & (law.regular == 0) & (law.excess == 0)).all(axis=1)
+    alike = (positions == positions[:, :1]).all(axis=(1, 2))
+    pooled = poisson & alike[table_of[:, 1]]
+    return Tables(laws, positions, table_of, pooled, models[0].eviction == "ignore")
 
 
 def _founding_states(ipm: IPM, mean: LifeCycle, start: ArrayLike) -> FloatArray:
@@ -166,8 +175,8 @@ def _positions(ipm: IPM, states: FloatArray) -> FloatArray:
     return (states - low) / (high - low) * (NODES - 1)
 
 
-def _law(ipm: IPM, grid: FloatArray) -> offspring_law.Law:
-    rates, labels = ipm._rates_at(grid), tuple(f"state {state:g}" for state in grid)
+def _law(ipm: IPM, grid: FloatArray, labels: tuple[str, ...]) -> offspring_law.Law:
+    rates = ipm._rates_at(grid)
     p, f = rates["survival"], rates["fecundity"]
     variance = offspring_variance(labels, f, ipm.offspring, rates.get("offspring_variance"))
     covariance = rates.get("covariance", np.zeros(NODES))

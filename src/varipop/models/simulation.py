@@ -1,19 +1,17 @@
 """Simulate a structured population by the numbers in its stages, in any environment."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.arrays import FloatArray
 from varipop._core.jit import in_threads
 from varipop._core.stage_checks import Count
 from varipop.models import founding
-from varipop.models._kernels import run_plan, stage_loops
+from varipop.models._kernels import count_loop, flows, projection_loop, run_plan
 from varipop.models._kernels.run_plan import Runs
-from varipop.models._numerics import offspring_law
 from varipop.models.crowding import DensityDependent, ever_wider
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
@@ -94,15 +92,13 @@ def simulate(
     weights = founding.weights(environment.mean, count)
 
     def completed(cycles: Sequence[LifeCycle], levels: FloatArray, crowding: FloatArray) -> bool:
-        shared = plan, book, run_plan.years_of(environment, levels, crowding), numbers, weights
-        loop: Any
-        tables: tuple[object, ...]
+        given = plan, book, run_plan.years_of(environment, levels, crowding), numbers, weights
         if demographic_noise:
-            loop, tables = stage_loops.run_counts, _tables(cycles)
+            work = partial(count_loop.follow, *given, flows.of(cycles, crowded=levels.size > 1))
         else:
             matrices = np.ascontiguousarray([cycle.matrix.T for cycle in cycles])
-            loop, tables = stage_loops.run_projections, (matrices, bool(rounded))
-        return all(in_threads(lambda first, stop: loop(*shared, *tables, first, stop), int(runs)))
+            work = partial(projection_loop.follow, *given, matrices, bool(rounded))
+        return all(in_threads(work, int(runs)))
 
     if isinstance(model, DensityDependent):
         at = cache(model.at)
@@ -135,13 +131,3 @@ def founders(
         The number in each stage.
     """
     return founding.numbers(Environment.of(model).mean, total, count, whole=True)
-
-
-def _tables(cycles: Sequence[LifeCycle]) -> tuple[FloatArray, FloatArray, IntArray]:
-    laws = np.array([np.column_stack(offspring_law.law(cycle)) for cycle in cycles])
-    chances = np.array([np.stack([c.rates.moves.T, c.rates.placement.T], axis=1) for c in cycles])
-    possible = chances > 0
-    last = len(cycles[0].stages) - 1 - possible[..., ::-1].argmax(axis=-1)
-    spans = np.stack([possible.argmax(axis=-1), last], axis=-1)
-    tails = np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
-    return np.ascontiguousarray(laws), np.ascontiguousarray(tails), np.ascontiguousarray(spans)

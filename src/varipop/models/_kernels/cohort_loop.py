@@ -5,12 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from varipop._core.draws import Scalar, bits, f32, i32, normal_pair, substream, u32, u64, uniform
-from varipop._core.jit import inline, kernel
+from varipop._core.jit import abreast, inline, kernel
 
 # Removing the dead is a scalar loop that costs about as much as a step, so it waits until they
 # fill this share of the arrays.
 _MAX_DEAD = 0.3
 _DEAD = -1
+
+
+def space(founders: int) -> tuple[Any, Any]:
+    """Return the last two arguments of `run_cohorts`."""
+    return np.empty((4, founders + 1), np.float32), np.empty(founders, np.int32)
 
 
 class Rates(NamedTuple):
@@ -28,6 +33,7 @@ class Rates(NamedTuple):
 
 
 @kernel
+@abreast(32)
 def run_cohorts(
     rates: Rates,
     start: Any,
@@ -39,26 +45,33 @@ def run_cohorts(
     counts: Any,
     total_size: Any,
     history: Any,
+    state: Any,  # [field, founder]
+    tag: Any,
 ) -> None:
     """Fill a row of `counts` and `total_size` per run, and `history` unless it is empty."""
-    size, growth = np.empty(founders, np.float32), np.empty(founders, np.float32)
-    intercept, tag = np.empty(founders, np.float32), np.empty(founders, np.int32)
+    size, growth, intercept = state[0, :founders], state[1], state[2]
     for row in range(counts.shape[0]):
         key = substream(seed_key, first_run + row)
         _found(rates, start, substream(key, 0), size, growth, intercept, tag)
         held = alive = founders
         for step in range(steps + 1):
             if step > 0:
-                alive = _step(
-                    rates, substream(key, step), held, alive, size, growth, intercept, tag
-                )
+                alive = _step(rates, substream(key, step), held, alive, state, tag)
             if step == steps or held - alive > _MAX_DEAD * held:
                 held = _remove_dead(held, size, growth, intercept, tag)
             if history.size:
-                for i in range(held):
-                    if tag[i] != _DEAD:
-                        history[step, tag[i]] = size[i]
+                _record(size[:held], tag, history[step], state[3])
         _tally(size[:held], breaks, counts[row], total_size[row])
+
+
+@inline
+def _record(size: Any, tag: Any, sizes: Any, spare: Any) -> None:
+    for i in range(sizes.size):
+        spare[i] = np.nan
+    for i in range(size.size):  # the dead go to a last, spare place, which saves a branch
+        spare[min(u32(tag[i]), u32(sizes.size))] = size[i]
+    for i in range(sizes.size):
+        sizes[i] = spare[i]
 
 
 @inline
@@ -76,16 +89,7 @@ def _found(
 
 
 @inline
-def _step(
-    rates: Rates,
-    key: Scalar,
-    held: int,
-    alive: int,
-    size: Any,
-    growth: Any,
-    intercept: Any,
-    tag: Any,
-) -> int:
+def _step(rates: Rates, key: Scalar, held: int, alive: int, state: Any, tag: Any) -> int:
     """Advance everyone one step and return the number alive.
 
     Draws are keyed by an individual's tag, not its place, so removing the dead changes nothing.
@@ -94,6 +98,7 @@ def _step(
     crowding = rates.density_growth * f32(alive)
     fates = substream(key, 0)
     survivors = i32(0)
+    size, growth, intercept = state[0], state[1], state[2]
     for i in range(held):
         growth_noise, survival_noise = normal_pair(key, np.add(tag[i], tag[i]))
         chance = survival + rates.delta * size[i] + rates.survival_sd * survival_noise

@@ -18,14 +18,13 @@ def advance(
     u: NDArray[np.float32],
     rates: NDArray[np.float32],
     burn_in: int,
-    years: int,
+    kept: NDArray[np.float32],
     key: np.uint64,
     first_run: int,
-) -> NDArray[np.float32]:
-    """Step `u` in place; return its value in each year from the end of the burn-in, by rows."""
+) -> None:
+    """Step `u` in place. The rows of `kept` get its values from the end of the burn-in on."""
     log_lam, sigma, b, log_gamma, gamma_sd = rates[0], rates[1], rates[2], rates[3], rates[4]
-    kept = np.empty((years + 1, u.size), np.float32)
-    for year in range(burn_in + years + 1):
+    for year in range(burn_in + len(kept)):
         if year >= burn_in:
             for run in range(u.size):
                 kept[year - burn_in, run] = u[run]
@@ -34,4 +33,3 @@ def advance(
             z_seed, z_bank = normal_pair(stream, u32(2 * (first_run + run)))
             from_seed = log_lam + sigma * z_seed - b * _log_sum(f32(0), u[run])
             u[run] += _log_sum(from_seed, log_gamma + gamma_sd * z_bank)
-    return kept

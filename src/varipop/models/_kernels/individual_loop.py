@@ -1,10 +1,12 @@
 """The loop that takes individuals with continuous states through the years."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
-from varipop._core.count_draws import offspring
-from varipop._core.draws import Scalar, normal_pair, substream, u32, u64, uniform64
+from varipop._core.count_draws import RARE, binomial, offspring
+from varipop._core.draws import Scalar, f32, i32, normal_pair, substream, u32, u64, uniform64
 from varipop._core.jit import inline, kernel
 from varipop.models._kernels.run_plan import (
     Book,
@@ -22,6 +24,17 @@ NODES = 513
 # The next state is tabulated against a standard normal score, in which a normal law is linear.
 SCORES, WIDEST_SCORE = 113, 7.0
 DONE, NO_ROOM, PAST_LEVELS = range(3)
+SURVIVAL, IF_ALIVE, IF_DEAD, REGULAR, EXCESS = range(5)  # the fields of offspring_law.Law
+PADDING = 16  # the loop of normal scores runs on to a multiple of this, and so has no scalar tail
+
+
+class Tables(NamedTuple):
+    laws: FloatArray  # [environment, field, node]
+    positions: FloatArray  # [table, node, score]: the next position
+    table_of: IntArray  # [environment, survivor or offspring]
+    # By environment: births are Poisson and owe nothing to the parent, so one draw serves for all.
+    pooled: Scalar
+    evict: bool
 
 
 @kernel
@@ -30,73 +43,143 @@ def run_individuals(
     book: Book,
     years: Years,
     start: FloatArray,
-    weights: FloatArray,  # [node]
-    laws: FloatArray,  # [environment, node, field of _offspring.Law]
-    tables: FloatArray,  # [table, node, score]: the next position
-    table_of: IntArray,  # [environment, survivor or offspring]
-    evict: bool,
-    room: int,
+    weights: FloatArray,  # [node]; empty for a head count
+    tables: Tables,
+    now: FloatArray,  # as long as the largest population allowed
+    origins: FloatArray,  # of survivors and of newborns; one longer
+    scores: Scalar,  # PADDING longer
     first: int,
     stop: int,
 ) -> int:
-    """Stop early if some population outgrows `room`, or the levels of crowding."""
-    now, origins = np.empty(room), np.empty((2, room + 1))
-    scores = np.empty(room + 2, np.float32)
+    """Stop early if some population outgrows `now`, or the levels of crowding."""
     for run in range(first, stop):
         key, count, drawn = run_key(plan, run), start.size, 0
         for i in range(count):
             now[i] = start[i]
         for year in range(plan.years + 1):
-            size = _total(now, count, weights)
+            stream, size = substream(key, year + 1), _total(now, count, weights)
             if size > plan.capacity and year > 0:
-                count = _cull(now, count, plan.capacity / size, substream(substream(key, year), 4))
+                count = _cull(now, count, plan.capacity / size, substream(stream, 4))
                 size = _total(now, count, weights)
             if ends(plan, book, run, year, size, float(count)) or year == plan.years:
                 break
-            drawn, stream = draw_environment(key, year, years, drawn), substream(key, year + 1)
-            z = u64(drawn)
+            z = drawn = draw_environment(substream(key, 0), year, years, drawn)
             if years.levels.size > 1:  # the whole step is at the level below, or the one above
                 level, part = locate_level(years.levels, _total(now, count, years.crowding))
                 if part > 1:
                     return PAST_LEVELS
                 level += uniform64(substream(stream, 5), 0) < part
-                z = u64(level * (years.edges.size - 1) + drawn)
-            fates, births = substream(stream, 2), substream(stream, 3)
-            survivors = newborns = 0
-            for i in range(count):
-                node, part = _locate(now[i])
-                after, nearest = node + u64(1), node + u64(part > 0.5)
-                alive = uniform64(fates, i) < between(laws[z, node, 0], laws[z, after, 0], part)
-                origins[0, survivors] = now[i]
-                survivors += alive
-                field = u64(2 - alive)
-                mean = between(laws[z, node, field], laws[z, after, field], part)
-                regular, excess = laws[z, nearest, 3], laws[z, nearest, 4]
-                brood = offspring(substream(births, i), 1.0, mean, regular, excess)
-                if survivors + newborns + brood > room:
-                    return NO_ROOM
-                for _ in range(np.int64(brood)):
-                    origins[1, newborns] = now[i]
-                    newborns += 1
+                z = level * (years.edges.size - 1) + drawn
+
+            if tables.pooled[z]:
+                survivors, newborns = _breed_together(tables.laws[z], now, count, stream, origins)
+            else:
+                survivors, newborns = _breed_singly(tables.laws[z], now, count, stream, origins)
+            if survivors + newborns > now.size:
+                return NO_ROOM
             count = 0
             for kind in range(2):
-                movers, table = newborns if kind else survivors, u64(table_of[z, kind])
-                noise = substream(stream, kind)
-                for pair in range((movers + 1) >> 1):
-                    scores[2 * pair], scores[2 * pair + 1] = normal_pair(noise, u32(2 * pair))
-                for i in range(movers):
-                    position = _next_position(tables, table, origins[kind, i], scores[i])
-                    now[count] = min(max(position, 0.0), NODES - 1.0)
-                    count += not evict or now[count] == position
+                movers = int(newborns if kind else survivors)
+                _draw_scores(scores, movers, substream(stream, kind))
+                table, arrived = tables.positions[tables.table_of[z, kind]], now[count:]
+                if kind and tables.pooled[z]:
+                    _settle(table[0], scores, movers, arrived)
+                else:
+                    _move(table, origins[kind], scores, movers, arrived)
+                count += _keep_within(arrived, movers, tables.evict)
     return DONE
 
 
 @inline
+def _breed_together(
+    law: FloatArray, now: FloatArray, count: int, stream: Scalar, origins: FloatArray
+) -> tuple[int, float]:
+    """Put the survivors in `origins`. Return their number, and that of the newborns."""
+    fates, survivors, expected = substream(stream, 2), u64(0), 0.0
+    for i in range(count):
+        node, part = _locate(now[i])
+        alive = uniform64(fates, i) < _at(law[SURVIVAL], node, part)
+        origins[0, survivors] = now[i]
+        survivors += u64(alive)
+        expected += _at(law[IF_ALIVE], node, part)
+    return int(np.int64(survivors)), binomial(substream(stream, 3), 0, expected / RARE, RARE)
+
+
+@inline
+def _breed_singly(
+    law: FloatArray, now: FloatArray, count: int, stream: Scalar, origins: FloatArray
+) -> tuple[int, float]:
+    """Put the newborns' parents in `origins` too."""
+    fates, births, survivors, newborns = substream(stream, 2), substream(stream, 3), 0, 0
+    for i in range(count):
+        node, part = _locate(now[i])
+        alive = uniform64(fates, i) < _at(law[SURVIVAL], node, part)
+        origins[0, survivors] = now[i]
+        survivors += alive
+        mean, nearest = _at(law[IF_DEAD - alive], node, part), node + u64(part > 0.5)
+        brood = offspring(substream(births, i), mean, law[REGULAR, nearest], law[EXCESS, nearest])
+        if newborns + brood > now.size:
+            return survivors, np.inf
+        for _ in range(np.int64(brood)):
+            origins[1, newborns] = now[i]
+            newborns += 1
+    return survivors, float(newborns)
+
+
+@inline
+def _draw_scores(scores: Scalar, count: int, key: Scalar) -> None:
+    """Draw standard normals, as places among the tabulated scores."""
+    half = ((count + PADDING - 1) & -PADDING) >> 1
+    rest, scale = scores[half:], f32((SCORES - 1) / (2 * WIDEST_SCORE))
+    for pair in range(half):
+        one, other = normal_pair(key, np.multiply(u32(pair), u32(2)))
+        scores[pair], rest[pair] = (
+            (one + f32(WIDEST_SCORE)) * scale,
+            (other + f32(WIDEST_SCORE)) * scale,
+        )
+
+
+@inline
+def _move(
+    table: FloatArray, origins: FloatArray, scores: Scalar, count: int, to: FloatArray
+) -> None:
+    for i in range(count):
+        node, part = _locate(origins[i])
+        column, rest = _locate(np.float64(scores[i]))
+        to[i] = between(
+            _at(table[node], column, rest), _at(table[node + u64(1)], column, rest), part
+        )
+
+
+@inline
+def _settle(row: FloatArray, scores: Scalar, count: int, to: FloatArray) -> None:
+    for i in range(count):
+        column, rest = _locate(np.float64(scores[i]))
+        to[i] = _at(row, column, rest)
+
+
+@inline
+def _keep_within(positions: FloatArray, count: int, evict: bool) -> int:
+    """Remove those beyond the bounds, or else put them on the bounds. Return how many are left."""
+    if not evict:
+        for i in range(count):
+            positions[i] = min(max(positions[i], 0.0), NODES - 1.0)
+        return count
+    kept = 0
+    for i in range(count):
+        positions[kept] = positions[i]
+        kept += 0 <= positions[i] <= NODES - 1
+    return kept
+
+
+@inline
 def _total(now: FloatArray, count: Scalar, weights: FloatArray) -> Scalar:
+    if not weights.size:
+        return float(count)
     total = 0.0
     for i in range(count):
         node, part = _locate(now[i])
-        total += between(weights[node], weights[node + u64(1)], part)
+        total += _at(weights, node, part)
     return total
 
 
@@ -112,16 +195,10 @@ def _cull(now: FloatArray, count: Scalar, share: Scalar, key: Scalar) -> Scalar:
 
 @inline
 def _locate(position: Scalar) -> tuple[Scalar, Scalar]:
-    node = min(np.int64(position), NODES - 2)
-    return u64(node), position - node
+    node = min(i32(position), i32(NODES - 2))
+    return u64(u32(node)), position - node
 
 
 @inline
-def _next_position(tables: FloatArray, table: Scalar, position: Scalar, score: Scalar) -> Scalar:
-    node, part = _locate(position)
-    place = (score + WIDEST_SCORE) * ((SCORES - 1) / (2 * WIDEST_SCORE))
-    column, rest = u64(np.int64(place)), place - np.int64(place)
-    after, right = node + u64(1), column + u64(1)
-    low = between(tables[table, node, column], tables[table, node, right], rest)
-    high = between(tables[table, after, column], tables[table, after, right], rest)
-    return between(low, high, part)
+def _at(values: FloatArray, node: Scalar, part: Scalar) -> Scalar:
+    return between(values[node], values[node + u64(1)], part)

@@ -11,7 +11,6 @@ BIRTHS = ("poisson", "regular", "geometric")
 _MAX_STEPS = 1_000_000
 
 
-@kernel
 def median_times(
     transitions: FloatArray,
     fertility: FloatArray,
@@ -20,9 +19,23 @@ def median_times(
     births: int,
 ) -> FloatArray:
     """Matrices are [cycle, from, to]. Each founder's stage is drawn from `shares`."""
+    times, space = np.full(len(shares), np.nan), np.empty((2, shares.shape[1]))
+    _follow(transitions, fertility, shares, start, births, times, *space)
+    return times
+
+
+@kernel
+def _follow(
+    transitions: FloatArray,
+    fertility: FloatArray,
+    shares: FloatArray,
+    start: FloatArray,
+    births: int,
+    times: FloatArray,
+    persists: FloatArray,
+    following: FloatArray,
+) -> None:
     count, size = shares.shape
-    times = np.full(count, np.nan)
-    persists, following = np.empty(size), np.empty(size)
     for k in range(count):
         half = -math.expm1(math.log(0.5) / start[k])  # a line's chance of lasting, at the median
         persists[:], before = 1.0, 1.0
@@ -50,4 +63,3 @@ def median_times(
                 times[k] = step + math.log(before / half) / math.log(before / now)
                 break
             persists, following, before = following, persists, now
-    return times

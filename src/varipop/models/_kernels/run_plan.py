@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.display import Axes, draw
-from varipop._core.draws import Scalar, root_key, substream, uniform64
+from varipop._core.draws import Scalar, root_key, substream, u64, uniform64
 from varipop._core.jit import inline
 from varipop.models.environment import Environment
 from varipop.models.founding import MAX_YEARS
 
 _MAX_RUNS = 10_000_000
 _MAX_RECORDS = 100_000_000
-_LARGEST = 1e250  # leaves room for one more step before floats overflow
+LARGEST = 1e250  # leaves room for one more step before floats overflow
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,7 +130,7 @@ def prepare(
         checks.whole("first_run", first_run, 0, 2**62),
         checks.whole("years", years, 0, MAX_YEARS),
         checks.number("threshold", threshold, 0),
-        _LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
+        LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
         np.inf if capacity is None else checks.number("capacity", capacity, threshold),
     )
     runs = checks.whole("runs", runs, 1, _MAX_RUNS)
@@ -151,7 +151,8 @@ def prepare(
 
 
 def finish(result: Runs) -> Runs:
-    result.sizes[result.escape_time[:, None] < result.times] = np.inf
+    if np.isfinite(result.escape_time).any():
+        result.sizes[result.escape_time[:, None] < result.times] = np.inf
     return result
 
 
@@ -167,8 +168,11 @@ def run_key(plan: Plan, run: Scalar) -> Scalar:
 
 @inline
 def draw_environment(key: Scalar, year: Scalar, years: Years, last: Scalar) -> Scalar:
-    """Return the kind of year that follows `last`. Every simulator gives a run the same ones."""
-    u, edges = uniform64(substream(key, 0), year), years.edges
+    """Return the kind of year that follows `last`.
+
+    `key` is the first substream of the run's, so every simulator gives a run the same years.
+    """
+    u, edges = uniform64(key, year), years.edges
     if years.autocorrelation != 0 and year > 0:
         own = edges[last + 1] - edges[last]
         again = years.autocorrelation + (1 - years.autocorrelation) * own
@@ -176,12 +180,12 @@ def draw_environment(key: Scalar, year: Scalar, years: Years, last: Scalar) -> S
             return np.int64(last)
         u = (u - again) / (1 - again) * (1 - own)
         u = min(u + own * (u >= edges[last]), 1 - 1e-16)
-    drawn = np.int64(u * (edges.size - 1))  # already right if all are equally likely
+    drawn = u64(np.int64(u * (edges.size - 1)))  # already right if all are equally likely
     while u < edges[drawn]:
-        drawn -= 1
-    while u >= edges[drawn + 1]:
-        drawn += 1
-    return drawn
+        drawn -= u64(1)
+    while u >= edges[drawn + u64(1)]:
+        drawn += u64(1)
+    return np.int64(drawn)
 
 
 @inline
@@ -203,7 +207,7 @@ def between(low: Scalar, high: Scalar, part: Scalar) -> Scalar:
 def ends(plan: Plan, book: Book, run: Scalar, year: Scalar, size: Scalar, total: Scalar) -> Scalar:
     """Enter one census of a run, and say whether it is extinct or has escaped."""
     extinct = size < plan.threshold or total == 0
-    escaped = size > plan.ceiling or not total < _LARGEST
+    escaped = size > plan.ceiling or not total < LARGEST
     if extinct:
         book.extinction[run] = year
     elif escaped:

@@ -20,6 +20,9 @@ def reached(matrix: FloatArray, origins: Mask) -> Mask:
 
 def classes(matrix: FloatArray) -> list[Mask]:
     """Divide the stages into classes, within each of which every stage leads to every other."""
+    first = np.arange(len(matrix)) == 0
+    if (whole := reached(matrix, first) & reached(matrix.T, first)).all():
+        return [whole]  # the usual case, and a graph takes far longer to make
     count, labels = csgraph.connected_components(csr_array(matrix > 0), connection="strong")
     return [labels == label for label in range(count)]
 
@@ -57,6 +60,9 @@ class Spectrum:
         links = self.matrix[np.ix_(self.leading[0], self.leading[0])].T > 0
         if self.radius == 0 or links.diagonal().any():
             return 1
-        depth = csgraph.shortest_path(csr_array(links), unweighted=True, indices=0).astype(int)
+        depth, newest = np.zeros(len(links), int), np.arange(len(links)) == 0
+        while newest.any():  # the fewest steps from the first stage to each, plus one
+            depth[newest] = depth.max() + 1
+            newest = links[newest].any(axis=0) & (depth == 0)
         origin, target = np.nonzero(links)
         return int(np.gcd.reduce(depth[origin] + 1 - depth[target]))

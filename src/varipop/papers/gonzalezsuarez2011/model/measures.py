@@ -37,10 +37,11 @@ def overall(years: pd.DataFrame) -> dict[str, float]:
     Each column also has its `.mean`, `.median`, `.sd` and `.n` among years.
     """
     values = years.drop(columns="year")
-    summary = values.mean(numeric_only=True).to_dict()
+    values = pd.DataFrame(values.to_numpy(float), columns=values.columns)  # one block is quicker
+    summary = values.mean().to_dict()
     summary |= {f"{name}.mean": mean for name, mean in summary.items()}
     for name, how in {"median": "median", "sd": "std", "n": "count"}.items():
-        summary |= getattr(values, how)(numeric_only=True).add_suffix(f".{name}").to_dict()
+        summary |= getattr(values, how)().add_suffix(f".{name}").to_dict()
     counts, means = years["matured"], years["maturation"]
     total = counts.sum() or np.nan
     mean = (counts * means).sum() / total
@@ -78,16 +79,16 @@ class _Years:
 
     def __init__(self, history: History, rows: pd.DataFrame, by: str = "year", only: Any = True):
         self._rows, self._years = rows, len(history.years)
-        index = rows[by].to_numpy(int) - history.years[0]
-        self._kept = np.flatnonzero((index >= 0) & np.asarray(only))
-        self._index = index[self._kept]
+        years = rows[by].to_numpy()
+        self._kept = np.flatnonzero((years >= history.years[0]) & np.asarray(only))
+        self._index = years.take(self._kept).astype(int) - history.years[0]
         self.count = self._add(None)
 
     def _add(self, values: Any) -> Any:
         return np.bincount(self._index, values, self._years).astype(float)
 
     def _values(self, column: str) -> Any:
-        return self._rows[column].to_numpy(float)[self._kept]
+        return self._rows[column].to_numpy().take(self._kept).astype(float, copy=False)
 
     def total(self, column: str) -> Any:
         return self._add(self._values(column))

@@ -38,13 +38,13 @@ class History:
         too thin to breed) as it begins. A "death" is dated to the next clearance of the dead.
         """
         chosen = self.diary[:, year_kernel.COLUMNS.index("event")]
-        rows = self.diary[chosen == year_kernel.EVENTS.index(event)].astype(float)
-        table = dict(zip(year_kernel.COLUMNS, rows.T, strict=True))
+        rows = self.diary.take(np.flatnonzero(chosen == year_kernel.EVENTS.index(event)), axis=0)
+        table = dict(zip(year_kernel.COLUMNS, rows.T.astype(float, order="C"), strict=True))
         table["age"] = (table["year"] - table["born"]).astype(int)
         table["length"] = self.lizard.length(table["x"])
         table["condition"] = table["y"] / table["x"]
         table["matured"] = np.where(table["x"] > self.lizard.x_mat, table["youth"], np.nan)
-        return pd.DataFrame(table)
+        return pd.DataFrame(table, copy=False)
 
 
 def simulate(

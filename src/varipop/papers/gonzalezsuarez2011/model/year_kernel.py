@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from varipop._core.draws import Scalar, exp, f32, normal_pair, substream, uniform64
-from varipop._core.jit import inline, kernel
+from varipop._core.jit import abreast, inline, kernel
 from varipop.papers.gonzalezsuarez2011.model import day_kernel as daily
 from varipop.papers.gonzalezsuarez2011.model.day_kernel import (
     BIRTHDAY,
@@ -53,6 +53,7 @@ class Rules(NamedTuple):
 
 
 @kernel
+@abreast(daily.LANES)
 def live(
     state: Any,
     count: int,

@@ -78,8 +78,8 @@ def _compare(variant: Variant, seed: int, runs: int) -> pd.DataFrame:
             ("census", vandermeer.errors_by_census),
         ):
             study[f"sampling_{name}"], study[f"distribution_{name}"] = errors(lived, *breaks)
-        for reading in MATRICES:
-            matrix = variant.project(lived, breaks, reading)[-1]
+        forecasts = variant.project_each(lived, breaks, MATRICES)[:, -1]
+        for reading, matrix in zip(MATRICES, forecasts, strict=True):
             forecast = {f"matrix{i + 1}": matrix[i] for i in range(3)}
             forecast |= {"matrix": matrix.sum(), "ss": np.sum((matrix - ibm) ** 2)}
             rows.append(study | reading.columns | forecast)

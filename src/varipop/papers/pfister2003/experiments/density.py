@@ -38,8 +38,8 @@ def density(run: Run) -> pd.DataFrame:
             mean = ibm.counts.mean(axis=0)
             study = variant.columns | {"run": index, "ibm": mean.sum(), "ibm3": mean[2]}
             study["ibm_range"] = np.ptp(ibm.survivors)
-            for reading in MATRICES:
-                matrix = variant.project(lived, breaks, reading)[-1]
+            forecasts = variant.project_each(lived, breaks, MATRICES)[:, -1]
+            for reading, matrix in zip(MATRICES, forecasts, strict=True):
                 forecast = {"matrix": matrix.sum(), "matrix3": matrix[2]}
                 rows.append(
                     study | reading.columns | forecast | {"ss": np.sum((matrix - mean) ** 2)}

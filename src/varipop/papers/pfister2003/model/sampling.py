@@ -23,7 +23,8 @@ class Records:
         return self.where(~np.isnan(self.growth))
 
     def where(self, chosen: NDArray[np.bool_]) -> "Records":
-        return Records(**{name: values[chosen] for name, values in vars(self).items()})
+        places = np.flatnonzero(chosen)
+        return Records(*(values.take(places) for values in vars(self).values()))
 
 
 def sample(sizes: FloatArray, first_growth: float) -> Records:
@@ -37,15 +38,18 @@ def sample(sizes: FloatArray, first_growth: float) -> Records:
     parts = []
     for quarter, step in enumerate(times):
         marked = sizes[:, founders * quarter // 4 : founders * (quarter + 1) // 4]
-        size = marked[step - 1]
-        previous = size - marked[step - 2] if step > 1 else np.full(size.size, first_growth)
+        alive = np.flatnonzero(~np.isnan(marked[step - 1]))
+        size, after = marked[step - 1].take(alive), marked[step].take(alive)
+        previous = (
+            size - marked[step - 2].take(alive) if step > 1 else np.full(size.size, first_growth)
+        )
         density = np.full(size.size, np.count_nonzero(~np.isnan(sizes[step - 1])))
-        parts.append(np.array([size, previous, marked[step] - size, density])[:, ~np.isnan(size)])
-    return Records(*np.hstack(parts))
+        parts.append(Records(size, previous, after - size, density))
+    return pool(parts)
 
 
 def pool(samples: list[Records]) -> Records:
-    return Records(*np.hstack([list(vars(records).values()) for records in samples]))
+    return Records(*map(np.concatenate, zip(*(vars(one).values() for one in samples), strict=True)))
 
 
 def mismeasure(records: Records, error_sd: float, rng: np.random.Generator) -> Records:

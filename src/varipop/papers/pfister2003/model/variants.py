@@ -150,9 +150,14 @@ class Variant:
 
     def project(self, lived: Records, breaks: FloatArray, reading: Reading) -> FloatArray:
         """Project the founders with the paper's matrix: counts by step and class."""
+        return np.asarray(self.project_each(lived, breaks, [reading])[0])
+
+    def project_each(
+        self, lived: Records, breaks: FloatArray, readings: list[Reading]
+    ) -> FloatArray:
         counts = self.founders * matrices.shares(self.sizes, breaks)
-        given = (self.cohort, lived, breaks, counts, self.steps)
-        return matrices.project_stepwise(*given, net_flow=reading.net_flow, lowest=reading.lowest)
+        switches = [(reading.net_flow, reading.lowest) for reading in readings]
+        return matrices.project_stepwise(self.cohort, lived, breaks, counts, self.steps, switches)
 
     def project_any_move(self, lived: Records, classes: int, reading: Reading) -> FloatArray:
         """Return the final counts by a matrix that allows every transition."""

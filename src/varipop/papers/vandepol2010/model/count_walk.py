@@ -1,33 +1,26 @@
-"""Binomial and Poisson counts by inversion, for `LANES` populations at once.
+"""The oystercatcher's binomial and Poisson counts, by the walk of `_core.count_walk` alone.
 
-Both laws obey p(k) = p(k - 1) (a + b / k), so one vectorised walk up the distribution serves for
-both. A count is the quantile of its uniform draw, which suits common random numbers.
+Its counts are small, and the library's guards for any size would cost a third more time. A count
+is the quantile of its uniform draw, which suits common random numbers.
 
 Nothing is approximated but the arithmetic. Single precision shifts a cumulative probability by
 under 2e-5, and a 24-bit uniform never reaches the outermost 6e-8 of a tail. A lane whose p(0)
 would underflow, or whose walk does not end, is redone in double precision from the same uniform.
-No lane's count depends on its neighbours.
 """
 
 import math
 
 import numpy as np
 
+from varipop._core import count_walk
+from varipop._core.count_walk import LANES, LONGEST
 from varipop._core.draws import Scalar, exp, f32, i32, log
 from varipop._core.jit import inline
 
-LANES = 64
-_STRIDE = 8  # steps between looks at whether every lane has finished
-_LONGEST = 128
 _UNDERFLOW = -80.0
-_RECIPROCALS = (1 / np.arange(1, _LONGEST + 1)).astype(np.float32)
 
-# Fields of one record lie at fixed offsets, so the compiler can see that they do not overlap.
 WALK = np.dtype(
-    [
-        (name, np.float32, LANES)
-        for name in ("uniform", "trials", "a", "b", "term", "left", "count")
-    ],
+    [*count_walk.WALK, *((name, np.float32, LANES) for name in ("uniform", "trials", "count"))],
     align=True,
 )
 
@@ -53,34 +46,23 @@ def _set(
     walk: Scalar, lane: int, uniform: Scalar, trials: Scalar, a: Scalar, b: Scalar, log_p0: Scalar
 ) -> None:
     uniform = max(uniform, f32(2.0**-25))  # 0 would give a count of 0, however unlikely
-    safe = log_p0 > f32(_UNDERFLOW)
     walk.uniform[lane], walk.trials[lane], walk.a[lane], walk.b[lane] = uniform, trials, a, b
-    walk.term[lane] = exp(max(log_p0, f32(_UNDERFLOW)))
-    walk.left[lane] = uniform if safe else f32(-1)
-    walk.count[lane] = f32(0) if safe else f32(_LONGEST)
+    walk.count[lane] = log_p0
 
 
 @inline
 def invert(walk: Scalar) -> None:
     """Fill `walk.count`, once every lane has been set."""
-    for first in range(0, _LONGEST, _STRIDE):
-        busy = i32(0)
-        for lane in range(LANES):
-            left, term, count = walk.left[lane], walk.term[lane], walk.count[lane]
-            for step in range(_STRIDE):
-                left -= term
-                count += f32(1) if left >= f32(0) else f32(0)
-                term *= max(walk.a[lane] + walk.b[lane] * _RECIPROCALS[first + step], f32(0))
-            going = left >= f32(0)
-            # A finished lane's terms would sink into subnormal numbers, which are slow.
-            walk.left[lane], walk.term[lane] = left, term if going else f32(0)
-            walk.count[lane] = count
-            busy = np.bitwise_or(busy, i32(going))
-        if not busy:
-            break
-
+    for lane in range(LANES):
+        log_p0 = walk.count[lane]
+        safe = log_p0 > f32(_UNDERFLOW)
+        walk.term[lane] = exp(max(log_p0, f32(_UNDERFLOW)))
+        walk.left[lane] = walk.uniform[lane] if safe else f32(-1)
+        walk.count[lane] = f32(0) if safe else f32(LONGEST)
+    count_walk.walk_up(walk)
     doubtful = i32(0)
     for lane in range(LANES):
+        walk.count[lane] += f32(i32(walk.steps[lane]))
         doubtful = np.bitwise_or(doubtful, i32(_doubtful(walk, lane)))
     if doubtful:
         for lane in range(LANES):
@@ -90,7 +72,7 @@ def invert(walk: Scalar) -> None:
 
 @inline
 def _doubtful(walk: Scalar, lane: int) -> Scalar:
-    return walk.count[lane] > min(walk.trials[lane], f32(_LONGEST - 1))
+    return walk.count[lane] > min(walk.trials[lane], f32(LONGEST - 1))
 
 
 @inline

@@ -7,11 +7,13 @@ import pandas as pd
 
 from varipop._core.arrays import FloatArray
 from varipop.papers.vandepol2010.model.estimates import WARMEST
+from varipop.papers.vandepol2010.model.kernel import SCORES
 from varipop.papers.vandepol2010.model.oystercatcher import LEVERS, Model
-from varipop.papers.vandepol2010.model.simulation import censuses, extinction_times, sizes
+from varipop.papers.vandepol2010.model.simulation import censuses, enter, extinction_times
 
 YEARS = 2_000  # the longest that any population is followed
 _MIDDLE = (0.4, 0.6)  # the times that are averaged to smooth the median
+_CENSUSES = 16  # at least, before the median
 _NEAR = (0.45, 0.55)  # the times that give their density at the median
 
 
@@ -38,14 +40,7 @@ def median(times: FloatArray) -> WithError:
     return WithError(quantile(times, 0.5), years_per_share(times) * 0.5 / np.sqrt(times.size))
 
 
-def horizon(model: Model, seed: int) -> int:
-    """Return a year safely past the middle of the extinctions, from a small pilot."""
-    return int(min(1.15 * quantile(extinction_times(model, 512, YEARS, seed), 0.7) + 10, YEARS))
-
-
-def by_differences(
-    model: Model, lever: str, step: float, runs: int, years: int, seed: int
-) -> WithError:
+def by_differences(model: Model, lever: str, step: float, runs: int, seed: int) -> WithError:
     """Take a central difference, with the same random numbers on both sides.
 
     T is smoothed to the mean of the middle fifth of the times. A trimmed mean varies as the mean
@@ -53,7 +48,7 @@ def by_differences(
     """
     middles, clipped = [], []
     for sign in (1, -1):
-        times = extinction_times(model.nudged(lever, sign * step), runs, years, seed)
+        times = extinction_times(model.nudged(lever, sign * step), runs, YEARS, seed, _MIDDLE[1])
         middle = np.sort(times)[round(_MIDDLE[0] * runs) : round(_MIDDLE[1] * runs)]
         if np.isinf(middle[-1]):
             return UNKNOWN
@@ -68,20 +63,29 @@ def by_scores(model: Model, runs: int, seed: int) -> pd.DataFrame:
 
     The chance of being extinct by year T changes with a lever by the covariance of that event
     with the lever's score, the slope of the log likelihood of the population's history so far.
+    One pass gives both T and that covariance, which is interpolated between the censuses around T.
     """
-    times = extinction_times(model, runs, horizon(model, seed), seed)
+    pilot = min(quantile(extinction_times(model, 64, YEARS, seed, 0.5), 0.5), YEARS)
+    every = int(np.clip(pilot // _CENSUSES, 1, 20))
+    # [census, newly extinct or alive]: the scores' sums in the last row, and their products above
+    moments = np.zeros((YEARS // every + 2, 2, SCORES + 1, SCORES))
+    times = np.zeros(runs)
+    for census in censuses(model, runs, YEARS, seed, every, scored=True, needed=_NEAR[1]):
+        gone, own = enter(times, census), moments[census.began // every + 1]
+        for sums, scores in zip(own, (census.scores[gone], census.scores), strict=True):
+            sums[:-1] += scores.T @ scores
+            sums[-1] += np.ones(len(scores), np.float32) @ scores
     time, years_per = median(times), years_per_share(times)
     rows = {"T": time} | dict.fromkeys(LEVERS, UNKNOWN)
     if np.isfinite(years_per):
-        year, share = int(time.value), np.mean(times <= time.value)
-        sums, squares = np.zeros((2, len(LEVERS)))
-        to_levers = _to_levers(model)
-        for census in censuses(model, runs, year, seed, scored=True):
-            done = (sizes(census.birds) == 0) | (census.year == year)
-            weight = (times[census.runs[done]] <= year) - share
-            terms = census.scores[done] @ to_levers * weight[:, None]
-            sums += terms.sum(axis=0)
-            squares += np.square(terms).sum(axis=0)
+        extinct, alive = moments[:, 0].cumsum(axis=0), moments[:, 1] - moments[:, 0]
+        before, part = divmod(int(time.value), every)
+        to_levers, sums, squares = _to_levers(model), *np.zeros((2, len(LEVERS)))
+        for at, weight in ((before, 1 - part / every), (before + 1, part / every)):
+            share = np.mean(times <= at * every)
+            for group, deviation in ((extinct[at], 1 - share), (alive[at], -share)):
+                sums += weight * deviation * group[-1] @ to_levers
+                squares += weight * deviation**2 * np.diag(to_levers.T @ group[:-1] @ to_levers)
         slope = sums / runs
         # The spread is itself estimated, from the gaps between the middle times.
         variance = (squares / runs - slope**2 + slope**2 * (1 / np.ptp(_NEAR) - 1)) / runs

@@ -7,10 +7,10 @@ locals before each loop, because a read inside it stops the compiler from vector
 
 import numpy as np
 
+from varipop._core.count_walk import LANES
 from varipop._core.draws import Scalar, exp, f32, normal_pair, substream, u32, u64, uniform
 from varipop._core.jit import inline, kernel
 from varipop.papers.vandepol2010.model.count_walk import (
-    LANES,
     WALK,
     invert,
     set_binomial,

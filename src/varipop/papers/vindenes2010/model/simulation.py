@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop._core import checks
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.count_walk import LANES
 from varipop._core.draws import root_key
 from varipop._core.jit import in_threads
 from varipop.models import founding
 from varipop.models.fixation import selection_strength
+from varipop.models.life_cycle import LifeCycle
 from varipop.papers.vindenes2010.model import kernel
 from varipop.papers.vindenes2010.model.histories import Population
 
@@ -42,20 +44,59 @@ def simulate(
             f"a population of {size} has too few in class {j + 1} for {carriers[j]:g} carriers: "
             "raise the population"
         )
-    entering = np.vstack([rates.moves.T, rates.placement[:, 0]])
-    tails = np.cumsum(entering[:, ::-1], axis=1)[:, ::-1]
-    value = cycle.reproductive_value.copy()
+    weights, (flows, chances) = _weights(population, advantage), _flows(cycle, population.ploidy)
     tables = kernel.Tables(
-        start=start,
-        survival=rates.survival.copy(),
-        onward=np.ascontiguousarray(entering / np.where(tails > 0, tails, 1)),
-        gametes=population.parents * rates.fecundity,
-        value=value,
-        passed_on=np.append(rates.survival, 1) * (entering @ value),
+        start=start.ravel(),
+        weights=weights,
+        start_totals=weights @ start.ravel(),
+        flows=flows,
+        chances=chances,
+        ploidy=population.ploidy,
         births=size * float(rates.fecundity @ cycle.stable_structure),
-        gain=population.fecundity_factor(advantage) - 1,
+        newborn_value=float(rates.placement[:, 0] @ cycle.reproductive_value),
         strength=selection_strength(cycle, advantage, size, ploidy=population.ploidy),
     )
     fates, key = Fates(*np.zeros((2, checks.whole("runs", runs, 1)))), root_key(seed)
-    in_threads(lambda first, stop: kernel.follow(tables, key, first, stop, *fates), runs)
+
+    def work(first: int, stop: int) -> None:
+        rows = np.zeros((2 * start.size + population.ploidy + 2, LANES))
+        kernel.follow(tables, key, np.zeros(1, kernel.POOL), rows, first, stop, *fates)
+
+    in_threads(work, runs)
     return fates
+
+
+def _weights(population: Population, advantage: float) -> FloatArray:
+    """Return what one individual of each row adds to each of the kernel's totals."""
+    cycle, ploidy = population.cycle, population.ploidy
+    copies, value = np.arange(ploidy + 1), cycle.reproductive_value
+    gain = 1 + (population.fecundity_factor(advantage) - 1) * copies
+    weights = [
+        np.outer(worth, allele)
+        for worth in (value, value @ cycle.transitions)
+        for allele in (copies, ploidy - copies)
+    ]
+    for gamete in range(2):  # in haploids the parents stand in for sperm, which carries nothing
+        supply = np.outer(population.parents[gamete % ploidy] * cycle.rates.fecundity, gain)
+        weights += [supply, supply * copies / ploidy * (gamete < ploidy)]
+    return np.reshape(weights, (len(weights), -1))
+
+
+def _flows(cycle: LifeCycle, ploidy: int) -> tuple[IntArray, FloatArray]:
+    """List the kernel's flows. Moves are multinomial, as a chain of binomials."""
+    rates, genotypes = cycle.rates, ploidy + 1
+    size = len(cycle.stages) * genotypes
+    on_the_way, flows = 2 * size + genotypes, []
+
+    def share(source: int, chances: FloatArray, copies: int) -> None:
+        tails = np.cumsum(chances[::-1])[::-1]
+        for i in np.flatnonzero(chances).tolist():
+            flows.append((source, size + i * genotypes + copies, chances[i] / tails[i]))
+
+    for copies in range(genotypes):
+        share(2 * size + copies, rates.placement[:, 0], copies)
+        for j in np.flatnonzero(rates.survival).tolist():
+            flows.append((j * genotypes + copies, on_the_way, rates.survival[j]))
+            share(on_the_way, rates.moves[:, j], copies)
+    table = np.array(flows)
+    return table[:, :2].astype(np.int64), table[:, 2].copy()

@@ -1,12 +1,12 @@
 """Each count must be the quantile of its uniform, so SciPy can check it draw by draw."""
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
-from varipop._core.jit import inline
+from varipop._core.count_walk import LANES
 from varipop.papers.vandepol2010.model.count_walk import (
-    LANES,
     WALK,
     invert,
     set_binomial,
@@ -17,7 +17,7 @@ DRAWS = 300 * LANES
 SHIFT = 2e-5  # the most that single precision may move a cumulative probability
 
 
-@inline
+@numba.njit
 def _fill(counts, walks, uniform, trials, rate):
     walk = walks[0]
     for first in range(0, uniform.size, LANES):
