@@ -8,7 +8,7 @@ from scipy import stats
 
 from benchmarks.peers.individuals import final_numbers
 from benchmarks.race import Race
-from varipop._core.draws import normal_pair, substream, uniform64
+from varipop._core.draws import bits, normal_pair, substream
 from varipop.models.individuals import simulate_individuals
 from varipop.models.ipm import IPM
 
@@ -37,7 +37,7 @@ def _draws_alone(count, years):
     for year in range(years):
         key = substream(0, year)
         for i in range(count):
-            fates[i] = uniform64(key, i)
+            fates[i] = np.int32(bits(key, i))
         for i in range(count // 2):
             scores[0, i], scores[1, i] = normal_pair(key, 2 * i)
     return fates, scores

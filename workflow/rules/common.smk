@@ -44,6 +44,7 @@ REPORT = ReportPlan.of(SETTINGS)
 PLANS = {plan.key: plan for plan in REPORT.papers}
 GATE = launch.Gate(workflow, SETTINGS)
 launch.give_jobs_one_thread()
+overhead.sample_memory_rarely()
 
 
 def job(name, *arguments):

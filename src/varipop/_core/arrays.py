@@ -1,5 +1,7 @@
 """Array types, and arithmetic on arrays that many modules need."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -22,3 +24,8 @@ def cell_means(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
 def centred(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
     """Subtract each cell's mean, which is what fitting its intercept does."""
     return values - cell_means(values, cell)[cell]
+
+
+def standard_error(values: NDArray[Any]) -> Any:
+    """Return that of the mean along the first axis. SciPy's takes most of a second to import."""
+    return values.std(axis=0, ddof=1) / np.sqrt(len(values))

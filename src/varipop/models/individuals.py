@@ -22,6 +22,7 @@ from varipop.models._kernels.individual_loop import (
     PADDING,
     PAST_LEVELS,
     SCORES,
+    TOP,
     WIDEST_SCORE,
     Tables,
     run_individuals,
@@ -108,7 +109,7 @@ def simulate_individuals(
 
     def completed(used: list[IPM], levels: FloatArray, crowding: FloatArray) -> bool:
         given = plan, book, run_plan.years_of(environment, levels, crowding)
-        founders, tables = _positions(ipm, states), _tables(_ipms(used), grid)
+        founders, tables = np.minimum(_positions(ipm, states), TOP), _tables(_ipms(used), grid)
 
         def work(first: int, stop: int) -> int:
             now, origins = np.empty(_MAX_INDIVIDUALS), np.empty((2, _MAX_INDIVIDUALS + 1))

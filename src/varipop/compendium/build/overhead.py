@@ -30,3 +30,18 @@ def bare_jsonschema() -> ModuleType:
     finally:
         for name in hidden:
             del sys.modules[name]
+
+
+def sample_memory_rarely() -> None:
+    """Have Snakemake look at a young job's memory every two seconds, not twice a second."""
+    from snakemake import benchmark
+
+    benchmark.BENCHMARK_INTERVAL_SHORT = 2
+
+
+def embed_plain_fonts() -> None:
+    """Leave out of a PDF's fonts their tables of layout, which are slow to cut and never read."""
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])
+    dropped += [table for table in ("GDEF", "GPOS", "GSUB", "MATH", "kern") if table not in dropped]

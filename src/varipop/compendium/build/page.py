@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 
 from varipop._core.files import atomic, write_text
 from varipop.compendium import style
+from varipop.compendium.build import overhead
 
 _DPI = 170
 _EXTENSION = "Our own extension."
@@ -49,6 +50,7 @@ class Page:
                 f"{name}: the legend of {labels} looks like data; use style.key", stacklevel=2
             )
         if self._folder:
+            overhead.embed_plain_fonts()
             stem = self._folder / "figures" / name
             with atomic(stem.with_suffix(".png")) as scratch:
                 scratch.write_bytes(png.getvalue())

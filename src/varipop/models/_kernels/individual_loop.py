@@ -6,7 +6,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.count_draws import RARE, binomial, offspring
-from varipop._core.draws import Scalar, f32, i32, normal_pair, substream, u32, u64, uniform64
+from varipop._core.draws import Scalar, bits, f32, i32, normal_pair, substream, u32, u64, uniform64
 from varipop._core.jit import inline, kernel
 from varipop.models._kernels.run_plan import (
     Book,
@@ -21,6 +21,7 @@ from varipop.models._kernels.run_plan import (
 
 # A state is held as its position on a grid of NODES points from one bound to the other.
 NODES = 513
+TOP = np.nextafter(NODES - 1.0, 0)  # so that a position always has a node above it
 # The next state is tabulated against a standard normal score, in which a normal law is linear.
 SCORES, WIDEST_SCORE = 113, 7.0
 DONE, NO_ROOM, PAST_LEVELS = range(3)
@@ -96,12 +97,19 @@ def _breed_together(
 ) -> tuple[int, float]:
     """Put the survivors in `origins`. Return their number, and that of the newborns."""
     fates, survivors, expected = substream(stream, 2), u64(0), 0.0
+    # All share the bits after their own 32, which keeps even the least chance of death exact.
+    uniforms, fine = origins[1], (2.0**31 + uniform64(fates, 0)) * 2.0**-32
+    for i in range(count):
+        uniforms[i] = i32(bits(fates, i)) * 2.0**-32 + fine
+    survival, fecundity, kept = law[SURVIVAL], law[IF_ALIVE], origins[0]
     for i in range(count):
         node, part = _locate(now[i])
-        alive = uniform64(fates, i) < _at(law[SURVIVAL], node, part)
-        origins[0, survivors] = now[i]
-        survivors += u64(alive)
-        expected += _at(law[IF_ALIVE], node, part)
+        uniforms[i] -= _at(survival, node, part)
+        expected += _at(fecundity, node, part)
+    for i in range(count):  # apart, since loads would wait to learn where each store goes
+        lives = uniforms[i] < 0
+        kept[survivors] = now[i]
+        survivors += u64(lives)
     return int(np.int64(survivors)), binomial(substream(stream, 3), 0, expected / RARE, RARE)
 
 
@@ -163,12 +171,13 @@ def _keep_within(positions: FloatArray, count: int, evict: bool) -> int:
     """Remove those beyond the bounds, or else put them on the bounds. Return how many are left."""
     if not evict:
         for i in range(count):
-            positions[i] = min(max(positions[i], 0.0), NODES - 1.0)
+            positions[i] = min(max(positions[i], 0.0), TOP)
         return count
     kept = 0
     for i in range(count):
-        positions[kept] = positions[i]
-        kept += 0 <= positions[i] <= NODES - 1
+        position = positions[i]
+        positions[kept] = min(position, TOP)
+        kept += 0 <= position <= NODES - 1
     return kept
 
 
@@ -195,8 +204,8 @@ def _cull(now: FloatArray, count: Scalar, share: Scalar, key: Scalar) -> Scalar:
 
 @inline
 def _locate(position: Scalar) -> tuple[Scalar, Scalar]:
-    node = min(i32(position), i32(NODES - 2))
-    return u64(u32(node)), position - node
+    node = np.int64(position)
+    return u64(node), position - node
 
 
 @inline

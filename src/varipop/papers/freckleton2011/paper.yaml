@@ -29,7 +29,7 @@ earlier_reading:
 
 experiments:
   precision: {module: experiments.accuracy, cases: 120, chunks: 2}
-  bias: {module: experiments.accuracy, cases: 120, chunks: 2}
+  bias: {module: experiments.accuracy, cases: 120}
   fit_test: {module: experiments.fit_test, cases: 120, chunks: 2}
   exact: {module: experiments.exact}
   robustness: {module: experiments.robustness, cases: 40}

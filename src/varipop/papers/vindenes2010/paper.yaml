@@ -29,7 +29,7 @@ parameters: # ours: the synopsis gives no values
   two_sex_population: 1000
 
 experiments:
-  fixation: {module: experiments.fixation, cases: 70, chunks: 3}
+  fixation: {module: experiments.fixation, cases: 70}
   critical: {module: experiments.critical}
 
 figures: [fig1, fig2, ext1, ext2, ext3, ext4, ext5]

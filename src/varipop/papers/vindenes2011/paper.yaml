@@ -19,7 +19,7 @@ parameters:
   environment_strength: 0.56
 
 experiments:
-  dynamics: {module: experiments.dynamics, cases: 5, chunks: 3}
+  dynamics: {module: experiments.dynamics, cases: 5, chunks: 2}
   critical: {module: experiments.dynamics}
   fluctuations: {module: experiments.estimation, cases: 8}
 

@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from varipop._core.arrays import standard_error
 from varipop.compendium.experiment import Run
 from varipop.papers.pfister2003.model import matrices, vandermeer
 from varipop.papers.pfister2003.model.variants import (
@@ -120,8 +120,8 @@ def trajectories(run: Run) -> pd.DataFrame:
             "size_class": size_class + 1,
             "ibm": ibm.mean(axis=0).ravel(),
             "matrix": matrix.mean(axis=0).ravel(),
-            "gap_se": stats.sem(matrix - ibm).ravel(),
-            "total_gap_se": stats.sem((matrix - ibm).sum(axis=2)).repeat(3),
+            "gap_se": standard_error(matrix - ibm).ravel(),
+            "total_gap_se": standard_error((matrix - ibm).sum(axis=2)).repeat(3),
         }
         tables.append(pd.DataFrame(columns).assign(slope=sign, delta=variant.delta))
     return pd.concat(tables, ignore_index=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from varipop._core.arrays import standard_error
 from varipop.compendium.experiment import Run
 from varipop.papers.pfister2003.model import matrices, sampling
 from varipop.papers.pfister2003.model.variants import (
@@ -44,10 +44,10 @@ def cohorts(run: Run) -> pd.DataFrame:
         growth = np.diff(variant.follow(run.seed(variant)), axis=0)
         statistics = {
             "share_alive": outcome.survivors.mean() / variant.founders,
-            "share_alive_se": stats.sem(outcome.survivors) / variant.founders,
+            "share_alive_se": standard_error(outcome.survivors) / variant.founders,
             "first_size": variant.sizes.mean(),
             "final_size": outcome.total_size.sum() / outcome.survivors.sum(),
-            "final_size_se": stats.sem(
+            "final_size_se": standard_error(
                 outcome.total_size.sum(axis=1) / np.maximum(outcome.survivors, 1)
             ),
             "shrinking": np.sum(growth < 0) / np.isfinite(growth).sum(),

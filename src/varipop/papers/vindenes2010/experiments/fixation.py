@@ -18,7 +18,7 @@ def fixation(run: Run) -> pd.DataFrame:
     for name, case in cases.series(run.parameters):
         shown_in.setdefault(case, []).append(name)
     rows, work = [], list(shown_in)
-    # Dealt like cards, so that each chunk has its share of the costly cases.
+    # Dealt like cards, so that with more replicates each chunk has some of the costly cases.
     for case in run.share(work[::3] + work[1::3] + work[2::3]):
         population, runs = case.population, _RUNS[case.history]
         carriers = case.by_class(population)
