@@ -7,7 +7,14 @@ import sys
 import time
 from collections.abc import Callable
 
-RUNS = {"cohort": 500, "demographic": 10_000, "oystercatcher": 10_000, "lizard": 5}
+RUNS = {
+    "cohort": 500,
+    "demographic": 20_000,
+    "individuals": 1_000,
+    "fixation": 20_000,
+    "oystercatcher": 10_000,
+    "lizard": 5,
+}
 
 
 def simulator(task: str) -> Callable[[int], object]:
@@ -23,6 +30,15 @@ def simulator(task: str) -> Callable[[int], object]:
 
         cycle = LifeCycle([[0, 0], [0.5, 0.5]], [[0, 1], [0, 0]])
         return lambda runs: simulate(cycle, 100, years=100, runs=runs, seed=1)
+    if task == "individuals":
+        from benchmarks.tasks.individuals import FOUNDERS, PLANT
+        from varipop.models.individuals import simulate_individuals
+
+        return lambda runs: simulate_individuals(PLANT, FOUNDERS, years=100, runs=runs, seed=1)
+    if task == "fixation":
+        from benchmarks.tasks.fixation import follow
+
+        return follow
     if task == "oystercatcher":
         from varipop.papers.vandepol2010.model.oystercatcher import Model
         from varipop.papers.vandepol2010.model.simulation import extinction_times

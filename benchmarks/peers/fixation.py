@@ -4,7 +4,10 @@ import numpy as np
 
 
 def fixed(population, advantage, size, start, runs, rng):
-    """Return whether each run fixed the allele, in diploids. `start` is [class, copies]."""
+    """Return whether each run fixed the allele, and their years in all.
+
+    They are diploids, and `start` is [class, copies].
+    """
     cycle, copies = population.cycle, np.arange(3)
     rates, gain = cycle.rates, population.fecundity_factor(advantage) - 1
     births = size * rates.fecundity @ cycle.stable_structure
@@ -17,7 +20,7 @@ def fixed(population, advantage, size, start, runs, rng):
     entering = np.flatnonzero(rates.placement[:, 0])
 
     numbers, going = np.repeat(start[:, :, None].astype(int), runs, 2), np.arange(runs)
-    outcome = np.zeros(runs, bool)
+    outcome, lived = np.zeros(runs, bool), 0
     while going.size:
         eggs, sperm, mutant_eggs, mutant_sperm, mutant, resident = totals @ numbers.reshape(
             -1, going.size
@@ -42,4 +45,5 @@ def fixed(population, advantage, size, start, runs, rng):
                 left, rest = left - moved, rest - chance
         undecided = np.flatnonzero((mutant > 0) & (resident > 0))
         numbers, going = coming.take(undecided, 2), going[undecided]
-    return outcome
+        lived += going.size
+    return outcome, lived

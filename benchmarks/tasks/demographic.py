@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.floors import count_uniforms
 from benchmarks.peers import popbio
 from benchmarks.peers.stages import sizes_with_bernoulli_births
 from benchmarks.race import Race
 from varipop.models.life_cycle import LifeCycle
-from varipop.models.simulation import simulate
+from varipop.models.simulation import Runs, simulate
 
 YEARS, RUNS = 100, 500
 
@@ -23,7 +24,7 @@ def races() -> Iterator[Race]:
     whale, start = LifeCycle(peer.S, peer.F, offspring="bernoulli"), np.ones(4, np.int64)
     note, rng = f"killer whale, {RUNS} runs of {YEARS} years", np.random.default_rng(0)
 
-    def ours(founders: np.ndarray = start) -> object:
+    def ours(founders: np.ndarray = start) -> Runs:
         return simulate(whale, founders, years=YEARS, runs=RUNS, seed=0, record=range(YEARS + 1))
 
     def in_matpopmod() -> object:
@@ -45,6 +46,15 @@ def races() -> Iterator[Race]:
     else:
         yield Race("demographic", "popbio", ours, None, note=popbio.MISSING)
     yield Race("demographic", "NumPy", ours, in_numpy, note=note)
+    lived = np.count_nonzero(ours().sizes[:, :-1])
+    draws = np.count_nonzero(peer.S) + np.count_nonzero(peer.F)
+    yield Race(
+        "demographic_floor",
+        "draws alone",
+        ours,
+        lambda: count_uniforms(lived, draws),
+        note=f"{draws} uniforms, not yet turned into counts, for each of {lived} years",
+    )
     # The cost must not grow with the population.
     for power in (3, 12):
         many = start * 10**power

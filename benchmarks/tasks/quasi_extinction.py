@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.floors import year_uniforms
 from benchmarks.peers import popbio
 from benchmarks.peers.stages import quasi_extinction_curve
 from benchmarks.race import Race
@@ -34,7 +35,7 @@ def races() -> Iterator[Race]:
     note, rng = f"{source}, {RUNS} runs of {YEARS} years", np.random.default_rng(0)
     environment = Environment(map(LifeCycle.from_matrix, matrices))
 
-    def ours() -> object:
+    def ours() -> np.ndarray:
         rule = {"count": COUNTED, "threshold": THRESHOLD, "rounded": True}
         return simulate(
             environment, START, years=YEARS, runs=RUNS, seed=0, demographic_noise=False, **rule
@@ -55,3 +56,8 @@ def races() -> Iterator[Race]:
     else:
         yield Race("quasi_extinction", "popbio", ours, None, note=popbio.MISSING)
     yield Race("quasi_extinction", "NumPy", ours, in_numpy, note=note)
+    lived = round(RUNS * (1 - ours()[:-1]).sum())
+    note = f"a uniform for each of {lived} years"
+    yield Race(
+        "quasi_extinction_floor", "draws alone", ours, lambda: year_uniforms(lived), note=note
+    )

@@ -82,7 +82,7 @@ def test_a_run_does_not_depend_on_its_neighbours(monkeypatch):
 def test_the_chance_of_fixation_is_that_of_the_numpy_peer():
     case, runs = Case("slow", 2, 0.02, 50, age=4, carriers=3), 4_000
     given = case.population, case.advantage, case.size, start_of(case)
-    theirs = peer.fixed(*given, runs, np.random.default_rng(1))
+    theirs, _ = peer.fixed(*given, runs, np.random.default_rng(1))
     assert_mean(fates_of(case, runs).corrected - theirs, 0)
 
 

@@ -37,6 +37,10 @@ class History:
         "census" and "day" are taken as a day ends; "birthday", "litter" and "barren" (mature, but
         too thin to breed) as it begins. A "death" is dated to the next clearance of the dead.
         """
+        return pd.DataFrame(self.columns(event), copy=False)
+
+    def columns(self, event: str) -> dict[str, Any]:
+        """Return `events` as plain arrays, which are quicker to work with."""
         chosen = self.diary[:, year_kernel.COLUMNS.index("event")]
         rows = self.diary.take(np.flatnonzero(chosen == year_kernel.EVENTS.index(event)), axis=0)
         table = dict(zip(year_kernel.COLUMNS, rows.T.astype(float, order="C"), strict=True))
@@ -44,7 +48,7 @@ class History:
         table["length"] = self.lizard.length(table["x"])
         table["condition"] = table["y"] / table["x"]
         table["matured"] = np.where(table["x"] > self.lizard.x_mat, table["youth"], np.nan)
-        return pd.DataFrame(table, copy=False)
+        return table
 
 
 def simulate(
