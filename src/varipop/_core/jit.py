@@ -11,9 +11,11 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
+from numpy.typing import DTypeLike
 
 from varipop._core import sources
 from varipop._core.progress import waiting
@@ -30,6 +32,7 @@ _OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+_LINE = 64  # bytes
 _ABREAST: dict[object, int] = {}
 
 
@@ -120,6 +123,13 @@ def _interleave(vectors: int) -> None:
 
 
 event.register("numba:compile", _Wait())
+
+
+def workspace(shape: int | tuple[int, ...], dtype: DTypeLike = np.float64) -> Any:
+    """Return zeros that start on a cache line. A vector that straddles two is slower to load."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + _LINE, np.uint8)
+    return memory[-memory.ctypes.data % _LINE :][:size].view(dtype).reshape(shape)
 
 
 def in_threads(work: Callable[[int, int], T], count: int) -> list[T]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from varipop._core.draws import Scalar, bits, f32, i32, normal_pair, substream, u32, u64, uniform
-from varipop._core.jit import abreast, inline, kernel
+from varipop._core.jit import abreast, inline, kernel, workspace
 
 # Removing the dead is a scalar loop that costs about as much as a step, so it waits until they
 # fill this share of the arrays.
@@ -15,7 +15,7 @@ _DEAD = -1
 
 def space(founders: int) -> tuple[Any, Any]:
     """Return the last two arguments of `run_cohorts`."""
-    return np.empty((4, founders + 1), np.float32), np.empty(founders, np.int32)
+    return workspace((4, 16 * (founders // 16 + 1)), np.float32), workspace(founders, np.int32)
 
 
 class Rates(NamedTuple):

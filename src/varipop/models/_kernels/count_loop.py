@@ -6,7 +6,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.count_draws import RARE, gamma
 from varipop._core.count_walk import LANES
 from varipop._core.draws import Scalar, substream, u64, uniform64
-from varipop._core.jit import inline, kernel
+from varipop._core.jit import inline, kernel, workspace
 from varipop._core.lane_draws import COUNTS, draw, key_of, set_key
 from varipop.models._kernels.flows import (
     DISPERSED,
@@ -46,7 +46,7 @@ def follow(
 
     Python goes through the years, since compiling that loop would add seconds to a first run.
     """
-    space = np.zeros(1, _POOL), np.zeros((2 * start.size + SPARE_ROWS, LANES))
+    space = workspace(1, _POOL), workspace((2 * start.size + SPARE_ROWS, LANES))
     stride = years.edges.size - 1 if years.levels.size > 1 else 0
     for runs, numbers, sums in blocks(start, first, stop, _BLOCK):
         count = runs.size

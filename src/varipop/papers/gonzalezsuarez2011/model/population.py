@@ -9,6 +9,7 @@ import pandas as pd
 from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.draws import root_key
+from varipop._core.jit import workspace
 from varipop.papers.gonzalezsuarez2011.model import day_kernel, year_kernel
 from varipop.papers.gonzalezsuarez2011.model.lizard import SEASON, Lizard
 
@@ -90,10 +91,7 @@ def _found(lizard: Lizard, founders: int, columns: int, seed: int) -> tuple[Any,
         raise ValueError(f"{founders} founders would find no food: raise b0 or lower delta")
     # Rows start on cache lines, and an odd number of lines apart so as not to evict each other.
     lanes = day_kernel.LANES
-    shape = (day_kernel.ROWS, lanes * ((columns // lanes + 2) | 1))
-    memory = np.zeros(shape[0] * shape[1] + lanes, np.float32)
-    state = memory[-memory.ctypes.data // 4 % lanes :][: shape[0] * shape[1]]
-    state = state.reshape(shape)
+    state = workspace((day_kernel.ROWS, lanes * ((columns // lanes + 2) | 1)), np.float32)
     state[day_kernel.X], state[day_kernel.Y] = x, y
     state[day_kernel.BORN], state[day_kernel.FOOD] = -2, 1
     state[day_kernel.YOUTH] = np.nan  # the founders' youth was not seen

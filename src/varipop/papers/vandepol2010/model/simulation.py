@@ -8,6 +8,7 @@ import numpy as np
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.count_walk import LANES
 from varipop._core.draws import root_key
+from varipop._core.jit import workspace
 from varipop.papers.vandepol2010.model import kernel
 from varipop.papers.vandepol2010.model.oystercatcher import Model
 
@@ -88,7 +89,7 @@ def trajectories(model: Model, runs: int, years: int, seed: int) -> IntArray:
 
 
 def _block(model: Model) -> Any:
-    block = np.zeros(1, kernel.BLOCK)
+    block = workspace(1, kernel.BLOCK)
     for name in (*kernel.VECTORS, *kernel.NUMBERS, "cold"):
         block[name] = getattr(model, name)
     for name in kernel.RULES:

@@ -12,7 +12,7 @@ from varipop._core import checks
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.count_walk import LANES
 from varipop._core.draws import root_key
-from varipop._core.jit import in_threads
+from varipop._core.jit import in_threads, workspace
 from varipop.models import founding
 from varipop.models.fixation import selection_strength
 from varipop.models.life_cycle import LifeCycle
@@ -59,8 +59,8 @@ def simulate(
     fates, key = Fates(*np.zeros((2, checks.whole("runs", runs, 1)))), root_key(seed)
 
     def work(first: int, stop: int) -> None:
-        rows = np.zeros((2 * start.size + population.ploidy + 2, LANES))
-        kernel.follow(tables, key, np.zeros(1, kernel.POOL), rows, first, stop, *fates)
+        rows = workspace((2 * start.size + population.ploidy + 2, LANES))
+        kernel.follow(tables, key, workspace(1, kernel.POOL), rows, first, stop, *fates)
 
     in_threads(work, runs)
     return fates
