@@ -44,7 +44,7 @@ def overall(table: pd.DataFrame) -> dict[str, float]:
     """
     years = dict(zip(table.columns.tolist(), table.to_numpy().T, strict=True))
     del years["year"]
-    summary = {}
+    summary: dict[str, float] = {}
     for suffix, values in _among_years(np.array(list(years.values()))).items():
         summary |= {name + suffix: x for name, x in zip(years, values.tolist(), strict=True)}
     counts, means = years["matured"], years["maturation"]
