@@ -15,6 +15,7 @@ from varipop.compendium.publish import chapter, markup
 AROUND_THE_RESULTS = {
     *("filelock", "ipywidgets", "jupyter-client", "packaging", "platformdirs", "rich", "typer"),
     "cycler",  # only lists the colours
+    "snakemake",  # only starts the jobs
 }
 
 
