@@ -4,8 +4,9 @@ import os
 import resource
 import subprocess
 import sys
-import time
 from collections.abc import Callable
+
+from benchmarks.race import seconds
 
 RUNS = {
     "cohort": 500,
@@ -53,20 +54,19 @@ def simulator(task: str) -> Callable[[int], object]:
 
 
 def measure(task: str, runs: int) -> tuple[float, float]:
-    """Return CPU seconds and peak megabytes, from a new process so that the peak is its own."""
+    """Return the best CPU seconds of three, and peak megabytes, from a process of its own."""
     command = [sys.executable, "-m", "benchmarks.scaling", task, str(runs)]
     said = subprocess.check_output(command, env=os.environ | {"NUMBA_NUM_THREADS": "1"})
-    seconds, megabytes = map(float, said.split())
-    return seconds, megabytes
+    best, megabytes = map(float, said.split())
+    return best, megabytes
 
 
 if len(sys.argv) > 1:
     work = simulator(sys.argv[1])
     work(1)
-    began = time.process_time()
-    work(int(sys.argv[2]))
+    best = min(seconds(lambda: work(int(sys.argv[2]))) for _ in range(3))
     unit = 2**20 if sys.platform == "darwin" else 2**10
-    print(time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
+    print(best, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
 else:
     print(f"{'task':<15}{'runs':>8}{'time × 10 runs':>16}{'MB':>6}{'MB × 10 runs':>14}")
     for name, count in RUNS.items():
