@@ -129,7 +129,7 @@ def test_the_standard_errors_match_the_scatter_between_seeds():
     cold = model(mean_temperature=2.5)
     repeats = [
         (
-            estimators.median(extinction_times(cold, 1_000, seed)),
+            estimators.median(extinction_times(cold, 1_000, 400, seed)),
             estimators.by_differences(cold, "mean_s_H", 0.1, 1_000, seed),
             estimators.by_scores(cold, 1_000, seed).set_index("quantity").loc["mean_s_H"],
         )
