@@ -121,7 +121,7 @@ def test_a_growing_population_never_wraps_round(noise):
     assert runs.sizes[:, 0] == approx(1e106, rel=0.01)
     assert np.isinf(runs.quantiles([0.1, 0.5])[1]).all()
     assert runs.extinction_curve[-1] == 0
-    assert (simulate(LifeCycle(0.5, 9.5), 1e6, ceiling=5e8, **options).escape_time == 3).all()
+    assert (simulate(LifeCycle(0.5, 9.5), 1e6, stop_above=5e8, **options).escape_time == 3).all()
 
 
 def test_a_total_start_is_of_the_counted_stages():
@@ -137,7 +137,7 @@ def test_a_total_start_is_of_the_counted_stages():
         ({"start": [1, 2.5, 1]}, "young.* not a whole number"),
         ({"count": ["egg"]}, "cannot count 'egg'"),
         ({"record": [11]}, "from 0 to 10"),
-        ({"ceiling": 0.5}, "ceiling"),
+        ({"stop_above": 0.5}, "stop_above"),
         ({"runs": 10**7, "record": range(11)}, "record fewer years"),
         ({"model": LifeCycle.from_matrix(1)}, "give fertility"),
         ({"model": LifeCycle(0.5, 0.5, offspring_variance=0.1)}, "at least 0.25"),

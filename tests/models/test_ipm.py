@@ -108,7 +108,7 @@ def test_numbers_of_individuals_are_distributed_as_in_the_numpy_peer():
 
 
 def test_too_many_individuals_are_refused():
-    with pytest.raises(ValueError, match="ceiling"):
+    with pytest.raises(ValueError, match="stop_above"):
         simulate_individuals(replace(PLANT, fecundity=lambda x: 1e4), 9, years=9, runs=1, seed=1)
 
 

@@ -11,7 +11,14 @@ from typing import Any
 Readings = Sequence[tuple[str, dict[str, Any]]]
 
 
-class InputError(ValueError):
+class PlainError(ValueError):
+    """An error that is the user's to mend. A notebook shows its message, with no traceback."""
+
+    def _render_traceback_(self) -> list[str]:  # IPython calls this
+        return [str(self)]
+
+
+class InputError(PlainError):
     """Bad data or a bad option.
 
     Parameters
@@ -34,6 +41,10 @@ class InputError(ValueError):
 
 class OptionError(InputError):
     """An `InputError` whose `where` is the name of an option."""
+
+
+class UnknownOptionError(OptionError, TypeError):
+    """An `OptionError` for a keyword that does not exist, which to Python is a `TypeError`."""
 
 
 class AmbiguousError(InputError):

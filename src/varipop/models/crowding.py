@@ -137,7 +137,7 @@ def ever_wider(start: float) -> Iterator[FloatArray]:
         yield sizes
         count += count // 2
     raise ValueError(
-        "crowding does not stop the population from growing: set a ceiling or capacity"
+        "crowding does not stop the population from growing: set stop_above or capacity"
     )
 
 

@@ -49,7 +49,7 @@ def simulate_individuals(
     probabilities: ArrayLike | None = None,
     count: Literal["reproductive_value"] | None = None,
     threshold: float = 1.0,
-    ceiling: float | None = None,
+    stop_above: float | None = None,
     record: ArrayLike | None = None,
     first_run: int = 0,
     autocorrelation: float = 0.0,
@@ -77,7 +77,7 @@ def simulate_individuals(
         Whether the size of a population is its head count or its total reproductive value.
     threshold : float
         A run is extinct the first time that its size is below this, year 0 included.
-    ceiling : float, optional
+    stop_above : float, optional
         A run stops, and counts as safe, once its size is above this.
     record : array_like of int, optional
         The years whose sizes are kept, up to 10⁸ sizes in all. By default, the last.
@@ -88,7 +88,7 @@ def simulate_individuals(
         Of the years, as for `Environment`.
     capacity : float, optional
         The most that the habitat holds. After each step, those beyond it are removed at
-        random. Unlike `ceiling`, it does not end a run.
+        random. Unlike `stop_above`, it does not end a run.
 
     Returns
     -------
@@ -99,7 +99,7 @@ def simulate_individuals(
     if count not in (None, "reproductive_value"):
         raise ValueError(f"count must be None or 'reproductive_value', not {count!r}")
     plan, book, result = run_plan.prepare(
-        years, runs, seed, first_run, threshold, ceiling, record, capacity
+        years, runs, seed, first_run, threshold, stop_above, record, capacity
     )
     cycles = [one.life_cycle for one in models]
     environment = Environment(cycles, probabilities, autocorrelation=autocorrelation)
@@ -119,7 +119,7 @@ def simulate_individuals(
         ends = in_threads(work, int(runs))
         if NO_ROOM in ends:
             raise ValueError(
-                f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower ceiling, "
+                f"a population grew past {_MAX_INDIVIDUALS:,} individuals: set a lower stop_above, "
                 "or pass the model's life_cycle to simulate, which takes any size"
             )
         return PAST_LEVELS not in ends

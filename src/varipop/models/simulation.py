@@ -28,7 +28,7 @@ def simulate(
     seed: int,
     count: Count = None,
     threshold: float = 1.0,
-    ceiling: float | None = None,
+    stop_above: float | None = None,
     demographic_noise: bool = True,
     rounded: bool = False,
     record: ArrayLike | None = None,
@@ -57,7 +57,7 @@ def simulate(
         weight for each stage.
     threshold : float
         A run is extinct the first time that its size is below this, year 0 included.
-    ceiling : float, optional
+    stop_above : float, optional
         A run stops, and counts as safe, once its size is above this.
     demographic_noise : bool
         If False, numbers are multiplied by each year's matrix, and may be fractions.
@@ -70,7 +70,7 @@ def simulate(
         can be split.
     capacity : float, optional
         The most that the habitat holds. After each step, those counted beyond it are removed,
-        from every stage in proportion. Unlike `ceiling`, it does not end a run.
+        from every stage in proportion. Unlike `stop_above`, it does not end a run.
 
     Returns
     -------
@@ -86,7 +86,7 @@ def simulate(
     """
     environment = model.sparse if isinstance(model, DensityDependent) else Environment.of(model)
     plan, book, result = run_plan.prepare(
-        years, runs, seed, first_run, threshold, ceiling, record, capacity
+        years, runs, seed, first_run, threshold, stop_above, record, capacity
     )
     numbers = founding.numbers(environment.mean, start, count, whole=demographic_noise)
     weights = founding.weights(environment.mean, count)

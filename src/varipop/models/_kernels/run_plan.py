@@ -30,7 +30,7 @@ class Runs:
     extinction_time : ndarray
         The first year below the threshold; infinite if there was none.
     escape_time : ndarray
-        The first year above the ceiling, likewise.
+        The first year above `stop_above`, likewise.
     times : ndarray of int
         The years that were recorded.
     sizes : ndarray
@@ -92,7 +92,7 @@ class Plan(NamedTuple):
     first_run: int
     years: int
     threshold: float
-    ceiling: float
+    stop_above: float
     capacity: float
 
 
@@ -120,7 +120,7 @@ def prepare(
     seed: int,
     first_run: int,
     threshold: float,
-    ceiling: float | None,
+    stop_above: float | None,
     record: ArrayLike | None,
     capacity: float | None,
 ) -> tuple[Plan, Book, Runs]:
@@ -130,7 +130,7 @@ def prepare(
         checks.whole("first_run", first_run, 0, 2**62),
         checks.whole("years", years, 0, MAX_YEARS),
         checks.number("threshold", threshold, 0),
-        LARGEST if ceiling is None else checks.number("ceiling", ceiling, threshold),
+        LARGEST if stop_above is None else checks.number("stop_above", stop_above, threshold),
         np.inf if capacity is None else checks.number("capacity", capacity, threshold),
     )
     runs = checks.whole("runs", runs, 1, _MAX_RUNS)
@@ -207,7 +207,7 @@ def between(low: Scalar, high: Scalar, part: Scalar) -> Scalar:
 def ends(plan: Plan, book: Book, run: Scalar, year: Scalar, size: Scalar, total: Scalar) -> Scalar:
     """Enter one census of a run, and say whether it is extinct or has escaped."""
     extinct = size < plan.threshold or total == 0
-    escaped = size > plan.ceiling or not total < LARGEST
+    escaped = size > plan.stop_above or not total < LARGEST
     if extinct:
         book.extinction[run] = year
     elif escaped:

@@ -68,7 +68,8 @@ def census(
             sums[1, i] += numbers[j, i]
 
     kinds, i, going = years.edges.size - 1, u64(count), u64(count)
-    quiet, most = 0 < year < plan.years and book.columns[year] < 0, min(plan.capacity, plan.ceiling)
+    quiet = 0 < year < plan.years and book.columns[year] < 0
+    most = min(plan.capacity, plan.stop_above)
     while i > 0:
         i -= u64(1)
         own, size = runs[i], sums[0, i]

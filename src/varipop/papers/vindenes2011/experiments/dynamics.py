@@ -22,7 +22,7 @@ HORIZONS = {1: (200, 200), 2: (100, 100), 3: (200, 500)}
 RUNS = {1: 30_000, 2: 30_000, 3: 10_000}  # enough to place each quantile curve within 2%
 CASES = (("usual", 1), ("usual", 2), ("usual", 3), ("small", 1), ("small", 3))
 GROUPS = 10  # of runs, among which the error of a quantile is seen
-CEILING = 100  # times the founders: the supplement stops a run at 10,000
+STOP_ABOVE = 100  # times the founders: the supplement stops a run at 10,000
 
 
 def full_model(example: Example, founders: int, **options: Any) -> Runs:
@@ -62,7 +62,7 @@ def _from_usual_start(run: Run, number: int, example: Example) -> Iterator[pd.Da
             runs=run.scaled(full=RUNS[number], quick=150),
             seed=run.seed(number, *labels),
             count="reproductive_value",
-            ceiling=CEILING * founders if example.demographic_noise else None,
+            stop_above=STOP_ABOVE * founders if example.demographic_noise else None,
             record=recorded,
         )
         # Equation 2 concerns one step from a known start.
