@@ -39,9 +39,9 @@ onstart:
 
 
 onsuccess:
-    record_times()
+    provenance.complete(REPORT)
     print(closing_words(REPORT))
 
 
 onerror:
-    record_times()
+    provenance.complete(REPORT)

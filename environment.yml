@@ -5,14 +5,13 @@ channels:
   - conda-forge # no `nodefaults`: conda 26 would look for a channel of that name
 dependencies:
   - python>=3.11,<3.15
-  - charset-normalizer>=3.4
-  - filelock>=3.16
+  - filelock>=3.20.3
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - immutables # for Snakemake: pip would need a compiler on Python 3.14
-  - jinja2>=3.1
+  - jinja2>=3.1.6
   - jsonschema>=4.23
-  - jupyterlab>=4.3
+  - jupyterlab>=4.6.2
   - markupsafe>=2.1.2
   - matplotlib>=3.10
   - nbformat>=5.10
@@ -31,8 +30,9 @@ dependencies:
   - typer>=0.16
   - pip
   - pip:
+      - chardet>=7.8
       - pypandoc-binary>=1.15
-      - python-calamine>=0.4
+      - python-calamine>=0.11
       - rdata>=1.0
       - snakemake>=9.13,<10
       - typst>=0.15

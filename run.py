@@ -4,7 +4,7 @@
     python run.py                  reproduce everything, on all cores
     python run.py [ARGUMENTS]      pass them to Snakemake: pfister2003, --config scale=quick, ...
     python run.py varipop ...      run a study of your own data: varipop --help lists them
-    python run.py test [--slow]    run the tests; other arguments go to pytest
+    python run.py test [--all]     run the quick tests, or all; other arguments go to pytest
     python run.py lint             run ruff, mypy, snakefmt and Snakemake's lint
     python run.py lab              open the notebooks in JupyterLab
     python run.py docs [FOLDER]    build the manual as a site, in results/manual
@@ -102,10 +102,13 @@ def anchored(arguments: list[str]) -> list[str]:
     done: list[str] = []
     for argument in arguments:
         start, value = "", argument
+        if argument == "--force":  # it takes no value, so what follows is still the task's
+            done.append(argument)
+            continue
         if argument.startswith("-") or (not done and argument in TASKS):
             option, equals, value = argument.partition("=")
             start = option + equals
-        if value and option in ("--directory", "-d", "docs"):
+        if value and option in ("--directory", "-d", "--output", "docs"):
             value, option = str(Path(value).absolute()), ""
         elif value and option in READS_A_PATH and Path(value).exists():
             value = str(Path(value).absolute())

@@ -1,5 +1,6 @@
-"""Build the manual as a site with search: python run.py docs [FOLDER]."""
+"""Build the manual as a site with search: python run.py docs [FOLDER] [--force]."""
 
+import argparse
 import contextlib
 import importlib
 import pkgutil
@@ -14,6 +15,8 @@ from sphinx.cmd.build import build_main
 import varipop
 from docs import examples
 from docs.examples import ROOT
+from varipop._core import replacing
+from varipop._core.errors import InputError
 from varipop._core.options.command import with_flags
 from varipop._core.options.studies import COMMANDS, options_of
 from varipop.compendium.build import notebooks
@@ -28,14 +31,19 @@ CONTENTS = {
     "The library": "library library-matrices library-growth library-density reference",
     "The papers": "reproducing ledger publishing temperature-record performance",
     "Computers": "systems cluster",
-    "Extending": "architecture adding-a-paper adding-a-study",
+    "Extending": "architecture adding-a-paper adding-a-study ../CHANGELOG",
 }
 NEEDS_A_DOWNLOAD = "temperature-record.md"  # its own test gives it an invented file
 PAGES = sorted(page for page in ROOT.glob("docs/*.md") if page.name != NEEDS_A_DOWNLOAD)
+# What Sphinx writes at the top of the site.
+_WRITTEN = ("*index.html", "search*.*", "objects.inv", "docs", "notebooks", "_*")
 
 
-def build(site: Path) -> int:
+def build(site: Path, *, force: bool = False) -> int:
     """Write the site, and return 0 unless there is a broken link or any other warning."""
+    is_manual = (site / "docs" / "varipop.studies.result.html").is_file()
+    cure = "Name another folder, or replace it with --force"
+    replacing.claim(site, () if force or is_manual else _WRITTEN, cure)
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder)
         for name in files_under(ROOT, PARTS):  # all that a page may link to
@@ -111,7 +119,13 @@ def _module_page(module: str) -> str:
 
 
 if __name__ == "__main__":
-    site = Path(sys.argv[1] if sys.argv[1:] else ROOT / "results" / "manual")
-    if build(site):
-        sys.exit("The manual has the faults above.")
-    print(f"The manual is {site / 'index.html'}")
+    parser = argparse.ArgumentParser(prog="python run.py docs")
+    parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "results" / "manual")
+    parser.add_argument("--force", action="store_true", help="replace files that are not varipop's")
+    options = parser.parse_args()
+    try:
+        if build(options.folder, force=options.force):
+            sys.exit("The manual has the faults above.")
+    except InputError as error:
+        sys.exit(str(error))
+    print(f"The manual is {options.folder / 'index.html'}")

@@ -12,8 +12,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).parents[1]
 
 
+# A test is lengthy if it is so marked, is in one of these folders or uses one of these fixtures.
+LENGTHY_FOLDERS = {ROOT / "tests" / "workflow", ROOT / "tests" / "conclusions"}
+LENGTHY_FIXTURES = {"built"}
+
+
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the slow tests")
+    parser.addoption("--all", action="store_true", help="also run the lengthy tests")
+    parser.addoption("--slow", action="store_true", help="also run the lengthy and slow tests")
 
 
 def pytest_configure(config):
@@ -29,10 +35,17 @@ def pytest_configure(config):
     settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # so that `-m lengthy` sees the marks
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--slow"):
-        config.hook.pytest_deselected(items=[item for item in items if "slow" in item.keywords])
-        items[:] = [item for item in items if "slow" not in item.keywords]
+    for item in items:
+        if item.path.parent in LENGTHY_FOLDERS or LENGTHY_FIXTURES & set(item.fixturenames):
+            item.add_marker("lengthy")
+    if config.getoption("--slow"):
+        return
+    unwanted = {"slow"} if config.getoption("--all") else {"slow", "lengthy"}
+    left_out = {item for item in items if unwanted & {mark.name for mark in item.iter_markers()}}
+    config.hook.pytest_deselected(items=list(left_out))
+    items[:] = [item for item in items if item not in left_out]
 
 
 @pytest.fixture(scope="session")

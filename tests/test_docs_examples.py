@@ -26,6 +26,7 @@ def read(path):
     return path.read_text(encoding="utf-8")
 
 
+@pytest.mark.lengthy
 @pytest.mark.xdist_group("manual")
 def test_every_example_runs_and_the_guides_show_their_figures(site):
     guides = ["notebooks/tutorial", "docs/library", "docs/databases"]
@@ -34,6 +35,7 @@ def test_every_example_runs_and_the_guides_show_their_figures(site):
         assert "_images/" in read(site / f"{guide}.html"), guide
 
 
+@pytest.mark.lengthy
 @pytest.mark.xdist_group("manual")
 def test_the_site_has_every_public_name_and_option_and_can_be_searched(site):
     for module in build.public_modules():
@@ -45,6 +47,7 @@ def test_the_site_has_every_public_name_and_option_and_can_be_searched(site):
     assert "fit_census" in read(site / "searchindex.js")
 
 
+@pytest.mark.lengthy
 @pytest.mark.xdist_group("manual")
 def test_the_site_asks_nothing_of_the_network(site):
     for page in site.rglob("*.html"):
@@ -65,6 +68,7 @@ def test_a_wrong_example_is_noticed(block, error, tmp_path):
         examples.run(page, {})
 
 
+@pytest.mark.lengthy
 def test_the_workflow_accepts_every_command_and_configuration_in_the_manual(root, tmp_path):
     """These are dry runs, since the commands take minutes."""
     folder = copy_compendium(root, tmp_path / "compendium")

@@ -3,6 +3,8 @@ import pytest
 
 from varipop.compendium.build import notebooks
 
+pytestmark = pytest.mark.lengthy
+
 PROBE = """
 import time
 from varipop.compendium.sliders import Explorer
@@ -13,7 +15,8 @@ for name, explorer in list(globals().items()):
     seconds = []
     for control in list(explorer.controls.values())[:CONTROLS]:
         usual = control.value
-        for value in set(getattr(control, "options", None) or (control.min, control.max)) - {usual}:
+        choices = [value for _, value in getattr(control, "options", ())]
+        for value in set(choices or (control.min, control.max)) - {usual}:
             before, began = explorer.image.value, time.process_time()
             control.value = value
             seconds.append(time.process_time() - began)

@@ -38,6 +38,7 @@ def test_other_arguments_go_to_snakemake(arguments, expected):
         ("--configfiles workflow/x.yaml mine.yaml", "--configfiles workflow/x.yaml @mine.yaml"),
         ("--directory new studies", "--directory @new studies"),
         ("verify mine.yaml --reference=mine.yaml", "verify @mine.yaml --reference=@mine.yaml"),
+        ("archive --force studies --output new.zip", "archive --force @studies --output @new.zip"),
         ("studies --profile profiles/slurm --config seed=2", None),
         ("--configfile mine.yaml --cores 1 studies", "--configfile @mine.yaml --cores 1 studies"),
     ],
@@ -63,12 +64,14 @@ def from_elsewhere(root, tmp_path):
     )
 
 
+@pytest.mark.lengthy
 def test_a_study_runs_where_it_is_called(from_elsewhere, tmp_path):
     (tmp_path / "typer.py").write_text("raise SystemExit('the user`s own script')")
     printed = from_elsewhere("varipop", "cohort", "fish.csv", "--json", "--report", "fish")
     assert json.loads(printed) == json.loads((tmp_path / "fish/summary.json").read_text())
 
 
+@pytest.mark.lengthy
 def test_a_configuration_and_its_data_are_found_from_another_folder(from_elsewhere, tmp_path):
     (tmp_path / "mine.yaml").write_text("studies: {fish: {kind: cohort, file: fish.csv}}")
     assert "study_fish" in from_elsewhere("--list-rules", "--configfile", "mine.yaml")
@@ -126,7 +129,9 @@ def test_the_package_is_found_below_a_folder_with_an_accent(root, tmp_path, monk
     monkeypatch.setattr(run, "step", step)
     run.build_environment("3.11.7")
     not_utf8 = os.environ | {"LC_ALL": "C"}
-    subprocess.run([python, "-I", "-c", "import varipop._core.sources"], env=not_utf8, check=True)
+    code = "import os, varipop; print(os.fsencode(varipop.__file__).hex())"
+    imported = subprocess.check_output([python, "-I", "-c", code], env=not_utf8, text=True)
+    assert Path(os.fsdecode(bytes.fromhex(imported))).samefile(folder / "src/varipop/__init__.py")
 
 
 @pytest.mark.slow

@@ -4,8 +4,8 @@ additionalProperties: false
 required: [version, scale, seed]
 properties:
   version:
-    description: This release reads configuration format 1.
-    const: 1
+    description: This release reads versions 1 and 2 of the configuration.
+    const: 2
   scale:
     description: The scale is full (the papers' replicates) or quick (few).
     enum: [full, quick]

@@ -34,4 +34,4 @@ jobs:
         run: bash .ci/run
       - name: Test
         if: runner.os != 'Linux'
-        run: python run.py test
+        run: python run.py test --all

@@ -11,7 +11,7 @@ Examples
 
 from importlib import import_module
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # The module of each name. _core/sources.py reads this too, and __init__.pyi repeats it.
 _HOMES = {

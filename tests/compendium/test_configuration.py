@@ -31,7 +31,7 @@ def test_the_smallest_configuration_of_format_1_opens(root):
         ({"seed": 1.5}, "`seed`: 1.5"),
         ({"seed": None}, "'seed' is a required"),
         ({"replicates": 0}, "`replicates`"),
-        ({"version": 2}, "format 1"),
+        ({"version": 3}, "versions 1 and 2"),
         ({"papers": ["pfister"]}, "`papers.pfister`.*`pfister2003`"),
         ({"papers": "pfister2003"}, "`papers`"),
         ({"parameters": {"pfister2003": {"founder": 5}}}, "pfister2003.founder`.*`founders`"),

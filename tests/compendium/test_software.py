@@ -14,6 +14,7 @@ from varipop.compendium.publish import chapter, markup
 # These start jobs, check settings, or serve a terminal or a live notebook.
 AROUND_THE_RESULTS = {
     *("filelock", "ipywidgets", "jupyter-client", "packaging", "platformdirs", "rich", "typer"),
+    "jsonschema",  # only checks the configuration
     "cycler",  # only lists the colours
     "snakemake",  # only starts the jobs
 }

@@ -50,8 +50,8 @@ def test_numbers(printed, ours, verdict):
 
 
 def test_statements_and_what_cannot_be_tested():
-    assert judge("yes", Statement("x", True, "a < b", "")) == ("agrees", "a < b")
-    assert judge("yes", Statement("x", False, "a < b", "")).verdict == "differs"
+    assert judge("yes", Statement("x", standard.below(0, 1), "a < b", "")) == ("agrees", "a < b")
+    assert judge("yes", Statement("x", standard.below(2, 1), "a < b", "")).verdict == "differs"
     near = standard.below(Estimate(0.9, 0.1), 1)
     assert judge("yes", Statement("x", near, "a < b", "")).verdict == "inconclusive"
     assert judge("3", Untestable("x", note="No data.")).verdict == "untestable"
@@ -71,7 +71,7 @@ ONE = printed(("a", "number", "1.0", "no"))
         (ONE, [], "printed but not checked: a"),
         (ONE, [Number("a", 1), Number("b", 1)], "checked but not printed: b"),
         (ONE, [Number("a", 1), Number("a", 1)], "listed twice: a"),
-        (ONE, [Statement("a", True, "", "")], "a number cannot be a Statement"),
+        (ONE, [Statement("a", standard.below(1, 2), "", "")], "a number cannot be a Statement"),
         (ONE, [Untestable("a")], "needs a note"),
         (printed(("a", "number", "1-2", "no")), [Number("a", 1)], "'1-2' is not one number"),
         (printed(("a", "number", "1", "maybe")), [Number("a", 1)], "yes or no"),
@@ -87,8 +87,8 @@ def test_a_cause_shows_only_beside_a_difference_and_a_missing_one_is_admitted():
     def note(*arguments, **notes):
         return ledger.compare(ONE, [Number("a", *arguments, **notes)])["note"].item()
 
-    assert note(1, note="Ours.", cause="Why.") == "Ours."
-    assert note(2, note="Ours.", cause="Why.") == "Ours. Why."
+    assert note(1, note="Ours.", evidence="Why.") == "Ours."
+    assert note(2, note="Ours.", evidence="Why.") == "Ours. Why."
     assert note(2) == ledger.UNEXPLAINED
 
 
@@ -98,13 +98,17 @@ def test_a_cause_shows_only_beside_a_difference_and_a_missing_one_is_admitted():
         (1, {"cause": "unstated", "evidence": "Tried."}, "", ""),
         (1.1, {"cause": "unstated", "evidence": "Tried."}, "unstated", "Tried."),
         (2, {"evidence": "Tried."}, "unknown", "Tried."),
-        (2, {"cause": "In words."}, "unknown", "In words."),
         (2, {"misprint": True, "note": "See eq. 2."}, "misprint", "See eq. 2."),
     ],
 )
 def test_a_difference_has_one_of_four_causes(value, notes, cause, note):
     [row] = ledger.compare(ONE, [Number("a", value, **notes)]).to_dict("records")
     assert (row["cause"], row["note"]) == (cause, note)
+
+
+def test_any_other_cause_is_refused():
+    with pytest.raises(ValueError, match="evidence"):
+        Number("a", 1, cause="In words.")
 
 
 def test_a_row_says_why_it_is_not_counted():

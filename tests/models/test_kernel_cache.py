@@ -9,6 +9,8 @@ import pytest
 from varipop._core import sources
 from workbench import edit, environment
 
+pytestmark = pytest.mark.lengthy
+
 DRAW = "from varipop._core.count_draws import binomial; print(binomial(1, 0, 99.0, 0.5))"
 
 

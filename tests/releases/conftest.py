@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/provenance.json"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def release(request):
-    """What one release offered and stored, named after its commit. These files never change."""
+    """What one release stored, named after its commit. These files never change."""
     return request.param

@@ -1,70 +1,40 @@
-"""A program written against a release keeps working."""
+"""A program that follows the manual keeps working."""
 
-import dataclasses
+import importlib
 import inspect
-import json
 import re
+from pathlib import Path
 
-import pytest
 import typer
 import yaml
 
 import run
+import varipop
+from docs.build import public_modules
 from varipop import cli
 from varipop.compendium import catalogue
 from workbench import snakemake
 
 
-def find(name):
-    """Return what `module:Name.member` stands for. A dataclass's field is nothing to call."""
-    module, _, path = name.partition(":")
-    top, _, member = path.partition(".")
-    thing = getattr(__import__(module, fromlist=[top]), top)
-    if not member:
-        return thing
-    if dataclasses.is_dataclass(thing) and member in thing.__dataclass_fields__:
-        return None
-    return getattr(thing, member)
+def documented_names():
+    """Yield each name in the manual's reference, and each flag of the command."""
+    yield from (f"varipop.{name}" for name in varipop.__all__)
+    for module in map(importlib.import_module, public_modules()):
+        for name in module.__all__:
+            yield f"{module.__name__}.{name}"
+            thing = getattr(module, name)
+            members = vars(thing) if inspect.isclass(thing) else ()
+            yield from (f"{module.__name__}.{name}.{m}" for m in members if not m.startswith("_"))
+    for name, command in typer.main.get_command(cli._app).commands.items():
+        flags = [flag for parameter in command.params for flag in parameter.opts]
+        yield f"varipop {name}"
+        yield from (f"varipop {name} {flag}" for flag in flags if flag.startswith("--"))
 
 
-def accept_old_calls(function, parameters):
-    """Raise unless the shortest and longest calls bind as they did, by name and by position."""
-    signature = inspect.signature(function)
-    signature.bind(**{name: name for name, _, required in parameters if required})
-    signature.bind(**{name: name for name, _, _ in parameters})
-    placed = [name for name, kind, _ in parameters if kind != "KEYWORD_ONLY"]
-    assert list(signature.bind_partial(*placed).arguments) == placed
-
-
-@pytest.mark.parametrize(
-    "changed",
-    [lambda b, a=1: 0, lambda a: 0, lambda a, b: 0, lambda a, *, b=1: 0, lambda a, b=1, *, c: 0],
-)
-def test_a_changed_signature_would_be_noticed(changed):
-    before = [["a", "POSITIONAL_OR_KEYWORD", True], ["b", "POSITIONAL_OR_KEYWORD", False]]
-    accept_old_calls(lambda a, b=1, c=2: 0, before)
-    with pytest.raises((TypeError, AssertionError)):
-        accept_old_calls(changed, before)
-
-
-def test_every_name_is_there_and_takes_its_arguments(release):
-    broken = {}
-    for name, parameters in json.loads((release / "surface.json").read_bytes())["names"].items():
-        try:
-            thing = find(name)
-            if parameters or inspect.isfunction(thing):
-                accept_old_calls(thing, parameters)
-        except (ImportError, AttributeError, TypeError, AssertionError) as error:
-            broken[name] = repr(error)
-    assert broken == {}
-
-
-def test_every_command_has_its_flags(release):
-    commands = typer.main.get_command(cli._app).commands
-    assert "init" in commands
-    for name, flags in json.loads((release / "surface.json").read_bytes())["flags"].items():
-        offered = {flag for parameter in commands[name].params for flag in parameter.opts}
-        assert set(flags) - offered == set(), name
+def test_the_documented_names_are_those_listed():
+    """Add a new name to the list. Remove one only with an upgrade step in CHANGELOG.md."""
+    listed = Path(__file__).with_name("documented_names.txt").read_text().splitlines()
+    assert set(documented_names()) == set(listed)
 
 
 def test_the_workflow_has_its_tasks_targets_and_settings(release, root):

@@ -55,7 +55,13 @@ def check(census, layout, seeds, folder):
 
 @pytest.mark.parametrize("layout", census_writing.LAYOUTS)
 def test_the_same_fit_or_a_question(census, layout, tmp_path):
-    check(census, layout, range(12), tmp_path)
+    check(census, layout, range(2), tmp_path)
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize("layout", census_writing.LAYOUTS)
+def test_the_same_fit_or_a_question_more_times(census, layout, tmp_path):
+    check(census, layout, range(2, 12), tmp_path)
 
 
 @pytest.mark.slow

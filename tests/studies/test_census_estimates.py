@@ -68,6 +68,7 @@ def test_each_year_counts_alike_where_years_differ():
     assert rates.fecundity[-1] == approx(np.average(adults.offspring, weights=weights))
 
 
+@pytest.mark.lengthy
 def test_that_cures_the_bias_of_pooling():
     """In one stage, with years that are good or bad by a coin's toss, λ is exactly 1."""
     years = worlds.Environment(vp.LifeCycle([[0.5]], [[births]]) for births in (0.2, 0.8))
@@ -133,6 +134,7 @@ def test_batches_agree_with_the_library(design):
     assert (same.moves * same.survival)[0] == approx(fit.life_cycle.transitions, abs=1e-9)
 
 
+@pytest.mark.lengthy
 def test_the_interval_of_risk_is_that_of_simulating_every_replicate():
     fit = census.fit_census(worlds.census("known", 200, 10, seed=1), replicates=200)
     risk, risks = fit.extinction(**worlds.QUESTION, runs=8_000), []

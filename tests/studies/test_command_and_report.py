@@ -42,6 +42,9 @@ def example(root):
     return root / "data/examples/cohort_simulated.csv"
 
 
+SHARED_FLAGS = ("report", "json", "force")
+
+
 def test_help_imports_nothing_heavy():
     code = "import sys, varipop.cli; print({'numpy', 'pandas', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
@@ -53,7 +56,7 @@ def test_every_option_is_a_flag_a_keyword_and_a_documented_parameter(kind):
     _, *keywords = inspect.signature(study).parameters
     assert keywords == list(options_of(kind).declared())
     flags = re.findall(r"^  --([a-z-]+)", run(kind, "--help").stdout, re.MULTILINE)
-    assert flags == [name.replace("_", "-") for name in (*keywords, "report", "json")]
+    assert flags == [name.replace("_", "-") for name in dict.fromkeys([*keywords, *SHARED_FLAGS])]
     assert all(f"\n{name} : " in study.__doc__ for name in keywords)
 
 
@@ -103,8 +106,9 @@ def test_verify_and_archive_take_their_own_arguments(command, root, tmp_path, mo
     assert run("verify", ledger, "--reference", ledger).exit_code == 0
 
 
-def test_json_is_one_strict_object_and_the_same_as_the_file(example, tmp_path):
-    done = run("cohort", example, "--json", "--report", tmp_path / "new")
+def test_json_is_one_strict_object_and_the_same_as_the_file(example, tmp_path, monkeypatch):
+    monkeypatch.chdir(example.parent)
+    done = run("cohort", example.name, "--json", "--report", tmp_path / "new")
     summary = json.loads(done.stdout, parse_constant=pytest.fail)
     assert summary == json.loads((tmp_path / "new/summary.json").read_text())
     assert (summary["format"], summary["columns"]["size"]) == (1, ["length (mm)"])
@@ -189,6 +193,7 @@ def test_only_long_work_shows_progress(capsys, monkeypatch, terminal):
     assert list(progress.track(range(4), "Runs")) == [0, 1, 2, 3]
     out, err = capsys.readouterr()
     assert (out, "Runs" in err) == ("", True)
+    assert terminal or err.endswith("Runs: done\n")
 
 
 @pytest.mark.parametrize("terminal", [False, True])

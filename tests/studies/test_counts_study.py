@@ -101,6 +101,7 @@ def test_the_risk_is_that_of_simulated_walks_and_rises_with_demographic_variance
     assert risks[1].probability > risks[0].probability + 0.05
 
 
+@pytest.mark.lengthy
 def test_the_checks_fail_when_they_should_and_seldom_otherwise():
     walks = [fit(25, seed).diagnostics["no_density_dependence"].passed for seed in range(60)]
     assert np.mean(walks) > 0.95 - 4 * np.sqrt(0.05 * 0.95 / 60)

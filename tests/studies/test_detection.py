@@ -31,6 +31,7 @@ def thinned(rows, chance):
         ("size", "half", "constant"),
     ],
 )
+@pytest.mark.lengthy
 def test_it_recovers_the_fit_to_everyone(design, missing, kind):
     rows = worlds.census(design, 3_000, 10, seed=1)
     whole, seen = vp.fit_census(rows, replicates=200), worlds.caught(rows, missing, 1)

@@ -37,6 +37,7 @@ def test_without_sampling_error_the_regression_is_least_squares():
     assert np.quantile(slopes, [0.025, 0.975], axis=0) == approx(ours.interval, abs=0.03)
 
 
+@pytest.mark.lengthy
 def test_fourteen_years_count_as_fourteen_however_many_birds():
     rows, weather = field_worlds.birds(8_000, 14, 1, slopes=SLOPES, year_sd=0.3)
     rows["lived"], rows["n"] = rows.duplicated("id", keep="last"), 1
@@ -58,6 +59,7 @@ def test_fourteen_years_count_as_fourteen_however_many_birds():
 
 
 @pytest.mark.parametrize("caught", [1, 0.5])
+@pytest.mark.lengthy
 def test_a_long_study_recovers_the_slopes_and_what_they_do(caught):
     found, truth = field_coverage.drivers(1, 1_500, 30, SLOPES, caught)
     for name, (value, low, high) in found.items():
@@ -86,6 +88,7 @@ def test_the_intervals_of_another_climate_move_with_its_estimates(study, shift):
     assert place.between(0.2, 0.8).all(), table
 
 
+@pytest.mark.lengthy
 def test_the_risks_sensitivities_are_its_changes_between_climates(study):
     fit, question = drivers(*study), {"start": 30, "threshold": 10, "years": 20, "runs": 40_000}
     table, sd = fit.risk_sensitivity(**question).loc["warmth"], study[1].warmth[:14].std()

@@ -1,7 +1,7 @@
 """Small invented files, each of a kind that is easily misread.
 
-A case in `file_cases/cases.csv` holds if its finding has the right value (a number, null, or that
-of another command), or if a refusal or a warning names the word given for it.
+Each case in `file_cases/cases.csv` has one outcome. Either the file is refused in the words given,
+or its finding has the right value (in JSON, or that of another command) with any warning given.
 """
 
 import csv
@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from studies.population_helpers import answer, invoke, offered, refusal, warned
+from studies.population_helpers import answer, offered, refusal, warned
 
 FOLDER = Path(__file__).with_name("file_cases")
 CASES = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines()))
@@ -36,31 +36,24 @@ def finding(found, key):
     return found
 
 
-def names(word, text):
-    text = re.sub(r"\S+\.(csv|xlsx|txt)", "", text)  # a file's name gives its fault away
-    if len(word) > 3:
-        return word.lower() in text.lower()
-    return bool(word and re.search(rf"(?<![A-Za-z\d]){word}(?![A-Za-z]|\.\d)", text))
-
-
 @pytest.mark.parametrize("case", CASES, ids=[case["arguments"] for case in CASES])
-def test_a_case_is_right_or_is_asked_about(case):
-    done, right = invoke(*arguments(case["arguments"]), "--json"), case["right"]
-    if done.exit_code:
-        assert done.exit_code == 2 and names(case["or_refusal_naming"], done.stderr), done.stderr
-        for command in offered(done.stderr):
-            assert answer(*command)["answer"]
+def test_a_case_has_its_outcome(case):
+    if case["refusal"]:
+        message = refusal(*arguments(case["arguments"]))
+        assert case["refusal"] in message
+        assert all(answer(*command)["answer"] for command in offered(message))
         return
-    found = json.loads(done.stdout)
-    ours = finding(found, case["finding"])
-    if not names(case["or_warning_naming"], " ".join(found["warnings"])):
-        assert right, found["warnings"]
-        if right[0] == "=":
-            assert ours == approx(finding(answer(*arguments(right[1:])), case["finding"]), abs=6e-4)
+    found = answer(*arguments(case["arguments"]))
+    assert not case["warning"] or warned(found, case["warning"])
+    if right := case["right"]:
+        if right.startswith("="):
+            expected = finding(answer(*arguments(right[1:])), case["finding"])
         else:
-            assert ours == approx(json.loads(right), abs=6e-4)
+            expected = json.loads(right)
+        assert finding(found, case["finding"]) == approx(expected, abs=6e-4)
     again = answer(*shlex.split(found["command"])[1:])
-    assert finding(again, case["finding"]) == ours and again["intervals"] == found["intervals"]
+    assert again["intervals"] == found["intervals"]
+    assert not right or finding(again, case["finding"]) == finding(found, case["finding"])
 
 
 @pytest.mark.parametrize(

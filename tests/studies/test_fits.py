@@ -36,6 +36,7 @@ def results(root):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.lengthy
 def test_a_result_is_a_mapping_that_can_be_pickled_with_its_fit(results, kind):
     result = results[kind]
     assert isinstance(result, Mapping) and list(result) == list(result.summary())

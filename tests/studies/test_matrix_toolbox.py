@@ -134,20 +134,32 @@ def test_a_reference_with_other_stages_is_refused(saved, tmp_path):
     assert "small.csv" in message and "2 stages" in message
 
 
+# The findings that are null, each with the words of the warning that must say why.
+NO_COHORT = dict.fromkeys(("life_table", "entropy"), "does not say where newborns start")
+OF_STRUCTURE = ("vital_rate_elasticity", "transients", "stochastic_elasticity")
+
+
 @pytest.mark.parametrize(
-    ("survival", "births"),
+    ("survival", "births", "nulls"),
     [
-        ([[0.5]], [[0]]),
-        ([[0]], [[0]]),
-        ([[1.0]], [[0]]),
-        ([[0, 0], [0.5, 1]], [[0, 2], [0, 0]]),
-        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]]),
-        ([[0.5, 0], [0, 0.5]], [[0.6, 0], [0, 0.6]]),
-        ([[0, 0], [0, 0.9]], [[0, 1], [0, 0]]),
+        ([[0.5]], [[0]], NO_COHORT),
+        ([[0]], [[0]], NO_COHORT | dict.fromkeys(OF_STRUCTURE, "there is no stable structure")),
+        ([[1.0]], [[0]], NO_COHORT),
+        ([[0, 0], [0.5, 1]], [[0, 2], [0, 0]], {}),
+        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]], {"stochastic_elasticity": "forgets its start"}),
+        (
+            [[0.5, 0], [0, 0.5]],
+            [[0.6, 0], [0, 0.6]],
+            NO_COHORT | dict.fromkeys(OF_STRUCTURE, "reproductive value are not determined"),
+        ),
+        ([[0, 0], [0, 0.9]], [[0, 1], [0, 0]], {}),
     ],
     ids=["barren", "empty", "ageless", "immortal", "periodic", "tied", "nobody matures"],
 )
-def test_an_odd_life_cycle_still_gives_a_page_and_says_why_a_result_is_null(survival, births):
+@pytest.mark.lengthy
+def test_an_odd_life_cycle_still_gives_a_page_and_says_why_a_result_is_null(
+    survival, births, nulls
+):
     whole = np.add(survival, births)
     result = matrix.study(
         [whole, whole / 2],
@@ -160,5 +172,5 @@ def test_an_odd_life_cycle_still_gives_a_page_and_says_why_a_result_is_null(surv
     )
     found = result.summary()
     assert "Further analyses" in result.to_html()
-    keys = "life_table", "entropy", "vital_rate_elasticity", "transients", "stochastic_elasticity"
-    assert found["warnings"] or None not in map(found.get, keys)
+    assert {key for key in (*NO_COHORT, *OF_STRUCTURE) if found[key] is None} == nulls.keys()
+    assert all(warned(found, reason) for reason in nulls.values())

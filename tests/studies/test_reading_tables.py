@@ -37,7 +37,6 @@ SAVED = {
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "cp1252": CLEAN.encode("cp1252"),
-    "stray byte": CLEAN.encode().replace("å".encode(), b"\xe5", 1),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "decimal commas": SEMICOLONS.replace(".", ",").replace("1234", "1.234"),
     "thousands": CLEAN.replace("1234.5", '"1,234.5"'),

@@ -36,6 +36,7 @@ def test_the_pythons_are_those_of_the_package(root):
 
 @pytest.mark.parametrize("python", run.PYTHONS)
 @pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.lengthy
 def test_every_package_has_a_wheel_or_the_way_out_is_named(index, system, python):
     options = index(SYSTEMS[system])
     complaint = run.install_lock(python, "--dry-run", *options)
@@ -47,6 +48,7 @@ def test_every_package_has_a_wheel_or_the_way_out_is_named(index, system, python
         assert complaint == ""
 
 
+@pytest.mark.lengthy
 def test_where_no_python_would_serve_the_advice_is_conda(index):
     options = index("x86_64-manylinux_2_17")
     advice = run.advice(run.install_lock("3.12", "--dry-run", *options), *options)

@@ -47,7 +47,7 @@ def reproduce(scripts, folder):
     assert "agrees" in set(ledger.read(results / "claims.csv")["verdict"])
     assert (results / "site" / f"{PAPER}.html").is_file()
     assert (results / "supplement.pdf").read_bytes().startswith(b"%PDF")
-    run(python, "-m", "varipop.compendium.archive", results, cwd=folder)
+    run(scripts / "varipop", "archive", results, cwd=folder)
 
 
 def test_the_wheel_reproduces_a_paper(root, wheel, tmp_path):

@@ -1,5 +1,6 @@
 """The supplement and Snakemake's report say what the notebooks and the ledger say."""
 
+import html
 import json
 import re
 import shutil
@@ -14,6 +15,7 @@ from PIL import Image
 from varipop.compendium import catalogue
 from varipop.compendium.build import ledger
 from varipop.compendium.build.page import title
+from varipop.compendium.publish.words import WORDS
 from workbench import snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
@@ -51,6 +53,17 @@ def test_it_opens_with_the_conclusions_the_counts_and_the_errata(built, pages):
     parts = [*conclusions, "Do the printed results agree?", "Suspected errata"]
     places = [opening.index(letters(part)) for part in parts]
     assert places == sorted(places)
+
+
+def test_the_first_page_of_it_and_of_the_site_say_who_wrote_what_as_the_readme_does(built, pages):
+    reconstructed = [catalogue.paper(key).reconstructed for key in catalogue.keys()]
+    assert sum(map(bool, reconstructed)) == 5
+    front_page = html.unescape((built / "results/quick/site/index.html").read_text("utf-8"))
+    above_the_verdicts = front_page.partition("Do the conclusions hold?")[0]
+    readme = (built / "README.md").read_text("utf-8")
+    for text in (pages[0], above_the_verdicts, readme):
+        for sentence in (WORDS["authorship"], *reconstructed):
+            assert letters(sentence) in letters(text)
 
 
 def test_it_has_the_references_and_warns_on_every_page(pages):

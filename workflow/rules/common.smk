@@ -30,6 +30,7 @@ from varipop.compendium.publish.plan import ReportPlan
 
 GIVEN = workflow.config_settings.configfiles
 FOLDERS = [Path(), *(Path(file).parent for file in reversed(GIVEN)), ROOT]
+config |= launch.upgraded(config, [ROOT / "workflow" / "config.yaml", *GIVEN])
 with launch.refusing_bad_configuration():
     SETTINGS = configuration.check(config, ROOT, FOLDERS)
     STUDIES = studies.plans(config, SETTINGS, FOLDERS)
@@ -44,7 +45,6 @@ REPORT = ReportPlan.of(SETTINGS)
 PLANS = {plan.key: plan for plan in REPORT.papers}
 GATE = launch.Gate(workflow, SETTINGS)
 launch.give_jobs_one_thread()
-overhead.sample_memory_rarely()
 
 
 def job(name, *arguments):
@@ -73,7 +73,3 @@ def for_report(chapter, category):
         )
 
     return [marked(file) if file.suffix == ".png" else file for file in chapter.figures]
-
-
-def record_times():
-    provenance.complete(REPORT, {name: study.stamp for name, study in STUDIES.items()})

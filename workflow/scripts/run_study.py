@@ -11,5 +11,6 @@ text, stamp = sys.argv[1], Path(sys.argv[2])
 study = StudyPlan.from_json(text)
 
 with jobs.stamping(stamp, lambda: [StudyPlan.from_json(text).stamp], f"the study {study.name}"):
-    parameters = {"file": study.file, "options": study.options, "output": str(study.folder)}
+    output = str(study.folder.absolute())  # a relative one would start where the data are found
+    parameters = {"file": study.file, "options": study.options, "output": output}
     notebooks.execute(study.notebook, study.folder / "notebook.ipynb", parameters)

@@ -16,14 +16,19 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> FloatArray:
     return np.asarray(np.where(known, top, 0) / np.where(known, bottom, 1))
 
 
-def cell_means(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
-    """Return the mean of the values in each cell; cells are numbered from 0."""
-    return ratio(np.bincount(cell, values), np.bincount(cell))
+def cell_means(
+    values: FloatArray | IntArray, cell: IntArray, frequency: IntArray | None = None
+) -> FloatArray:
+    """Return the mean of the values in each cell, numbered from 0. Each may stand for several."""
+    totals = np.bincount(cell, values if frequency is None else frequency * values)
+    return ratio(totals, np.bincount(cell, frequency))
 
 
-def centred(values: FloatArray | IntArray, cell: IntArray) -> FloatArray:
+def centred(
+    values: FloatArray | IntArray, cell: IntArray, frequency: IntArray | None = None
+) -> FloatArray:
     """Subtract each cell's mean, which is what fitting its intercept does."""
-    return values - cell_means(values, cell)[cell]
+    return values - cell_means(values, cell, frequency)[cell]
 
 
 def standard_error(values: NDArray[Any]) -> Any:

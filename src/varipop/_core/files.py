@@ -1,9 +1,10 @@
 """Write results so that an interrupted job leaves nothing that looks finished."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import filelock
 
@@ -37,6 +38,28 @@ def stamped(stamp: Path) -> Iterator[None]:
             old.unlink()
         yield
         stamp.touch()
+
+
+def checksum(path: Path) -> str:
+    """Return a file's SHA-256, as `sha256sum` prints it."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """Put the home folder in place of a leading ~, as a shell would."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own fails on ~$book.xlsx)
+
+
+def base_name(path: str) -> str:
+    """Return a file's name without its folders, whichever system wrote the path."""
+    return PureWindowsPath(path).name  # it knows both kinds of slash
+
+
+def shareable(path: str | os.PathLike[str]) -> str:
+    """Name a file in what others may read: an absolute path would give away its owner's folders."""
+    text = os.fspath(path)
+    return base_name(text) if PureWindowsPath(text).root else text
 
 
 def is_whole_parquet(path: Path) -> bool:

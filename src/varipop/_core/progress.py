@@ -1,11 +1,11 @@
-"""Progress on standard error, shown only once work has proved to be long."""
+"""Progress on standard error or in a notebook, shown only once work has proved to be long."""
 
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -17,15 +17,16 @@ def track(items: Iterable[T], what: str, total: int | None = None) -> Iterator[T
     """Yield `items`. Make each worth a millisecond or more: a batch of runs, not a row."""
     total = len(items) if isinstance(items, Sized) else total
     due, pending = time.monotonic() + _PATIENCE, iter(items)
-    for done, item in enumerate(pending, 1):
-        yield item
-        if time.monotonic() < due or done == total:
-            continue
-        if sys.stderr.isatty():
-            yield from _with_bar(pending, what, total, done)
-            return
-        print(f"{what}: {done / total:.0%}" if total else f"{what}…", file=sys.stderr, flush=True)
-        due = time.monotonic() + _LOG_EVERY
+    with _status(what) as say:
+        for done, item in enumerate(pending, 1):
+            yield item
+            if time.monotonic() < due or done == total:
+                continue
+            if sys.stderr.isatty():
+                yield from _with_bar(pending, what, total, done)
+                return
+            say(f"{what}: {done / total:.0%}" if total else f"{what}…")
+            due = time.monotonic() + _LOG_EVERY
 
 
 @contextmanager
@@ -46,9 +47,10 @@ def waiting(what: str) -> Iterator[None]:
             with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
                 bar.add_task(what, total=None)
                 done.wait()
-        while not done.is_set():
-            print(f"{what}: {time.monotonic() - began:.0f} s", file=sys.stderr, flush=True)
-            done.wait(_LOG_EVERY)
+        with _status(what) as say:
+            while not done.is_set():
+                say(f"{what}: {time.monotonic() - began:.0f} s")
+                done.wait(_LOG_EVERY)
 
     clock = threading.Thread(target=show, daemon=True)
     clock.start()
@@ -57,6 +59,41 @@ def waiting(what: str) -> Iterator[None]:
     finally:
         done.set()
         clock.join()
+
+
+@contextmanager
+def _status(what: str) -> Iterator[Callable[[str], None]]:
+    """Yield a way to say how far the work has got, where there is no terminal to draw a bar in.
+
+    A notebook has one line, which goes at the end. A log has a line each time, and one at the end.
+    """
+    line: Any = None
+    logged = False
+
+    def say(text: str) -> None:
+        nonlocal line, logged
+        if not _in_notebook():
+            print(text, file=sys.stderr, flush=True)
+            logged = True
+        elif line:
+            line.update({"text/plain": text}, raw=True)
+        else:
+            from IPython.display import display
+
+            line = display({"text/plain": text}, raw=True, display_id=True)
+
+    try:
+        yield say
+        if logged:
+            say(f"{what}: done")
+    finally:
+        if line:
+            say("")
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
 def _with_bar(items: Iterator[T], what: str, total: int | None, done: int) -> Iterator[T]:

@@ -3,7 +3,8 @@
 import importlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
@@ -11,6 +12,7 @@ from typing import Any, NoReturn
 import typer
 
 from varipop._core.errors import AmbiguousError, InputError, OptionError
+from varipop._core.files import expanded
 from varipop._core.options.command import command as written
 from varipop._core.options.command import with_flags
 from varipop._core.options.studies import options_of
@@ -27,10 +29,11 @@ def command(kind: str) -> Callable[..., None]:
         parameters[name] = list[str] if option.repeated else option.kind, shown
     folder = typer.Option(None, metavar="DIR", help="Write report.html and summary.json in DIR.")
     json = typer.Option(False, "--json", help="Print the results as one JSON object.")
-    parameters |= {"report": (Path, folder), "json": (bool, json)}
+    force = typer.Option(False, "--force", help="Replace files that varipop did not write.")
+    parameters |= {"report": (Path, folder), "json": (bool, json), "force": (bool, force)}
 
-    def run(**given: Any) -> None:
-        _run(kind, partial(with_flags, names=declared), **given)
+    def run(**arguments: Any) -> None:
+        _run(kind, partial(with_flags, names=[*declared, "force"]), **arguments)
 
     run.__doc__ = with_flags(options.__doc__ or "", declared)
     run.__annotations__ = {name: annotation for name, (annotation, _) in parameters.items()}
@@ -51,21 +54,37 @@ def _run(
     data: Any,
     report: Path | None,
     json: bool,
-    **given: Any,
+    force: bool,
+    **options: Any,
 ) -> None:
-    from varipop.reports import terminal
+    from varipop.reports import saving, terminal
 
-    if "question" in given and report is not None:  # a database's report is about its question
-        given["question"] = True
+    if kind == "database":
+        options["force"] = force  # it writes its table itself
+        options["question"] |= report is not None  # its report is about its question
     try:
-        result = importlib.import_module(f"varipop.studies.{kind}").study(data, **given)
+        if report is not None:  # before the work, which may be long
+            with _writing_in(report):
+                saving.check_folder(expanded(report), force=force)
+        result = importlib.import_module(f"varipop.studies.{kind}").study(data, **options)
+        result._report.reword(reword)
+        if json:
+            print(result.to_json())
+        else:
+            terminal.show(result._report)
+        if report is not None:
+            with _writing_in(report):
+                page = result.save(report, force=force)
+            print(f"\nThe report is {page}", file=sys.stderr if json else sys.stdout)
+        elif not json:
+            print("\nFor figures, and every warning, check and assumption, add --report DIR.")
     except AmbiguousError as error:
         lines = [f"{error.where}: {reword(error.cause)}. Run the command that fits."]
-        for when, options in error.readings:
+        for when, answer in error.readings:
             lines += [
                 "",
                 f"{when[:1].upper()}{when[1:]}:",
-                f"  {written(kind, data, given | options)}",
+                f"  {written(kind, data, options | answer)}",
             ]
         _refuse(
             "\n".join([*lines, *(["", f"{reword(error.otherwise)}."] if error.otherwise else [])])
@@ -73,21 +92,16 @@ def _run(
     except InputError as error:
         where = reword(f"`{error.where}`") if isinstance(error, OptionError) else error.where
         _refuse(InputError(where, reword(error.cause), reword(error.cure)))
-    result._report.reword(reword)
-    if json:
-        print(result.to_json())
-    else:
-        terminal.show(result._report)
-    if report is None:
-        if not json:
-            print("\nFor figures, and every warning, check and assumption, add --report DIR.")
-        return
+
+
+@contextmanager
+def _writing_in(folder: Path) -> Iterator[None]:
     try:
-        page = result.save(report)
+        yield
     except OSError as error:
         cause = f"the report could not be written ({error.strerror})"
-        _refuse(InputError(str(report), cause, "Give --report a folder that you may write to"))
-    print(f"\nThe report is {page}", file=sys.stderr if json else sys.stdout)
+        cure = "Give --report a folder that you may write to"
+        raise InputError(str(folder), cause, cure) from None
 
 
 def _refuse(error: InputError | str) -> NoReturn:

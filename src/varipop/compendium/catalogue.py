@@ -25,15 +25,6 @@ class Experiment:
 
 
 @dataclass(frozen=True)
-class EarlierReading:
-    """A default that a release had, on which stored configurations may still rely."""
-
-    switches: list[str]  # setting any of these asks for it,
-    unless: str  # unless this parameter is set too
-    defaults: dict[str, Any]  # where it differs from today's
-
-
-@dataclass(frozen=True)
 class Paper:
     key: str
     short: str  # authors and year
@@ -45,7 +36,7 @@ class Paper:
     parameters: dict[str, Any] = field(default_factory=dict)  # what a reader may change
     inputs: dict[str, str] = field(default_factory=dict)  # optional files, and what each holds
     sources: dict[str, Any] = field(default_factory=dict)  # other works that we rely on, by key
-    earlier_reading: EarlierReading | None = None
+    reconstructed: str = ""  # a sentence on what is ours in the model, if the paper left a gap
 
     @property
     def package(self) -> str:
@@ -68,8 +59,6 @@ def paper(key: str) -> Paper:
         options = dict(options or {})
         module = f"varipop.papers.{key}.{options.pop('module', 'experiments')}"
         experiments[name] = Experiment(name, module, **options)
-    if "earlier_reading" in entry:
-        entry["earlier_reading"] = EarlierReading(**entry["earlier_reading"])
     return Paper(key=key, experiments=experiments, **entry)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from varipop._core.errors import OptionError
 from varipop.compendium import rivals
 from varipop.compendium.build import conclusions, ledger, select_run
 from varipop.compendium.build.page import Page, tag
@@ -35,6 +36,12 @@ class Reproduction(select_run.OnDemand, Page):
         select_run.OnDemand.__init__(self, plan)
         Page.__init__(self, plan.folder if workflow else None)
         self.say(select_run.notice([plan]))
+        if not workflow and (changed := plan.settings.departures(key)):
+            try:
+                _ = self._conclusions  # they run the model, so a bad value shows here
+            except Exception as error:  # which may be of any kind, for a value that none foresaw
+                cause = f"the model cannot be run with {changed} ({str(error).rstrip('.')})"
+                raise OptionError("parameters", cause, "Change it back") from error
 
     def figure(
         self, name: str, figure: Figure, numbers: pd.DataFrame, caption: str, label: str = ""

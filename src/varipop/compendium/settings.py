@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from varipop._core.files import checksum
 from varipop._core.options.matrix import PLACES_OF_BIRTHS
 from varipop.compendium import catalogue
 
@@ -23,6 +24,8 @@ class Settings:
     inputs: dict[str, dict[str, str]] = field(default_factory=dict)
     root: str = "."
     database: dict[str, Any] = field(default_factory=dict)  # its `file`s, and any options
+    # Of a finished run, as its provenance records them. Its optional files are then not needed.
+    recorded_checksums: dict[str, str] | None = None
 
     @property
     def folder(self) -> Path:
@@ -30,25 +33,16 @@ class Settings:
         return Path(self.output, self.scale)
 
     def parameters_of(self, key: str) -> dict[str, Any]:
-        paper, given = catalogue.paper(key), self.parameters.get(key, {})
-        earlier = paper.earlier_reading
-        if earlier and earlier.unless not in given and given.keys() & earlier.switches:
-            return paper.parameters | earlier.defaults | given
-        return paper.parameters | given
+        return catalogue.paper(key).parameters | self.parameters.get(key, {})
 
     def inputs_of(self, key: str) -> dict[str, Path]:
         return {name: Path(path) for name, path in self.inputs.get(key, {}).items()}
 
     def departures(self, key: str) -> dict[str, Any]:
-        """Return the parameters that no longer have the paper's values.
-
-        Given as a configuration, they ask for the same model.
-        """
-        paper, values = catalogue.paper(key), self.parameters_of(key)
-        changed = {name: v for name, v in values.items() if v != paper.parameters[name]}
-        if (earlier := paper.earlier_reading) and changed.keys() & earlier.switches:
-            changed[earlier.unless] = values[earlier.unless]
-        return changed
+        """Return the parameters that no longer have the paper's values."""
+        stated = catalogue.paper(key).parameters
+        values = self.parameters_of(key)
+        return {name: value for name, value in values.items() if value != stated[name]}
 
     def about(self, key: str) -> "Settings":
         """Drop what concerns other papers, so that changing it does not rerun this one."""
@@ -67,10 +61,26 @@ class Settings:
         return changed
 
     @property
-    def database_files(self) -> list[Path]:
-        own = [self.database.get(key) for key in ("matrix", "fertility")]
-        named = [*self.database.get("file", []), *own]
-        return [Path(path) for path in named if path and path not in PLACES_OF_BIRTHS]
+    def optional_files(self) -> dict[str, Path]:
+        """The files of `inputs` and `database`, by the key that names each: `database.file.1`."""
+        paths = {
+            f"inputs.{key}.{name}": path
+            for key, files in self.inputs.items()
+            for name, path in files.items()
+        }
+        for number, path in enumerate(self.database.get("file", []), 1):
+            paths[f"database.file.{number}"] = path
+        for key in ("matrix", "fertility"):
+            if key in self.database and self.database[key] not in PLACES_OF_BIRTHS:
+                paths[f"database.{key}"] = self.database[key]
+        return {key: Path(path) for key, path in paths.items()}
+
+    def checksums(self, section: str = "") -> dict[str, str]:
+        """Return the SHA-256 of each optional file whose key starts with `section`."""
+        files = {key: path for key, path in self.optional_files.items() if key.startswith(section)}
+        if self.recorded_checksums is not None:
+            return {key: self.recorded_checksums.get(key, "") for key in files}
+        return {key: checksum(path) for key, path in files.items()}
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)

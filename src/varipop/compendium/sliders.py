@@ -5,20 +5,27 @@ browser, and hides errors there.
 """
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from IPython.display import display
-from ipywidgets import FloatSlider, Image, IntSlider, Label, VBox
+from ipywidgets import Dropdown, FloatSlider, Image, IntSlider, Label, VBox
 from matplotlib.figure import Figure
+
+_LOOK = {"style": {"description_width": "16em"}, "layout": {"width": "40em"}}
 
 
 def slider(name: str, value: float, low: float, high: float, step: float) -> Any:
     kind = IntSlider if isinstance(step, int) else FloatSlider
-    look = {"style": {"description_width": "16em"}, "layout": {"width": "40em"}}
     decimals = len(f"{step:g}".partition(".")[2])
     limits = {"min": low, "max": high, "step": step, "readout_format": f".{decimals}f"}
-    return kind(value, description=name, continuous_update=False, **limits, **look)
+    return kind(value, description=name, continuous_update=False, **limits, **_LOOK)
+
+
+def menu(name: str, labels: Mapping[str, str]) -> Any:
+    """Return a choice among the keys of `labels`, each shown by its label."""
+    options = [(label, value) for value, label in labels.items()]
+    return Dropdown(options=options, description=name, **_LOOK)
 
 
 class Explorer:

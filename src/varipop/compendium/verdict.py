@@ -19,9 +19,15 @@ class Finding:
     id: str
     _: KW_ONLY
     note: str = ""  # always shown
-    cause: str = ""  # one of CAUSES, should it differ or be only close; other text is evidence
+    cause: str = ""  # one of CAUSES, should it differ or be only close
     evidence: str = ""  # what was tried and what that showed; shown with the cause
     misprint: bool = False  # we suspect the printed value; the note gives the evidence
+
+    def __post_init__(self) -> None:
+        if self.cause not in ("", *CAUSES):
+            raise ValueError(
+                f"{self.id}: the cause is one of {', '.join(CAUSES)}. Give other text as evidence"
+            )
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Number(Finding):
 
 @dataclass(frozen=True)
 class Statement(Finding):
-    holds: "Outcome | bool"  # from the rules of `standard`
+    holds: "Outcome"  # from the rules of `standard`
     criterion: str  # the predicate, with its thresholds
     reproduced: str  # our numbers
 
@@ -52,8 +58,7 @@ class Judgement(NamedTuple):
 def judge(printed: str, finding: Finding) -> Judgement:
     """Give the verdict on `finding`, against the result as it was `printed`."""
     if isinstance(finding, Statement):
-        verdict = getattr(finding.holds, "verdict", None)
-        return Judgement(verdict or ("agrees" if finding.holds else "differs"), finding.criterion)
+        return Judgement(finding.holds.verdict, finding.criterion)
     if not isinstance(finding, Number):
         return Judgement("untestable", "")
 

@@ -15,6 +15,8 @@ from scipy import special
 
 from varipop._core.arrays import FloatArray
 
+_BLOCK_CELLS = 1_000_000  # values of τ² × years, that are held at once
+
 
 def paule_mandel(
     effects: FloatArray,
@@ -76,8 +78,15 @@ class MetaRegression:
         )
 
     def _given(self, variances: FloatArray) -> tuple[FloatArray, FloatArray]:
-        precision = 1 / np.maximum(variances[:, None] + self.sampling, 1e-30)
-        return _weighted(self.effects, self.design, precision)
+        """Return the slopes and their covariance, for each value of τ²."""
+        block = max(_BLOCK_CELLS // self.effects.size, 1)
+        slopes, covariances = [], []
+        for first in range(0, variances.size, block):
+            total = variances[first : first + block, None] + self.sampling
+            slope, covariance = _weighted(self.effects, self.design, 1 / np.maximum(total, 1e-30))
+            slopes.append(slope)
+            covariances.append(covariance)
+        return np.concatenate(slopes), np.concatenate(covariances)
 
 
 def _weighted(

@@ -31,7 +31,7 @@ def stage_rate(fit: Any, ax: Axes, rate: str) -> None:
     known, steps = ~np.isnan(seen), len(records.labels)
     cells, cell = np.unique((records.state * steps + records.step)[known], return_inverse=True)
     across = cells // steps + 0.3 * (cells % steps / steps - 0.5)
-    _points(ax, across, cell_means(seen[known], cell), label="One year")
+    _points(ax, across, cell_means(seen[known], cell, records.frequency[known]), label="One year")
     places = np.arange(len(table))
     ax.plot(places, table[rate], "_", color=style.RED, ms=22, mew=2, label="Fitted")
     if rate == "survival":

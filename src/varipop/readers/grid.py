@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from varipop._core.errors import InputError
+from varipop._core.files import expanded
 from varipop._core.options import Names
 from varipop._core.options.reading import Reading
 from varipop._core.progress import track
@@ -67,24 +67,29 @@ def load(
     """
     if not isinstance(source, str | os.PathLike):
         return [_from_memory(source)]
-    name, content = contents(source)
+    name, content = log.name_of(source), contents(source)
     if content.startswith(workbook.MARKS):
         grids = _from_workbook(name, content, reading.sheet, log)
     else:
-        content, warnings, guessed = encodings.to_utf8(name, content, reading.encoding)
-        log.stated |= {"encoding": guessed} if guessed else {}
-        grids = [_from_text(name, rewrite(content.decode()).encode() if rewrite else content)]
-        grids[0].warnings = warnings
+        decoded = encodings.decode(name, content, reading.encoding)
+        if decoded.guessed_code_page:
+            log.stated["encoding"] = decoded.guessed_code_page
+        text = rewrite(decoded.text) if rewrite else decoded.text
+        grids = [_from_text(name, text.encode(errors="replace"))]
+        grids[0].warnings = decoded.warnings
     if not (grids := [grid for grid in grids if grid.filled().any()]):
         raise InputError(name, "it is empty", "Check that the data were saved")
     return grids
 
 
-def contents(source: str | os.PathLike[str]) -> tuple[str, bytes]:
-    """Return a file's name, fit to be shown, and its bytes."""
+def contents(source: str | os.PathLike[str]) -> bytes:
+    """Return a file's bytes. An error names the file as it was typed."""
     name = printable(os.fspath(source))
+    path = expanded(source)
+    if path.is_dir():
+        raise InputError(name, "it is a folder", "Name a file in it")
     try:
-        with Path(source).open("rb") as file:
+        with path.open("rb") as file:
             too_long = os.fstat(file.fileno()).st_size > limits.MAX_BYTES
             content = b"" if too_long else file.read()
     except (OSError, ValueError) as error:
@@ -92,7 +97,7 @@ def contents(source: str | os.PathLike[str]) -> tuple[str, bytes]:
         raise InputError(name, cause.lower(), "Check the file's name and folder") from None
     if too_long:
         raise _too_much(name, f"{limits.MAX_BYTES:,} bytes")
-    return name, content
+    return content
 
 
 def text_of(cell: object) -> str:
@@ -184,11 +189,19 @@ def _from_rows(name: str, rows: Iterator[Sequence[str]], expected: int) -> Grid:
         raise _too_much(name, f"{limits.MAX_ROWS:,} rows")
     parts: list[list[Cells]] = []
     widths: list[int] = []
+    fields = 0  # that the file holds; short rows are padded with more
     batches = iter(lambda: list(islice(rows, _BATCH)), [])
     for batch in track(batches, "Reading", expected // _BATCH + 1):
         lengths = list(map(len, batch))
         if max(lengths) > limits.MAX_COLUMNS:
             raise _too_much(name, f"{limits.MAX_COLUMNS:,} columns")
+        fields += sum(lengths)
+        if limits.is_too_empty((len(widths) + len(batch)) * max(len(parts), *lengths), fields):
+            all_widths = widths + lengths
+            longest = all_widths.index(max(all_widths))
+            cause = f"it has {max(all_widths):,} cells, which leaves {limits.EMPTY_CELLS_PASSED}"
+            cure = "Delete its stray cells, and any long run of empty lines"
+            raise InputError(f"{name}, row {longest + 1}", cause, cure)
         parts += [[pa.repeat("", len(widths))] for _ in range(max(lengths) - len(parts))]
         for part, cells in zip_longest(parts, zip_longest(*batch, fillvalue="")):
             part.append(_trimmed(cells or [""] * len(batch)))

@@ -1,5 +1,8 @@
 """How the data were read: each choice, each doubt, and all that was left out."""
 
+import itertools
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,7 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from varipop._core.arrays import IntArray
-from varipop._core.words import number
+from varipop._core.files import shareable
+from varipop._core.options.command import command
+from varipop._core.options.studies import with_paths
+from varipop._core.words import number, printable
 
 ADDED = 0  # the row number of a record that the file implies, but does not list
 # Reasons for leaving a row out that the user chose, and that so cast no doubt on the reading.
@@ -63,8 +69,30 @@ class ReadLog:
     doubts: dict[str, str] = field(default_factory=dict)  # warnings that undermine the answer
     assumptions: list[str] = field(default_factory=list)
     stated: dict[str, Any] = field(default_factory=dict)  # options that say what was guessed
-    command: str = ""
+    command: str = ""  # that repeats the run
+    shareable_command: str = ""  # the same, with no absolute path
+    file_names: dict[str, str] = field(default_factory=dict)  # as they are shown, by path
     if_all_found: list[str] = field(default_factory=list)  # sentences that hold only then
+
+    def name_of(self, path: str | os.PathLike[str]) -> str:
+        """Return the name that a file goes by. It is no absolute path, and no other file's."""
+        key = os.fspath(path)
+        if key not in self.file_names:
+            name = printable(shareable(key))
+            numbered = (f"{name} ({n})" for n in itertools.count(2))
+            candidates = itertools.chain([name], numbered)
+            self.file_names[key] = next(c for c in candidates if c not in self.file_names.values())
+        return self.file_names[key]
+
+    def record_command(self, study: str, data: Any, options: Mapping[str, Any]) -> None:
+        self.command = command(study, data, options)
+        if options.get("output") is not None:  # a path, though not one that is read
+            options = {**options, "output": shareable(options["output"])}
+        self.shareable_command = command(study, *with_paths(study, data, options, shareable))
+
+    def extend_command(self, flags: str) -> None:
+        self.command += f" {flags}"
+        self.shareable_command += f" {flags}"
 
     def opened(self, source: str, warnings: list[str]) -> None:
         _add(self.sources, source)

@@ -8,10 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from varipop._core.errors import InputError
+from varipop._core.files import expanded
 from varipop._core.options.reading import Reading
-from varipop._core.words import count, printable, quoted
+from varipop._core.words import count, quoted
 from varipop.readers import encodings, limits
-from varipop.readers.grid import Grid, Source
+from varipop.readers.grid import Grid, Source, contents
+from varipop.readers.log import ReadLog
 
 HISTORY, LAYOUT = "history", "MARK's input"
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
@@ -19,13 +21,13 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(rf"\s*[0-9A-Za-z.]{{2,}}(\s+{_NUMBER})+\s*")
 
 
-def load(source: Source, reading: Reading) -> Grid | None:
+def load(source: Source, log: ReadLog, reading: Reading) -> Grid | None:
     """Return the file's records, or None if it is another kind of file."""
-    if not isinstance(source, str | os.PathLike) or not _begins_as_one(Path(source)):
+    if not isinstance(source, str | os.PathLike) or not _begins_as_one(expanded(source)):
         return None
-    name = printable(os.fspath(source))
-    content, warnings, _ = encodings.to_utf8(name, Path(source).read_bytes(), reading.encoding)
-    text = re.sub(r"\r\n?", "\n", content.decode()).strip("\ufeff\x1a")
+    name = log.name_of(source)
+    decoded = encodings.decode(name, contents(source), reading.encoding)
+    text = re.sub(r"\r\n?", "\n", decoded.text).strip("\ufeff\x1a")
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
     records: list[list[str]] = []
     lines, line = [], 1
@@ -47,7 +49,7 @@ def load(source: Source, reading: Reading) -> Grid | None:
         )
     header = [HISTORY, *(f"count{j}" for j in range(1, len(records[0])))]
     columns = [pa.array(column, pa.string()) for column in zip(*records, strict=True)]
-    return Grid(name, columns, np.array(lines), header, title=LAYOUT, warnings=warnings)
+    return Grid(name, columns, np.array(lines), header, title=LAYOUT, warnings=decoded.warnings)
 
 
 def _fault(part: str, fields: list[str], usual: int) -> str:

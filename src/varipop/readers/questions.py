@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from varipop._core.errors import AmbiguousError, InputError
+from varipop._core.files import expanded
 from varipop._core.options import as_names
-from varipop._core.options.command import command
 from varipop.readers.grid import Source
 from varipop.readers.log import NOT_CHOSEN, OTHER_VISIT, ReadLog
 
@@ -41,7 +40,8 @@ def read_or_ask(
         for k, v in log.stated.items()
         if v is not None and (given[k] is None or given[k] is False or k in _CODES)
     }
-    log.command = command(study, data, given | _with(options, {}, guessed)) if study else ""
+    if study:
+        log.record_command(study, data, given | _with(options, {}, guessed))
     return records, log
 
 
@@ -113,5 +113,6 @@ def _is_large(data: Source) -> bool:
     if isinstance(data, list | tuple):
         return any(map(_is_large, data))
     if isinstance(data, str | os.PathLike):
-        return Path(data).is_file() and Path(data).stat().st_size > _MOST_BYTES
+        path = expanded(data)
+        return path.is_file() and path.stat().st_size > _MOST_BYTES
     return bool(np.size(data) > _MOST_CELLS)

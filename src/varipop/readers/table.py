@@ -168,7 +168,8 @@ class Table:
         return [text for text in texts if label_key(text) not in values.NO_LABEL]
 
     def holds_numbers(self, column: str) -> bool:
-        texts = self.sample(column)
+        """Say whether most of a column's texts are numbers, with or without a unit beside them."""
+        texts, _ = values.without_unit(self.sample(column))
         return sum(map(values.is_word, texts)) < sum(map(values.is_number, texts))
 
     def words_among_numbers(self, column: str) -> list[str]:
@@ -193,14 +194,20 @@ class Table:
     def blanked(self, column: str, mask: Mask) -> "Table":
         return self.with_column(column, pc.if_else(pa.array(mask), "", self.text(column)))
 
-    def frequencies(self, column: str) -> IntArray:
-        """Return how many records each row stands for."""
-        numbers = self.numbers(column, low=0, whole=True)
-        self.log.leave_out(self.name, self.rows[~(numbers > 0)], "no frequency")
-        if np.nansum(numbers) > limits.MAX_ROWS:
+    def left_empty(self, column: str) -> Mask:
+        """Return which cells hold nothing or a dash. Unlike NA, that can be a way to write none."""
+        return np.asarray(pc.is_in(self.text(column), pa.array(sorted(values.EMPTY))))
+
+    def frequencies(self, column: str, needed: Mask | bool = True) -> IntArray:
+        """Return how many records each row stands for, or 0 for a row that is not `needed`."""
+        numbers = np.where(needed, self.numbers(column, low=0, whole=True), 0)
+        if (missing := np.isnan(numbers)).any():
+            raise self.error("the count is missing", values.FILL_IT_IN, missing, column)
+        self.log.leave_out(self.name, self.rows[numbers == 0], "no frequency")
+        if numbers.sum() > limits.MAX_ROWS:
             cause = f"it counts more records than the limit of {limits.MAX_ROWS:,}"
             raise self.error(cause, "Check `frequency`", column=column)
-        return np.nan_to_num(numbers).astype(np.int64)
+        return numbers.astype(np.int64)
 
     def numbers(
         self, column: str, low: float = -np.inf, high: float = np.inf, *, whole: bool = False

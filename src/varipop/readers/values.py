@@ -14,6 +14,7 @@ from varipop._core.words import quoted
 
 # "None" and "missing" can be real labels, so they are missing only among numbers.
 NO_LABEL = {"", "na", "n/a", "n.a", "#n/a", "<na>", "nan", "nat", "null", "-", "--", "–", "—", "?"}
+EMPTY = {"", "-", "--", "–", "—"}
 SHEET_ERRORS = {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 NO_NUMBER = NO_LABEL | SHEET_ERRORS | {"none", "missing", "unknown", "nd", "n.d", "*"}
 YES = {"1", "yes", "y", "true", "t", "alive", "live", "survived", "present", "ja", "oui", "wahr"}
@@ -21,6 +22,7 @@ NO = {"0", "no", "n", "false", "f", "dead", "died", "absent", "nein", "nei", "no
 DEAD = {"dead", "died", "death", "deceased"}
 
 CORRECT_IT = "Correct it, or write NA if the value is unknown"
+FILL_IT_IN = "Fill it in, and write 0 if there are none"
 
 _STYLES = {
     style: re.compile(
@@ -77,6 +79,20 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def without_unit(texts: Sequence[str]) -> tuple[list[str], str]:
+    """Return the texts, tidied and without the unit that most of them end in, and that unit."""
+    tidy = [_tidy(text) for text in texts]
+    present = [i for i, text in enumerate(tidy) if text.removesuffix(".") not in NO_NUMBER]
+    units = {i: m for i in present if tidy[i][-1] > "9" and (m := _WITH_UNIT.fullmatch(tidy[i]))}
+    if len(units) <= len(present) / 2:
+        return tidy, ""
+    unit = Counter(match[2] for match in units.values()).most_common(1)[0][0]
+    for i, match in units.items():
+        if match[2] == unit:
+            tidy[i] = match[1]
+    return tidy, unit
+
+
 def numbers(
     texts: Sequence[str], stated: str | None, likely: str | None, usual: str | None
 ) -> tuple[FloatArray, str]:
@@ -85,14 +101,8 @@ def numbers(
     The decimal mark is the one `stated`, else the only one that fits, else the one `likely` from
     the rest of the file. Failing those, 1.234 has a decimal point where that is `usual`.
     """
-    tidy = [_tidy(text) for text in texts]
+    tidy, unit = without_unit(texts)
     present = [i for i, text in enumerate(tidy) if text.removesuffix(".") not in NO_NUMBER]
-    units = {i: m for i in present if tidy[i][-1] > "9" and (m := _WITH_UNIT.fullmatch(tidy[i]))}
-    unit = ""
-    if len(units) > len(present) / 2:
-        unit = Counter(m[2] for m in units.values()).most_common(1)[0][0]
-        for i, match in units.items():
-            tidy[i] = match[1] if match[2] == unit else tidy[i]
 
     read = {style: np.full(len(tidy), np.nan) for style in ([stated] if stated else _STYLES)}
     for style, values in read.items():

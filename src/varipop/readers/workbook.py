@@ -3,17 +3,31 @@
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from varipop._core.errors import InputError
 from varipop._core.labels import label_key
 from varipop._core.options import Names, as_names
 from varipop._core.words import listed, quoted
+from varipop.readers import extent
 from varipop.readers.log import ReadLog
 
-MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP = b"PK\x03\x04"
+MARKS = (_ZIP, b"\xd0\xcf\x11\xe0")
+# What is raised for a damaged archive, a missing or encrypted part, and faulty XML.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    RuntimeError,
+    ElementTree.ParseError,
+    expat.ExpatError,
+)
 _ERROR = re.compile(rb'<c (?=[^>]*t="e")[^>]*r="([A-Z]+)(\d+)"[^>]*(?<!/)>.*?<v>([^<]*)</v>', re.S)
 
 
@@ -24,6 +38,7 @@ def sheets(
     import python_calamine as calamine
 
     try:
+        parts = _unzipped(name, content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         visible = calamine.SheetVisibleEnum.Visible
         titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == visible]
@@ -31,15 +46,45 @@ def sheets(
         if wanted is not None:
             titles, why = _chosen(name, book.sheet_names, wanted), "not chosen"
         log.unused_sheets |= {title: why for title in book.sheet_names if title not in titles}
-        found = {title: _rows(book.get_sheet_by_name(title), log) for title in titles}
-    except calamine.CalamineError as error:
+        extents, error_cells = [], []
+        for title, xml in _xlsx_sheets(parts, titles):
+            extents.append(extent.of_xlsx_sheet(title, xml))
+            error_cells += [(title, *cell) for cell in _errors(xml)]
+        extent.check(name, extents)
+        rows = {title: _rows(book.get_sheet_by_name(title), log) for title in titles}
+    except (calamine.CalamineError, *_DAMAGE) as error:
         raise InputError(
             name, f"this is not a workbook that can be read ({error})", "Save it as xlsx or CSV"
         ) from None
-    for title, row, column, error_text in _errors(content):
-        if row < len(rows := found.get(title, [])) and column < len(rows[row]):
-            rows[row][column] = error_text
-    return found, len(book.sheet_names) > 1
+    for title, row, column, error_text in error_cells:
+        if row < len(rows[title]) and column < len(rows[title][row]):
+            rows[title][row][column] = error_text
+    return rows, len(book.sheet_names) > 1
+
+
+def _unzipped(name: str, content: bytes) -> zipfile.ZipFile | None:
+    """Return the parts of an xlsx or ods file, if it is safe to open. An xls file has none."""
+    if not content.startswith(_ZIP):
+        return None
+    parts = zipfile.ZipFile(io.BytesIO(content))
+    extent.check_expanded_size(name, parts)
+    if "content.xml" in parts.namelist():  # opening an ods file loads all its sheets
+        extent.check(name, extent.of_ods(parts.read("content.xml")))
+    return parts
+
+
+def _xlsx_sheets(parts: zipfile.ZipFile | None, titles: list[str]) -> Iterator[tuple[str, bytes]]:
+    """Yield the title and the XML of each of these sheets, if the workbook is an xlsx file."""
+    if parts is None or "xl/workbook.xml" not in parts.namelist():
+        return
+    links = ElementTree.fromstring(parts.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    paths = {path.lower(): path for path in parts.namelist()}  # Excel ignores their case
+    for sheet in ElementTree.fromstring(parts.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        if (title := sheet.get("name", "")) in titles:
+            link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+            path = "xl/" + targets[link].removeprefix("/").removeprefix("xl/")
+            yield title, parts.read(paths[path.lower()])
 
 
 def _chosen(name: str, titles: list[str], wanted: Names) -> list[str]:
@@ -63,19 +108,7 @@ def _rows(sheet: Any, log: ReadLog) -> list[list[Any]]:
     return rows
 
 
-def _errors(content: bytes) -> Iterator[tuple[str, int, int, str]]:
-    """Find the cells of an xlsx file that hold #DIV/0! and its like: calamine gives blanks."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as parts:
-            links = ElementTree.fromstring(parts.read("xl/_rels/workbook.xml.rels"))
-            targets = {link.get("Id"): link.get("Target", "") for link in links}
-            for sheet in ElementTree.fromstring(parts.read("xl/workbook.xml")).iterfind(
-                ".//{*}sheet"
-            ):
-                link = next(value for key, value in sheet.items() if key.endswith("}id"))
-                xml = parts.read("xl/" + targets[link].removeprefix("/xl/"))
-                for letters, row, text in _ERROR.findall(xml) if b't="e"' in xml else ():
-                    column = sum((c - 64) * 26**i for i, c in enumerate(reversed(letters)))
-                    yield sheet.get("name", ""), int(row) - 1, column - 1, text.decode()
-    except (KeyError, zipfile.BadZipFile, ElementTree.ParseError):
-        return  # an xls or ods file
+def _errors(xml: bytes) -> Iterator[tuple[int, int, str]]:
+    """Yield the row, column and text of each #DIV/0! and its like, which calamine leaves blank."""
+    for letters, row, text in _ERROR.findall(xml) if b't="e"' in xml else ():
+        yield int(row) - 1, extent.column_number(letters) - 1, text.decode()

@@ -128,14 +128,16 @@ def study(data: Source, options: Study) -> Result:
         return _of_captures(records.histories, records.why, log, options)
     histories = records.histories if options.detection != "none" else None
     with quietly():
+        # These have the tighter limits, so they go first and a refusal is quick.
+        recaptures = attempt(lambda: _recaptures(histories, log, options)) if histories else None
         try:
             fit = _fit(records, log, options)
         except IncompleteError as error:
-            if histories and attempt(lambda: _recaptures(histories, log, options)):
-                return _of_captures(histories, str(error), log, options)
+            if recaptures:
+                return _of_captures(recaptures.histories, str(error), log, options, recaptures)
             return Result(write_incomplete(records, error, log, options))
-        log.command += f" --scale {fit.scale}" if fit.scale and not options.scale else ""
-        recaptures = attempt(lambda: _recaptures(histories, log, options)) if histories else None
+        if fit.scale and not options.scale:
+            log.extend_command(f"--scale {fit.scale}")
         return Result(write(fit, _risks(fit, options), recaptures, log, options), fit)
 
 
@@ -176,15 +178,21 @@ def _recaptures(
 
 
 def _of_captures(
-    histories: capture.CaptureHistories, why: str, log: ReadLog, options: Study
+    histories: capture.CaptureHistories,
+    why: str,
+    log: ReadLog,
+    options: Study,
+    fit: capture.CaptureFit | None = None,
 ) -> Result:
+    """Report survival and detection alone, and `why`. Their `fit` may have been made already."""
     for name in ("quality", "memory", "drivers"):
         if is_given(getattr(options, name)):
             log.warn(f"Without a life cycle, there is no result for `{name}`.")
     if options.detection == "none":
         raise OptionError("detection", "these histories give nothing but a model of it", "Omit it")
     try:
-        fit, steady = (_recaptures(histories, log, options, own) for own in (None, "state"))
+        fit = fit or _recaptures(histories, log, options)
+        steady = _recaptures(histories, log, options, "state")
     except UndeterminedError as error:
         raise InputError(log.sources[0], str(error), "Check the histories") from None
     if steady.survival["estimate"].isna().all():

@@ -4,19 +4,20 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from varipop._core import replacing
 from varipop._core.errors import AmbiguousError, DataWarning, InputError, OptionError
-from varipop._core.files import write_text
+from varipop._core.files import expanded, write_text
 from varipop._core.options import takes
-from varipop._core.options.command import command
 from varipop._core.options.database import Study
 from varipop._core.options.matrix import MatrixReading
+from varipop._core.options.studies import files_named
 from varipop.inference.database import Database
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
 from varipop.readers import matrix
 from varipop.readers.database import File, read
 from varipop.readers.log import ReadLog
-from varipop.reports.database import as_csv, write
+from varipop.reports.database import as_csv, is_table, write
 from varipop.studies._steps import or_reason, quietly, warn
 from varipop.studies.result import Result
 
@@ -77,19 +78,21 @@ def study(data: File | Sequence[File], options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
+    output = None if options.output is None else _checked_output(data, options)
     own, own_log = (None, ReadLog()) if options.matrix is None else _own_life_cycle(options)
     records, log = read(data, options.encoding)
     log.notes += [f"In your matrix: {note}" for note in own_log.notes]
     log.warn(*own_log.warnings)
-    log.command = command("database", data, options.of(Study))
+    # Whoever repeats the run should decide afresh what may be replaced.
+    log.record_command("database", data, options.of(Study) | {"force": False})
     database = Database(records)
     if options.where:
         conditions = [options.where] if isinstance(options.where, str) else options.where
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as doubts:
             database = database.where(*map(str, conditions))
         log.warn(*(str(doubt.message) for doubt in doubts if doubt.category is DataWarning))
-    if options.output is not None:
-        _write_table(database, Path(options.output), log.sources + own_log.sources)
+    if output is not None:
+        _write_table(database, output)
     with quietly():
         asked = or_reason(database.heterogeneity) if options.question or own else None
         return Result(write(database, len(records.entries), asked, own, log, options), database)
@@ -111,11 +114,19 @@ def _own_life_cycle(options: Study) -> tuple[LifeCycle, ReadLog]:
     return cycle, log
 
 
-def _write_table(database: Database, path: Path, inputs: list[str]) -> None:
-    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+def _checked_output(data: File | Sequence[File], options: Study) -> Path:
+    """Return the table's path. Any refusal comes before the databases are read, which is slow."""
+    path = expanded(options.output)
+    inputs = [expanded(file) for file in files_named("database", data, options.of(Study))]
+    if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
         raise OptionError("output", "the table would replace a file that was read", "Give another")
     if path.suffix.lower() not in (".csv", ".txt"):
         raise OptionError("output", "the table is written as CSV", "Give a name that ends in .csv")
+    replacing.check(path, is_table, force=options.force)
+    return path
+
+
+def _write_table(database: Database, path: Path) -> None:
     try:
         write_text(path, as_csv(database))
     except OSError as error:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from varipop import __version__
-from varipop._core.files import write_text
-from varipop.reports import html, reading
+from varipop._core.files import expanded, write_text
+from varipop.reports import html, reading, saving
 from varipop.reports.report import Report, runs_of, to_jsonable
 
 __all__ = ["FORMAT", "Result"]
@@ -87,23 +87,35 @@ class Result(Mapping[str, Any]):
         """
         return html.page(self._report)
 
-    def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write report.html and summary.json, replacing earlier ones.
+    def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write report.html and summary.json, replacing any that varipop wrote.
+
+        Both are made to be shared, so they name a file without its folders if its path is absolute.
 
         Parameters
         ----------
         folder : path
             Where to write them. It is made if need be.
+        force : bool
+            Also replace files of those names that varipop did not write.
 
         Returns
         -------
         Path
             The report's path.
+
+        Raises
+        ------
+        InputError
+            If such a file is in the way. Nothing is written then.
         """
-        report, page, summary = Path(folder, "report.html"), self.to_html(), self.to_json()
-        write_text(report, page)
-        write_text(report.with_name("summary.json"), summary + "\n")
-        return report
+        folder = expanded(folder)
+        saving.check_folder(folder, force=force)
+        page = self.to_html()
+        summary = self.summary() | {"command": self._report.shareable_command}
+        write_text(folder / saving.PAGE, page)
+        write_text(folder / saving.SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
+        return folder / saving.PAGE
 
     def show(self, *parts: str) -> None:
         """Show the report in a notebook.

@@ -4,17 +4,18 @@ Options are the fields of a dataclass, which checks them as it is made. Nothing 
 here or in a declaration, so that `--help` answers at once.
 """
 
+import difflib
 import inspect
 import math
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, fields
 from functools import wraps
 from numbers import Real
 from typing import Any, TypeVar
 
-from varipop._core.errors import OptionError
-from varipop._core.words import listed, quoted
+from varipop._core.errors import OptionError, UnknownOptionError
+from varipop._core.words import listed, printable, quoted
 
 R = TypeVar("R")
 Names = str | Iterable[object]  # a list, or one text with commas between
@@ -86,8 +87,9 @@ def takes(options: type[Options]) -> Callable[[Callable[..., R]], Callable[..., 
 
         @wraps(function)
         def call(*arguments: Any, **keywords: Any) -> R:
-            given = signature.bind(*arguments, **keywords).arguments
-            return function(given.pop(subject.name), options(**given))
+            _refuse_unknown(keywords, signature.parameters)
+            bound = signature.bind(*arguments, **keywords).arguments
+            return function(bound.pop(subject.name), options(**bound))
 
         before, _, after = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns\n")
         call.__doc__ = "\n".join([before, *lines, "", "Returns", after])
@@ -95,6 +97,14 @@ def takes(options: type[Options]) -> Callable[[Callable[..., R]], Callable[..., 
         return call
 
     return decorate
+
+
+def _refuse_unknown(names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            near = difflib.get_close_matches(name.strip("-").replace("-", "_").lower(), known, 1)
+            cure = f"Write `{near[0]}`" if near else f"Give any of {listed(list(known)[1:], 60)}"
+            raise UnknownOptionError(printable(name), "there is no such option", cure)
 
 
 def declare(help: str, metavar: str = "", default: object = None, **details: Any) -> Any:

@@ -84,6 +84,9 @@ class CensusReading(CaptureReading):
         "The stages that share the recruits equally, or the least size that does.", "STAGE,...|SIZE"
     )
     missing: str = choice("The fate of those that go missing for good.", "dead|unknown", "dead")
+    missing_births: str | None = choice(
+        "What a blank or NA means in the column of offspring or fecundity.", "zero|unknown"
+    )
     as_recorded: bool = switch("Take every row as it stands, even one that follows a death.")
     stages: Names | None = several("The stages in order. A + merges two.", "A,B+C,...")
     last_age: float | None = ranged("Pool this age and all older ones.", float, 0, 1e30)

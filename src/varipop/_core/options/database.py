@@ -24,6 +24,7 @@ class Study(Options):
         repeated=True,
     )
     output: Any = declare("Write a row for each matrix to this file.", "TABLE.csv", accepts="path")
+    force: bool = switch("Replace a file that varipop did not write.")
     question: bool = switch(
         "Ask what ignoring differences among individuals does, across the species. `matrix` does "
         "so too, as does the command when it writes a report."

@@ -15,7 +15,9 @@ class Reading(Options):
         accepts="str or list",
         repeated=True,
     )
-    encoding: str | None = declare("The text encoding, such as cp1250, if it was misread.", "NAME")
+    encoding: str | None = declare(
+        "The text encoding, such as cp1250, if it is not UTF-8, UTF-16 or cp1252.", "NAME"
+    )
     decimal: str | None = choice("The decimal mark, if 1.234 could be either.", "point|comma")
     dates: str | None = choice("The order of dates such as 04/03/2021.", "day-first|month-first")
 

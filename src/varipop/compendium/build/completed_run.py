@@ -1,12 +1,11 @@
 """Find a finished run, and make sure that today's code would not change it."""
 
-import json
 from collections.abc import Iterable
+from json import JSONDecodeError
 from pathlib import Path
 from typing import Any
 
-from varipop.compendium import catalogue
-from varipop.compendium.build import configuration, provenance
+from varipop.compendium.build import configuration, provenance, upgrade
 from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
@@ -20,32 +19,26 @@ def find(root: Path, folder: Path | None = None) -> ReportPlan:
 
     Its settings are those that its provenance records, so `--config` need not be repeated.
     """
-    config = catalogue.read_yaml(root / "workflow" / "config.yaml")
-    folder = folder or configuration.check(config, root).folder
+    if folder is None:
+        config = configuration.read(root)
+        folder = Path(root, config.get("output") or Settings.output, str(config.get("scale")))
     try:
-        record = json.loads((folder / "provenance.json").read_bytes())
-    except (OSError, ValueError):
+        record = provenance.read(folder / "provenance.json")
+    except (OSError, JSONDecodeError):
         others = [str(path.parent) for path in sorted(folder.parent.glob("*/provenance.json"))]
         others = [other for other in others if other != str(folder)]
         hint = f", or name one that has: {', '.join(others)}" if others else ""
         raise UnfinishedError(f"{folder} has no finished run. Run the workflow{hint}.") from None
-    if record.get("format") != provenance.FORMAT:
-        raise UnfinishedError(f"{folder} is from another release. Run the workflow again.")
     folder = folder.resolve()
     if folder.name != record["scale"]:
         raise UnfinishedError(f"{folder} has been renamed: it was called {record['scale']}.")
-
-    config |= {key: record[key] for key in ("scale", "seed", "replicates", "papers")}
-    config |= {"parameters": record["changed_parameters"], "output": str(folder.parent)}
-    config["inputs"] = record.get("inputs", {})
-    config["database"] = record.get("database") or None
-    return ReportPlan.of(configuration.check(config, root))
+    return ReportPlan.of(provenance.settings_of(record, root, folder))
 
 
 def overrides(settings: Settings) -> dict[str, Any]:
     """Return the configuration that repeats a run."""
     keys = ("scale", "seed", "replicates", "papers", "parameters")
-    return {key: getattr(settings, key) for key in keys}
+    return {"version": upgrade.VERSION} | {key: getattr(settings, key) for key in keys}
 
 
 def require(files: Iterable[Path]) -> None:

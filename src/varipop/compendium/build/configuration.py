@@ -7,14 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from varipop._core.errors import OptionError
+from varipop._core.errors import OptionError, PlainError
+from varipop._core.files import expanded
 from varipop._core.options.database import Study
 from varipop.compendium import catalogue
-from varipop.compendium.build import overhead
+from varipop.compendium.build.upgrade import upgrade
 from varipop.compendium.settings import Settings
 
 
-class ConfigurationError(ValueError):
+class ConfigurationError(PlainError):
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"Bad configuration, at `{key}`: {problem}")
 
@@ -27,6 +28,11 @@ def find_root() -> Path:
     raise FileNotFoundError(f"{Path.cwd()} is not inside the compendium: no workflow/ above it")
 
 
+def read(root: Path) -> dict[str, Any]:
+    """Return the compendium's own configuration, in the present version."""
+    return upgrade(catalogue.read_yaml(root / "workflow" / "config.yaml"))
+
+
 def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -> Settings:
     """Return the settings that `config` asks for, or raise `ConfigurationError`.
 
@@ -34,6 +40,7 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
     instead, and the output goes under the first.
     """
     folders = folders or [root]
+    config = upgrade(config)
     schema = catalogue.read_yaml(root / "workflow" / "config.schema.yaml")
     # A heading with nothing under it reads as None, and means the default.
     given = {k: v for k, v in config.items() if v is not None or k not in schema["properties"]}
@@ -58,8 +65,8 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
             given[name] = int(given[name])
     given["database"] = _database(given.get("database"))
     settings = Settings(**given, root=str(root))
-    found = settings.database_with(lambda path, key: locate(path, folders, f"database.{key}"))
-    return replace(settings, database=found)
+    database = settings.database_with(lambda path, key: locate(path, folders, f"database.{key}"))
+    return replace(settings, database=database)
 
 
 def _database(named: Any) -> dict[str, Any]:
@@ -79,16 +86,21 @@ def _database(named: Any) -> dict[str, Any]:
 
 def locate(path: str, folders: Sequence[Path], where: str) -> str:
     """Return the first file of this name in `folders`."""
+    if path.startswith("~"):
+        path = str(expanded(path))
     for folder in folders:
         if (folder / path).is_file():
             return path if folder == Path() else str(folder / path)
+    if any((folder / path).is_dir() for folder in folders):
+        raise ConfigurationError(where, f"{path} is a folder. Name a file in it")
     sought = " or ".join(dict.fromkeys(str(folder.absolute()) for folder in folders))
     there = "" if Path(path).is_absolute() else f" in {sought}"
     raise ConfigurationError(where, f"there is no file {path}{there}")
 
 
 def _check_schema(config: Mapping[str, Any], schema: Mapping[str, Any]) -> None:
-    jsonschema = overhead.bare_jsonschema()
+    import jsonschema  # slow, and a job has no use for it
+
     error = jsonschema.exceptions.best_match(
         jsonschema.Draft202012Validator(schema).iter_errors(config)
     )

@@ -4,17 +4,34 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import filelock
 
+from varipop._core import replacing
+from varipop._core.errors import InputError
 from varipop._core.files import SCRATCH, is_whole_parquet
-from varipop.compendium.build import configuration
+from varipop.compendium import catalogue
+from varipop.compendium.build import configuration, upgrade
 from varipop.compendium.build.plan import PaperPlan
 from varipop.compendium.settings import Settings
+
+# What a run writes in its folder, besides a folder for each paper.
+_RESULTS = (
+    "claims.csv",
+    "conclusions.csv",
+    "provenance.json",
+    "supplement.pdf",
+    "site",
+    "overview",
+    "database",
+    "studies",
+    "logs",
+    "timings",
+)
 
 
 @contextmanager
@@ -25,6 +42,16 @@ def refusing_bad_configuration() -> Iterator[None]:
     except configuration.ConfigurationError as error:
         print(error, file=sys.stderr)
         raise SystemExit(2) from None
+
+
+def upgraded(config: Mapping[str, Any], files: Iterable[Path]) -> dict[str, Any]:
+    """Return in the present version what Snakemake merged from `files`, and say what that added."""
+    from snakemake.common.configfile import load_configfile
+
+    present = upgrade.upgrade(config, [load_configfile(str(file)) for file in files])
+    if notice := upgrade.notice(config, present):
+        print(notice, file=sys.stderr)
+    return present
 
 
 def give_jobs_one_thread() -> None:
@@ -90,7 +117,12 @@ def _take_over(folder: Path) -> filelock.BaseFileLock:
     The operating system releases this lock however the run dies, so unlike Snakemake's own it
     never needs clearing.
     """
-    folder.mkdir(parents=True, exist_ok=True)
+    has_results = (folder / ".stamps").is_dir() or any(folder.glob("*/cache/*.parquet"))
+    cure = "Move it, or send the run elsewhere with --config output=FOLDER"
+    try:
+        replacing.claim(folder, [] if has_results else [*_RESULTS, *catalogue.keys()], cure)
+    except InputError as error:
+        raise SystemExit(str(error)) from None
     lock = filelock.FileLock(folder / ".lock", thread_local=False)
     try:
         lock.acquire(blocking=False)

@@ -9,9 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from varipop._core.files import write_text
-from varipop.compendium.estimate import Outcome
 from varipop.compendium.results import Results
-from varipop.compendium.verdict import CAUSES, Finding, Number, Statement, counted, judge
+from varipop.compendium.verdict import Finding, Number, Statement, counted, judge
 
 FORMAT = 1
 COLUMNS = (
@@ -63,10 +62,13 @@ def _row(row: dict[str, str], finding: Finding) -> dict[str, str]:
     reproduced = se = rule = ""
     if isinstance(finding, Statement):
         reproduced = finding.reproduced
-        rule = ", ".join(sorted(finding.holds.rules)) if isinstance(finding.holds, Outcome) else ""
+        rule = ", ".join(sorted(finding.holds.rules))
     elif isinstance(finding, Number) and not math.isnan(finding.value):
         reproduced, se = f"{finding.value:.6g}", f"{finding.se:.3g}"
-    cause, evidence = _explanation(finding) if verdict in ("close", "differs") else ("", "")
+    cause = evidence = ""
+    if verdict in ("close", "differs"):
+        cause = finding.cause or ("misprint" if finding.misprint else "unknown")
+        evidence = finding.evidence
     note = f"{finding.note} {evidence}".strip() or (UNEXPLAINED if verdict == "differs" else "")
     return row | {
         "reproduced": reproduced,
@@ -79,14 +81,6 @@ def _row(row: dict[str, str], finding: Finding) -> dict[str, str]:
         "cause": cause,
         "rule": rule,
     }
-
-
-def _explanation(finding: Finding) -> tuple[str, str]:
-    """Return the cause of a difference, and the evidence for it."""
-    if finding.cause in CAUSES:
-        return finding.cause, finding.evidence
-    evidence = f"{finding.cause} {finding.evidence}".strip()
-    return "misprint" if finding.misprint else "unknown", evidence
 
 
 def read(path: Path) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from varipop._core.files import atomic
-from varipop.compendium.build import overhead, start
+from varipop.compendium.build import start
 
 _START = (
     f"import runpy; runpy.run_path({start.__file__!a}); "
@@ -24,7 +24,6 @@ class NotebookError(ValueError):
 def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
     """Run `source` and save it as `target`, or as `<target>.failed.ipynb` if a cell fails."""
     _check_parameters(source, parameters)
-    overhead.bare_jsonschema()  # before papermill imports it whole
     import papermill
 
     failed = target.with_suffix(".failed.ipynb")
@@ -53,6 +52,19 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
                 scratch.replace(failed)
                 what += f"\nThe partly executed notebook is {failed}"
             raise NotebookError(f"The notebook of {source.stem} failed: {what}") from None
+
+
+def is_injected(cell: Mapping[str, Any]) -> bool:
+    """Say whether this is the cell in which papermill set the parameters, folders and all."""
+    return "injected-parameters" in cell["metadata"].get("tags", ())
+
+
+def public_source(cell: Mapping[str, Any]) -> str:
+    """Return a cell's text, as it may be published.
+
+    A cell in which readers name their own files keeps its first text in its metadata.
+    """
+    return "".join(cell["metadata"].get("as_shipped", cell["source"]))
 
 
 def _check_parameters(source: Path, parameters: Mapping[str, Any]) -> None:

@@ -14,9 +14,9 @@ from IPython.display import display
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from varipop._core import replacing
 from varipop._core.files import atomic, write_text
 from varipop.compendium import style
-from varipop.compendium.build import overhead
 
 _DPI = 170
 _EXTENSION = "Our own extension."
@@ -26,6 +26,15 @@ class Page:
     def __init__(self, folder: Path | None) -> None:
         """Save under `folder`; with None, as in a notebook opened by hand, only show."""
         self._folder = folder
+
+    @classmethod
+    def claiming(cls, folder: Path, as_typed: str) -> "Page":
+        """Return a page that saves in a folder of the reader's choice, but not over their files."""
+        cure = "Move it, or choose another `output`"
+        replacing.claim(folder, ["figures/ext*", "tables/tableext*"], cure)
+        if not Path(as_typed).is_absolute():  # the workflow's is, and must not reach the site
+            print(f"The figures and tables are saved in {folder}")
+        return cls(folder)
 
     def say(self, markdown: str) -> None:
         """Show prose that holds computed numbers."""
@@ -50,7 +59,6 @@ class Page:
                 f"{name}: the legend of {labels} looks like data; use style.key", stacklevel=2
             )
         if self._folder:
-            overhead.embed_plain_fonts()
             stem = self._folder / "figures" / name
             with atomic(stem.with_suffix(".png")) as scratch:
                 scratch.write_bytes(png.getvalue())

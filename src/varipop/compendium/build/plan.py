@@ -74,7 +74,6 @@ class PaperPlan:
 
     @cached_property
     def stamp(self) -> Path:
-        files = [*sorted(self.published.glob("*.csv")), *self.settings.inputs_of(self.key).values()]
         return stamp(
             self.settings,
             self.key,
@@ -83,7 +82,8 @@ class PaperPlan:
             sources.fingerprint([f"{self.paper.package}.claims"]),
             self.paper,
             [file.name for file in self.cache],
-            *(file.read_bytes() for file in files),
+            sorted(self.settings.checksums(f"inputs.{self.key}.").items()),
+            *(file.read_bytes() for file in sorted(self.published.glob("*.csv"))),
         )
 
 

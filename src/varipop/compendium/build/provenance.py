@@ -1,4 +1,8 @@
-"""Record what made a run: commit, settings, versions, machine and time per job."""
+"""Record what made a run: commit, settings, versions, machine and time per job.
+
+The record is made to be published. It names no study and no folder: an optional file is known by
+its base name and its checksum.
+"""
 
 import csv
 import json
@@ -11,7 +15,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from varipop._core.files import write_text
+from varipop._core.files import base_name, write_text
+from varipop.compendium.build import upgrade
 from varipop.compendium.publish.plan import ReportPlan
 from varipop.compendium.settings import Settings
 
@@ -37,11 +42,9 @@ def write(plan: ReportPlan) -> None:
         "replicates": settings.replicates,
         "papers": settings.papers,
         "changed_parameters": {k: d for k in settings.papers if (d := settings.departures(k))},
-        "inputs": {
-            key: {name: _findable(settings, path) for name, path in files.items()}
-            for key, files in settings.inputs.items()
-        },
-        "database": settings.database_with(lambda path, _: _findable(settings, path)),
+        "configuration_version": upgrade.VERSION,
+        **_base_names(settings),
+        "checksums": settings.checksums(),
         "python": platform.python_version(),
         "system": f"{platform.system()} {platform.machine()}",
         "cpu": cpu(),
@@ -49,30 +52,59 @@ def write(plan: ReportPlan) -> None:
         "packages": dict(sorted((d.name, d.version) for d in metadata.distributions())),
         "jobs": _times(settings, sorted(jobs)),
     }
-    write_text(plan.ledger[1], _text(record))
+    write_text(plan.ledger[1], as_text(record))
 
 
-def complete(plan: ReportPlan, studies: Mapping[str, Path]) -> None:
-    """Add the times of jobs that end after the record is written, given each study's stamp."""
+def complete(plan: ReportPlan) -> None:
+    """Add the times of jobs that end after the record is written."""
     path = plan.ledger[1]
     if not (plan.ledger_stamp.exists() and path.exists()):
         return
     stamps = {"ledger": plan.ledger_stamp}
     stamps |= {chapter.key: chapter.stamp for chapter in plan.own_chapters}
     stamps |= {"site": plan.site_stamp, "supplement": plan.supplement_stamp}
-    stamps |= {f"studies/{name}": stamp for name, stamp in studies.items()}
     record, before = json.loads(path.read_bytes()), path.stat()
     record["jobs"] |= _times(plan.settings, [job for job in stamps if stamps[job].exists()])
-    write_text(path, _text(record))
+    write_text(path, as_text(record))
     # With a new date, it would have the site and the supplement built again.
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
-def published(path: Path) -> str:
-    """Return the record for the site and the archive, which do not so much as name a study."""
-    record = json.loads(path.read_bytes())
+def read(path: Path) -> dict[str, Any]:
+    """Return the record of any release, without the folders and studies that some recorded."""
+    record: dict[str, Any] = json.loads(path.read_bytes())
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise ValueError(f"{path} is not in format {FORMAT}, which this release reads.")
+    optional = {key: record[key] for key in ("inputs", "database") if key in record}
+    names = _base_names(Settings(record["scale"], record["seed"], **optional))
+    record |= {key: names[key] for key in optional}
     record["jobs"] = {job: t for job, t in record["jobs"].items() if not job.startswith("studies/")}
-    return _text(record)
+    return record
+
+
+def settings_of(record: Mapping[str, Any], root: Path, folder: Path) -> Settings:
+    """Return the settings of the run in `folder`, with the meaning that they had when it ran."""
+    parameters = record["changed_parameters"]
+    if "database" not in record:  # the first release, whose defaults version 1 later implied
+        defaults = {key: implied.values for key, implied in upgrade.IMPLICATIONS.items()}
+        parameters = {
+            key: values
+            for key in record["papers"]
+            if (values := defaults.get(key, {}) | parameters.get(key, {}))
+        }
+    config = {"version": record.get("configuration_version", 1), "parameters": parameters}
+    return Settings(
+        scale=record["scale"],
+        seed=record["seed"],
+        replicates=record["replicates"],
+        output=str(folder.parent),
+        papers=record["papers"],
+        parameters=upgrade.upgrade(config)["parameters"],
+        inputs=record.get("inputs", {}),
+        root=str(root),
+        database=record.get("database", {}),
+        recorded_checksums=record.get("checksums", {}),
+    )
 
 
 def cpu() -> str:
@@ -82,13 +114,17 @@ def cpu() -> str:
     return next(names, platform.processor() or platform.machine())
 
 
-def _text(record: Mapping[str, Any]) -> str:
+def as_text(record: Mapping[str, Any]) -> str:
     return json.dumps(record, indent=2) + "\n"
 
 
-def _findable(settings: Settings, path: str) -> str:
-    """Name an optional file so that it can be found from the compendium's folder."""
-    return path if Path(settings.root) == Path() else str(Path(path).absolute())
+def _base_names(settings: Settings) -> dict[str, Any]:
+    """Return `inputs` and `database`, with each file's name in place of its path."""
+    inputs = {
+        key: {name: base_name(path) for name, path in files.items()}
+        for key, files in settings.inputs.items()
+    }
+    return {"inputs": inputs, "database": settings.database_with(lambda path, _: base_name(path))}
 
 
 def _git(root: str, *arguments: str) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from varipop._core.files import is_whole_parquet
-from varipop.compendium import catalogue, experiment
+from varipop.compendium import experiment
 from varipop.compendium.build import configuration
 from varipop.compendium.build.plan import PaperPlan
 from varipop.compendium.results import Results
@@ -43,7 +43,7 @@ def plans(
         settings = Settings.from_json(workflow)
     else:
         root = configuration.find_root()
-        config = catalogue.read_yaml(root / "workflow" / "config.yaml")
+        config = configuration.read(root)
         changes = {"scale": scale, "seed": seed, "parameters": dict(parameters) or None}
         config |= {name: value for name, value in changes.items() if value is not None}
         settings = configuration.check(config, root)

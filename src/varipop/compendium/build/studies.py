@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from hashlib import file_digest
 from pathlib import Path
 from typing import Any
 
 from varipop._core import sources
 from varipop._core.errors import OptionError
+from varipop._core.files import checksum
 from varipop._core.options import Option
 from varipop._core.options.studies import KINDS, options_of
 from varipop.compendium.build import plan
@@ -51,8 +51,8 @@ class StudyPlan:
                 f"varipop.plots.{name}" for name in _PLOTS.get(self.kind, [self.kind])
             ),
             [self.file, sorted(self.options.items())],
-            [_hash(Path(file)) for file in self.inputs],
-            [_hash(file) for file in page],
+            [checksum(Path(file)) for file in self.inputs],
+            [checksum(file) for file in page],
         )
 
     def to_json(self) -> str:
@@ -65,11 +65,6 @@ class StudyPlan:
     def from_json(cls, text: str) -> "StudyPlan":
         given = json.loads(text)
         return cls(**given | {"settings": Settings(**given["settings"])})
-
-
-def _hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()
 
 
 def plans(

@@ -7,54 +7,120 @@ import os
 import subprocess
 import sys
 import zipfile
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from varipop import __version__
-from varipop._core.files import atomic
+from varipop._core import replacing
+from varipop._core.files import atomic, checksum
+from varipop._core.options.command import with_flags
 from varipop._core.sources import PACKAGE
 from varipop.compendium.build import completed_run, configuration, provenance
-from varipop.compendium.publish import scaffold
+from varipop.compendium.publish import privacy, scaffold, unpacked
 from varipop.compendium.publish.plan import ReportPlan
+from varipop.compendium.publish.unpacked import CHECKSUMS, MANIFEST
 
-FORMAT = 1
 _PACKAGING = ("pyproject.toml", "README.md", "run.py")
 _DEVELOPMENT = ("tests", "benchmarks", ".ci", ".github", ".binder")
-# Any other folder of data/ is the reader's, and may not be ours to redistribute.
-_DATA = ("data/published", "data/reference", "data/examples", "data/README.md")
 
 
-def write(plan: ReportPlan, path: Path) -> None:
-    """Write the archive, or raise `UnfinishedError` if any result is stale or missing."""
-    settings = plan.settings
-    results = Path("results", settings.scale)
-    files = _source(plan) | {results / f.relative_to(settings.folder): f for f in _results(plan)}
-    record = json.loads(plan.ledger[1].read_bytes())
-    manifest = {
-        "format": FORMAT,
-        "varipop": __version__,
-        "results": results.as_posix(),
-        **{key: record[key] for key in ("finished", "commit", "uncommitted_changes")},
-        "config": completed_run.overrides(settings),
-    }
-    top = f"varipop-{__version__}"
+@dataclass(frozen=True)
+class Contents:
+    """What goes into an archive."""
+
+    manifest: dict[str, Any]
+    files: dict[str, Path]  # by each one's name in the archive
+    results: Path  # the run's folder
+
+    @property
+    def top(self) -> str:
+        """The name of the folder that holds everything."""
+        return f"varipop-{self.manifest['varipop']}"
+
+
+def contents(run: Path | None) -> Contents:
+    """Return the contents for a run's folder, or raise `UnfinishedError` if it is stale."""
+    archive = unpacked.find(run)
+    if archive and not archive.changed:
+        return _of_archive(archive)
+    with unpacked.naming_changes(archive):
+        return _of_run(completed_run.find(configuration.find_root(), run))
+
+
+def write(contents: Contents, path: Path, *, force: bool = False) -> None:
+    """Write the archive. Without `force`, it replaces nothing but another archive."""
+    replacing.check(path, _is_archive, force=force)
+    manifest = contents.manifest
     # One date for all: the same run gives the same bytes, and no result looks older than its input.
-    date = datetime.fromisoformat(record["finished"]).timetuple()[:6]
+    date = datetime.fromisoformat(manifest["finished"]).timetuple()[:6]
     sums = []
 
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
 
         def add(name: str, content: bytes) -> None:
-            member = zipfile.ZipInfo(f"{top}/{name}", date)
+            member = zipfile.ZipInfo(f"{contents.top}/{name}", date)
             member.external_attr = (0o100755 if content.startswith(b"#!") else 0o100644) << 16
             archive.writestr(member, content, zipfile.ZIP_DEFLATED)
             sums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
 
-        add("archive.json", f"{json.dumps(manifest, indent=2)}\n".encode())
-        for name, file in files.items():
-            content = provenance.published(file).encode() if file == plan.ledger[1] else None
-            add(name.as_posix(), content or file.read_bytes())
-        add("SHA256SUMS", "".join(sums).encode())
+        add(MANIFEST, f"{json.dumps(manifest, indent=2)}\n".encode())
+        for name, file in contents.files.items():
+            add(name, privacy.content(name, file, manifest["config"]))
+        add(CHECKSUMS, "".join(sums).encode())
+
+
+def _is_archive(path: Path) -> bool:
+    """Know an archive by its checksums, which list every other file unless some were added."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+            top = names[0].partition("/")[0]
+            listed = archive.read(f"{top}/{CHECKSUMS}").splitlines()
+    except (zipfile.BadZipFile, LookupError, RuntimeError):  # the last if it is encrypted
+        return False
+    return top.startswith("varipop-") and len(listed) == len(names) - 1
+
+
+def _of_run(plan: ReportPlan) -> Contents:
+    settings = plan.settings
+    results = f"results/{settings.scale}"
+    result_files = {
+        f"{results}/{file.relative_to(settings.folder).as_posix()}": file for file in _results(plan)
+    }
+    record = provenance.read(plan.ledger[1])
+    manifest = {
+        "format": unpacked.FORMAT,
+        "varipop": __version__,
+        "results": results,
+        **{key: record[key] for key in ("finished", "commit", "uncommitted_changes")},
+        "config": completed_run.overrides(settings),
+    }
+    root = Path(settings.root)
+    source = _public(_source(root), root, settings.folder)
+    return Contents(manifest, source | result_files, settings.folder)
+
+
+def _of_archive(archive: unpacked.Unpacked) -> Contents:
+    """Pack an unpacked archive again, with its own release's source."""
+    files = {name: archive.root / name for name in archive.checksums}
+    result_files = {name: file for name, file in files.items() if name.startswith("results/")}
+    source = _public(files, archive.root, archive.results)
+    return Contents(archive.manifest, source | result_files, archive.results)
+
+
+def _public(files: dict[str, Path], root: Path, results: Path) -> dict[str, Path]:
+    """Keep the compendium's source, unless a study or the run names it as the reader's data."""
+    private = privacy.files_of_studies(root, results)
+    optional = provenance.read(results / "provenance.json").get("checksums", {}).values()
+    return {
+        name: file
+        for name, file in files.items()
+        if privacy.is_source(name)
+        and file.resolve() not in private
+        and (name in privacy.EXAMPLES or checksum(file) not in optional)
+    }
 
 
 def _results(plan: ReportPlan) -> list[Path]:
@@ -72,19 +138,15 @@ def _results(plan: ReportPlan) -> list[Path]:
     return files
 
 
-def _source(plan: ReportPlan) -> dict[Path, Path]:
+def _source(root: Path) -> dict[str, Path]:
     """Map names in the archive to files. The package is the one that runs, wherever it lives."""
-    root, origin = Path(plan.settings.root), scaffold.origin()
-    parts = [*(part for part in scaffold.PARTS if part != "data"), *_DATA, *_DEVELOPMENT]
-    names = set(scaffold.files_under(root, parts)) - _ignored(root)
-    files = {name: root / name for name in names} | {Path(n): origin / n for n in _PACKAGING}
+    names = set(scaffold.files_under(root, [*scaffold.PARTS, *_DEVELOPMENT])) - _ignored(root)
+    files = {name: root / name for name in names}
+    files |= {Path(name): scaffold.origin() / name for name in _PACKAGING}
     for name in scaffold.files_under(PACKAGE, ["."]):
         if not (PACKAGE / name).is_relative_to(scaffold.BUNDLE):
             files["src/varipop" / name] = PACKAGE / name
-    inputs = [plan.settings.inputs_of(key) for key in plan.settings.inputs]
-    private = {file.resolve() for named in inputs for file in named.values()}
-    private |= {file.resolve() for file in plan.settings.database_files}
-    return {name: files[name] for name in sorted(files) if files[name].resolve() not in private}
+    return {name.as_posix(): files[name] for name in sorted(files)}
 
 
 def _ignored(root: Path) -> set[Path]:
@@ -108,16 +170,19 @@ def main(arguments: list[str] | None = None) -> int:
         help="a run's folder, such as results/full (default: the configuration's)",
     )
     parser.add_argument("--output", type=Path, help="the file (default: beside the run's folder)")
+    parser.add_argument(
+        "--force", action="store_true", help="replace that file even if varipop did not write it"
+    )
     options = parser.parse_args(arguments)
     try:
-        plan = completed_run.find(configuration.find_root(), options.run)
-        name = f"varipop-{__version__}-{plan.settings.scale}.zip"
-        path = options.output or plan.settings.folder.with_name(name)
+        packed = contents(options.run)
+        name = f"{packed.top}-{packed.results.name}.zip"
+        path = options.output or packed.results.with_name(name)
         path = path / name if path.is_dir() else path
-        write(plan, path)
+        write(packed, path, force=options.force)
     except (OSError, ValueError) as error:
-        print(error, file=sys.stderr)
+        print(with_flags(str(error), ["force"]), file=sys.stderr)
         return 2
     print(f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB)")
-    print(f"SHA-256 {hashlib.sha256(path.read_bytes()).hexdigest()}")
+    print(f"SHA-256 {checksum(path)}")
     return 0

@@ -8,6 +8,8 @@ from html.parser import HTMLParser
 from pathlib import Path
 from typing import Any
 
+from varipop.compendium.build import notebooks
+
 _NUMBER = re.compile(
     r"[-−+±<>≤≥ ]*[\d,]*\.?\d+(e[-+]?\d+)?[ %†*]*|-?inf|nan|[-–—∞]?", re.IGNORECASE
 )
@@ -68,15 +70,15 @@ def read(folder: Path) -> Chapter:
 
 
 def _blocks(cell: dict[str, Any]) -> Iterator[Block]:
-    source = "".join(cell["source"]).rstrip()
-    if not source or "injected-parameters" in cell["metadata"].get("tags", ()):
+    source = notebooks.public_source(cell).rstrip()
+    if not source or notebooks.is_injected(cell):
         return
     if cell["cell_type"] == "markdown":
         yield Block("prose", source)
     elif cell["cell_type"] == "code":
         yield Block("code", source)
         for output in cell["outputs"]:
-            if "data" in output:
+            if any(map("".join, output.get("data", {}).values())):  # progress leaves an empty one
                 yield _display(output)
             elif output.get("name") == "stdout":
                 yield Block("output", "".join(output["text"]))

@@ -1,6 +1,5 @@
 """What the site and the supplement both say about a run, as plain data for their templates."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -30,13 +29,14 @@ def describe(plan: ReportPlan) -> dict[str, Any]:
         for row in verdict_counts.read(claims)
     ]
     conclusions = verdict_counts.read(plan.conclusions)
-    record = json.loads(provenance.published(recorded))
+    record = provenance.read(recorded)
     software = catalogue.read_yaml(plan.citation)
     names = ("name", "given-names", "family-names")
     authors = listed(" ".join(a[name] for name in names if name in a) for a in software["authors"])
     return {
         "words": WORDS | _summary(len(plan.papers), rows, conclusions),
         "notices": notices(record),
+        "reconstructed": " ".join(filter(None, (part.paper.reconstructed for part in plan.papers))),
         "verdicts": MEANINGS,
         "outcomes": CONCLUSIONS,
         "rules": [(name, *rule) for name, rule in RULES.items()],

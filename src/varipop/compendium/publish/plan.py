@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from varipop._core import sources
+from varipop._core.files import base_name, checksum
 from varipop.compendium import catalogue
 from varipop.compendium.build import plan
 from varipop.compendium.publish.scaffold import files_under
@@ -19,7 +20,8 @@ PAGES = ("index", "ledger", "differences", "provenance", "references")
 def database_parameters(settings: Settings) -> dict[str, object]:
     """Return the parameters of the database's notebook."""
     options = dict(settings.database)
-    places = {"example": str(_example(settings)), "output": str(settings.folder / DATABASE)}
+    output = settings.folder.absolute() / DATABASE  # a relative one would start from the files
+    places = {"example": str(_example(settings)), "output": str(output)}
     return {"files": options.pop("file"), "options": options} | places
 
 
@@ -87,10 +89,10 @@ class ReportPlan:
 
         @cache  # the ledger's stamp asks too
         def ingredients() -> list[object]:
-            files = [*self.settings.database_files, _example(self.settings)]
             return [
-                sorted(self.settings.database_with(lambda path, _: Path(path).name).items()),
-                sources.digest(*(file.read_bytes() for file in files)),
+                sorted(self.settings.database_with(lambda path, _: base_name(path)).items()),
+                sorted(self.settings.checksums("database.").items()),
+                checksum(_example(self.settings)),
             ]
 
         figures = [f"ext{number}" for number in (1, 2, 3, 4)]

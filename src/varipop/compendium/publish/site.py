@@ -34,7 +34,7 @@ def write(plan: ReportPlan) -> None:
     for original, copy in plan.copies.items():
         with atomic(copy) as scratch:
             shutil.copyfile(original, scratch)
-    write_text(plan.site / "provenance.json", provenance.published(plan.ledger[1]))
+    write_text(plan.site / "provenance.json", provenance.as_text(about["provenance"]))
     references = bibliography.references(plan.settings.papers)
     write_text(plan.site / "references.bib", bibliography.bibtex(references))
     entry = r'(?s)<div id="ref-(\w+)"[^>]*>(.*?)</div>'

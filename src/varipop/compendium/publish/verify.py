@@ -13,6 +13,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 from varipop.compendium.build import completed_run, configuration
+from varipop.compendium.publish import unpacked
 
 REFERENCE = Path("data", "reference", "claims.csv")
 FALSE_ALARM = 0.001  # the chance that sampling error alone moves any row with a standard error
@@ -109,7 +110,7 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         path, remarks = _ledger_of(options.run)
-        against = options.reference or configuration.find_root() / REFERENCE
+        against = options.reference or _reference(path)
         if not against.is_file():
             raise ValueError(f"There is no reference ledger at {against}.")
         run, reference = read(path), read(against)
@@ -135,13 +136,45 @@ def main(arguments: list[str] | None = None) -> int:
     return 1 if moved else 0
 
 
+def _reference(ledger: Path) -> Path:
+    """Return the reference of the compendium that we are in, or else of the ledger's archive."""
+    try:
+        return configuration.find_root() / REFERENCE
+    except FileNotFoundError:
+        if archive := unpacked.find(ledger.parent):
+            return archive.root / REFERENCE
+        raise
+
+
 def _ledger_of(run: Path | None) -> tuple[Path, list[str]]:
     """Return the path of a run's ledger, and what the reader should know about it."""
     if run and run.is_file():
         return run, []
+    archive = unpacked.find(run)
+    if archive and not archive.changed:
+        folder = archive.results
+        remarks = [f"varipop {archive.manifest['varipop']} archived this run. Its checksums hold."]
+    else:
+        with unpacked.naming_changes(archive):
+            folder = _fresh_folder(run)
+        remarks = []
+    if folder.name == "quick":
+        remarks.append(
+            "This run is at quick scale, whose few replicates move rows that a full run would not."
+        )
+    return folder / "claims.csv", remarks
+
+
+def _fresh_folder(run: Path | None) -> Path:
+    """Return the folder of a run that the present code would not change."""
     plan = completed_run.find(configuration.find_root(), run)
-    completed_run.require(
-        [*(paper.stamp for paper in plan.papers), plan.ledger_stamp, *plan.ledger]
-    )
-    quick = "This run is at quick scale, whose few replicates move rows that a full run would not."
-    return plan.ledger[0], [quick] if plan.settings.scale == "quick" else []
+    ledger = plan.ledger[0]
+    try:
+        stamps = [paper.stamp for paper in plan.papers]
+        completed_run.require([*stamps, plan.ledger_stamp, *plan.ledger])
+    except completed_run.UnfinishedError as error:
+        if not ledger.is_file():
+            raise
+        hint = f"To compare the run as it stands, as after an upgrade, name {ledger}"
+        raise completed_run.UnfinishedError(f"{error} {hint}") from None
+    return plan.settings.folder

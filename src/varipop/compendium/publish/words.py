@@ -22,6 +22,9 @@ CAUSES = {
 }
 WORDS = {
     "title": "Individual variation in population dynamics",
+    "authorship": "The code, the readings of the papers, their conclusions as we word them and the "
+    "tests of their statements were written by a language model. The papers’ authors have not "
+    "reviewed them.",
     "conclusions": "Each is in our words, and is judged by rows of the ledger.",
     "marked": "† A result behind it is not counted: it helped to choose our reading, is derived "
     "from another, or is arithmetic.",

@@ -23,7 +23,6 @@ from varipop.models.errors import UndeterminedError
 __all__ = ["CaptureFit", "CaptureHistories", "fit"]
 
 _MOST_CELLS = 2_000_000  # groups × occasions² × states²
-_MOST_PARAMETERS = 400
 _RECAPTURES_PER_RATE = 10
 
 
@@ -112,22 +111,22 @@ class CaptureFit(Fit):
             cause = f"groups × occasions² × states² is past the limit of {_MOST_CELLS:,}"
             raise refusal(cause, "Merge states or occasions")
         releases = count_releases(seen, shape)
-        moves, fits = _observed_moves(releases.recaptured), {}
-        for pair in track(pairs, "Models of recaptures"):
-            survival = formulas.design("survival", pair[0], shape, covariates)
-            detection = formulas.design("detection", pair[1], shape, covariates)
-            model = Model(
-                survival,
-                detection,
+        moves = _observed_moves(releases.recaptured)
+        models = {}
+        for pair in pairs:  # all are made first, so that one past the limit is refused at once
+            models[pair] = Model(
+                formulas.design("survival", pair[0], shape, covariates),
+                formulas.design("detection", pair[1], shape, covariates),
                 each_move(moves),
                 moves,
                 histories.intervals,
                 histories.held[1:],
             )
-            if model.ends[-1] > _MOST_PARAMETERS:
-                cause = f"a model has more than the limit of {_MOST_PARAMETERS} parameters"
-                raise refusal(cause, "Merge states, groups or occasions")
-            fits[pair] = attempt(partial(Estimate, model, releases))
+            formulas.check_size(models[pair].ends[-1])
+        fits = {
+            pair: attempt(partial(Estimate, models[pair], releases))
+            for pair in track(pairs, "Models of recaptures")
+        }
         found = {pair: own for pair, own in fits.items() if own}
         if not found:
             raise UndeterminedError("no model of the recaptures converged")

@@ -8,8 +8,16 @@ from numpy.typing import ArrayLike
 from varipop._core.arrays import FloatArray
 from varipop._core.errors import OptionError
 from varipop._core.words import listed, quoted
+from varipop.inference.records import refusal
 
 FACTORS = ("group", "time", "state")  # in the order of a design's axes
+_MOST_PARAMETERS = 400
+
+
+def check_size(parameters: int) -> None:
+    if parameters > _MOST_PARAMETERS:
+        cause = f"a model of the recaptures is past the limit of {_MOST_PARAMETERS} parameters"
+        raise refusal(cause, "Merge states, groups or occasions, or choose a simpler `detection`")
 
 
 def names(formula: str) -> list[list[str]]:
@@ -37,6 +45,7 @@ def design(
             if name not in known:
                 cure = f"Join any of {listed(known)} with + or *"
                 raise OptionError(option, f"{quoted(name)} is not known", cure)
+            check_size(columns.shape[1] * known[name].shape[1])
             columns = (columns[:, :, None] * known[name][:, None]).reshape(len(constant), -1)
         terms.append(columns)
     vectors, values, _ = np.linalg.svd(np.hstack(terms), full_matrices=False)

@@ -100,7 +100,7 @@ class CensusFit(PopulationModel):
     """
 
     def __init__(self, records: CensusRecords, options: CensusModel) -> None:
-        groups = grouping(records.individual, options.seed)
+        groups = grouping(records, options.seed)
         self._given, self._options, self._groups = records, options, groups.shape[0]
         self._estimation = found = estimation.estimate(records, groups, options)
         self.records, rates, self.scale = found.records, found.rates, found.scale
@@ -177,7 +177,7 @@ class CensusFit(PopulationModel):
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
         rate = self.life_cycle.growth_rate
-        numbers = np.bincount(self.records.step).astype(float)
+        numbers = np.bincount(self.records.step, self.records.frequency).astype(float)
         if self._detected:
             numbers = self._detected.point.alive[0].sum(axis=1)
         checked = checks.of_the_reading(self.records, rate, numbers, self.rates.step_weights)
@@ -197,8 +197,12 @@ class CensusFit(PopulationModel):
     @cached_property
     def quality(self) -> Quality | None:
         """Lifelong differences among individuals, if `quality` was asked for."""
-        asked, all_found = self._options.quality, self.detection is None
-        return Quality(self._basis(20), all_found=all_found) if asked else None
+        if not self._options.quality:
+            return None
+        basis = self._basis(20)
+        if self.detection is None:  # otherwise no individual's survival is looked at
+            basis = replace(basis, records=self.records.one_by_one())
+        return Quality(basis, all_found=self.detection is None)
 
     @cached_property
     def memory(self) -> Memory | None:
@@ -285,7 +289,7 @@ class CensusFit(PopulationModel):
         with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):
 
             def rate(own: CensusRecords) -> float:
-                given = grouping(own.individual, self._seed), self._options, self.rates.step_weights
+                given = grouping(own, self._seed), self._options, self.rates.step_weights
                 return estimation.as_seen(own, *given).rates.cycle.growth_rate
 
             detected = (
@@ -313,7 +317,8 @@ class CensusFit(PopulationModel):
         if self._detected:
             last = self.records.step == self.records.step.max()
             seen = self.records.state[last]
-            each = 1 / self._detected.chance(self.records.step[last], seen)
+            chance = self._detected.chance(self.records.step[last], seen)
+            each = self.records.frequency[last] / chance
         numbers = np.bincount(
             np.searchsorted((states[1:] + states[:-1]) / 2, seen), each, states.size
         )

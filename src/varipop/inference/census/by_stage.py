@@ -28,7 +28,7 @@ class StageRates:
         self._entries = np.bincount(records.entry.astype(int), minlength=size).astype(float)
         if not records.entry.size:
             self._entries[0] = 1
-        self._parents = np.bincount(stage, weight * records.exposed, size)
+        self._parents = np.bincount(stage, weight * records.frequency * records.exposed, size)
 
         def totals(values: FloatArray | Mask, columns: np.ndarray, width: int) -> sparse.csr_array:
             rows = np.flatnonzero(values)
@@ -47,7 +47,7 @@ class StageRates:
         #: The stages with no known fate, or whose survivors were never seen next.
         self.unestimated: Mask = (self.fates == 0) | ((survivors > 0) & (moved == 0))
         # Variation among years must not count again among individuals.
-        within = within_years(records.offspring, records.offspring, stage, records.step, size)
+        within = within_years(records.offspring, records.offspring, stage, records, size)
         born = self._recruits.sum()
         self._share_within = ratio(within, ratio(squares, n) - ratio(total, n) ** 2)
         output = float(self._parents @ ratio(total, n))

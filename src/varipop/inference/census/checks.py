@@ -26,7 +26,7 @@ _DECIDES = 0.02  # the share by which one value may move λ
 
 
 def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> dict[str, Check]:
-    years, fates = parts.years, int(records.known.sum())
+    years, fates = parts.years, records.total(records.known)
     steps = years.steps.size
     small = fates < ENOUGH_FATES or 1 < steps < ENOUGH_STEPS
     checked = {
@@ -73,7 +73,7 @@ def of_the_reading(
     records: CensusRecords, growth_rate: float, alive: FloatArray, weights: FloatArray
 ) -> dict[str, Check]:
     """Look for what real populations seldom do, and misread files often."""
-    checked = {"some_die": Check(0 in records.survived, fates=int(records.known.sum()))}
+    checked = {"some_die": Check(0 in records.survived, fates=records.total(records.known))}
     if len(records.stages) > 1 and records.kind == "stage":
         fates, survivors = (counts.sum(axis=1) for counts in records.fates_by_step())
         final = (fates >= ENOUGH_IN_A_STAGE) & (survivors == 0)
@@ -130,6 +130,7 @@ def _without(records: CensusRecords, name: str, value: float) -> tuple[CensusRec
             "offspring",
             "row",
             "seen_next",
+            "frequency",
         )
         rest = replace(rest, **{field: getattr(rest, field)[~held] for field in fields})
     return rest, rows if rows.size else np.zeros(1, np.int64)
@@ -161,11 +162,13 @@ def outside(sizes: FloatArray, bounds: Sequence[float]) -> float:
     return float(np.mean((sizes < bounds[0]) | (sizes > bounds[1])))
 
 
-def _score_test(residuals: FloatArray, direction: FloatArray) -> float:
+def _score_test(
+    residuals: FloatArray, direction: FloatArray, frequency: IntArray | int = 1
+) -> float:
     """Return the P value of z = Σ r d / √Σ (r d)², which allows residuals of any variance."""
     terms = residuals * direction
-    se = np.linalg.norm(terms)
-    return float(2 * special.ndtr(-abs(terms.sum()) / se)) if se > 1e-9 else 1.0
+    se = np.sqrt((frequency * terms**2).sum())
+    return float(2 * special.ndtr(-abs((frequency * terms).sum()) / se)) if se > 1e-9 else 1.0
 
 
 def _lasting_differences(records: CensusRecords, parts: Contributions) -> Check:
@@ -175,10 +178,16 @@ def _lasting_differences(records: CensusRecords, parts: Contributions) -> Check:
     first = np.flatnonzero(linked & ~np.isnan(residuals[:-1] + residuals[1:]))
     # Comparing like with like, in one year, keeps a run of good years out of it.
     cell = step[first] * (parts.classes.max() + 1) + parts.classes[first + 1]
-    before, after = centred(residuals[first], cell), centred(residuals[first + 1], cell)
-    if first.size < 30 or min(before.std(), after.std()) < 1e-9:
+    frequency = records.frequency[first]
+    if frequency.sum() < 30:
         return Check()
-    p, r = _score_test(before, after), np.corrcoef(before, after)[0, 1]
+    before = centred(residuals[first], cell, frequency)
+    after = centred(residuals[first + 1], cell, frequency)
+    moments = np.cov(before, after, fweights=frequency, bias=True)
+    if moments.diagonal().min() < 1e-18:
+        return Check()
+    p = _score_test(before, after, frequency)
+    r = moments[0, 1] / np.sqrt(moments.diagonal().prod())
     return Check(p >= LEVEL or abs(r) < 0.05, correlation=r, p=p)
 
 

@@ -75,11 +75,15 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     def at(states: FloatArray, values: FloatArray) -> FloatArray:
         return np.where(np.isnan(states), np.nan, np.interp(states, model.states, values))
 
+    def class_sums(values: FloatArray | Mask) -> FloatArray:
+        return np.asarray(np.bincount(classes, records.frequency * values, n), dtype=float)
+
     def class_means(values: FloatArray, mask: Mask) -> FloatArray:
-        return ratio(np.bincount(classes[mask], values[mask], n), np.bincount(classes, mask, n))
+        return ratio(class_sums(np.where(mask, values, 0)), class_sums(mask))
 
     def step_sums(values: FloatArray) -> FloatArray:
-        return np.asarray(np.bincount(step, np.nan_to_num(values), steps), dtype=float)
+        known_values = records.frequency * np.nan_to_num(values)
+        return np.asarray(np.bincount(step, known_values, steps), dtype=float)
 
     # J v(next state), less its expectation. A survivor of unknown state counts as an average one,
     # and the variance that is lost so is put back.
@@ -89,7 +93,7 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     living = at(records.state, rates.survival * alpha)
     own = records.survived * survivor - living
     hidden = np.where(records.moved, 0, records.survived * at(records.state, gamma))
-    own_variance = within_years(own, own, classes, step, n) + class_means(hidden, known)
+    own_variance = within_years(own, own, classes, records, n) + class_means(hidden, known)
 
     # B v(offspring), likewise. Where each offspring goes is unseen, as is B if recruits are shared.
     entry = rates.placement[:, rates.fecundity.argmax()]
@@ -97,15 +101,15 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     f = at(records.state, rates.fecundity)
     young = (model.recruits_per_unit * records.offspring - f) * beta
     unseen = f * (square if records.shared else square - beta**2)
-    young_variance = within_years(young, young, classes, step, n) + class_means(unseen, exposed)
+    young_variance = within_years(young, young, classes, records, n) + class_means(unseen, exposed)
 
     limit = np.sqrt(np.maximum(own_variance * young_variance, 0))
-    covariance = np.clip(within_years(own, young, classes, step, n), -limit, limit)
+    covariance = np.clip(within_years(own, young, classes, records, n), -limit, limit)
     demographic = float(share @ (own_variance + young_variance + 2 * covariance))
 
     # A year's effect is its departure from expectation, in proportion, through each of the two
     # parts. Each record has the weight, a or b, that it has in the pooled λ.
-    a, b = (m * ratio(share, np.bincount(classes, m, n))[classes] for m in (known, exposed))
+    a, b = (m * ratio(share, class_sums(m))[classes] for m in (known, exposed))
     b = exposed.astype(float) if records.shared else b
     expected = np.array([step_sums(a * living), step_sums(b * f * beta)])
     departure = np.array([step_sums(a * own), step_sums(b * young)])
@@ -126,5 +130,6 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     weights = (usual * ratio(expected, expected.sum(axis=1, keepdims=True))).sum(axis=0)[used]
     parts, sampling = (scale * departure).T[used], np.maximum(sampling[used], 1e-12)
     years = YearEffects(used, parts, sampling, ratio(weights, weights.sum()))
-    residuals, numbers = own + np.nan_to_num(young), np.bincount(step)[used].astype(float)
+    residuals = own + np.nan_to_num(young)
+    numbers = np.bincount(step, records.frequency)[used].astype(float)
     return Contributions(max(demographic, 0), years, residuals, classes, numbers, 0 * numbers)

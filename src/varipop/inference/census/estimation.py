@@ -74,9 +74,9 @@ def _step_weights(found: Estimation) -> FloatArray:
     parts = attempt(lambda: found.contributions)
     # Where many are missed, real differences among years are often too blurred to be seen.
     differ = parts and (parts.years.variance() > 0 or found.detection)
-    if not differ or records.known.sum() < checks.ENOUGH_FATES:
+    if not differ or records.total(records.known) < checks.ENOUGH_FATES:
         return np.ones(size)
-    numbers = np.bincount(records.step, minlength=size) * 1.0
+    numbers = np.bincount(records.step, records.frequency, size) * 1.0
     if found.detection:
         numbers = found.detection.point.alive[0, :size].sum(axis=1)
     weights = 1 / np.maximum(numbers, min(np.median(numbers[numbers > 0]) / 2, _FULL_STEP))

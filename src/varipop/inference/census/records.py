@@ -1,13 +1,13 @@
 """A census as one record for each individual and step, whatever the layout of its file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from varipop._core.arrays import FloatArray, Mask
+from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.records import require, require_steps, set_columns, sort
 
@@ -60,6 +60,9 @@ class CensusRecords:
         By name, a covariate's value in each step. NaN if it is unknown.
     histories : CaptureHistories, optional
         The capture histories that the records were made from, if they were.
+    frequency : array_like of int, optional
+        By stage, the number of individuals with the very same life that each record stands for.
+        The recruits are still listed one by one.
     """
 
     individual: Any
@@ -83,10 +86,11 @@ class CensusRecords:
     recruits_named: bool = True
     drivers: Mapping[str, Any] = field(default_factory=dict)
     histories: CaptureHistories | None = None
+    frequency: Any = 1
 
     def __post_init__(self) -> None:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
-        set_columns(self, individual=str, step=int, row=int, **amounts)
+        set_columns(self, individual=str, step=int, row=int, frequency=int, **amounts)
         set_columns(self, recruit_step=int, recruit_state=float)
         require_steps(self.step)
         require(~np.isnan(self.state), "state", "known")
@@ -102,7 +106,11 @@ class CensusRecords:
             require(
                 np.shape(self.seen_next) == self.step.shape, "seen_next", "given for each record"
             )
-        sort(self, "step", "row", "seen_next", *amounts)
+        sort(self, "step", "row", "seen_next", "frequency", *amounts)
+        require(self.frequency >= 1, "frequency", "1 or more")
+        require(bool(self.stages) or self.frequency == 1, "frequency", "1 in a census by size")
+        steady = self.frequency == self.animals[self.individual]
+        require(steady, "frequency", "the same in all records of an individual")
         implied = self.seen_next is None
         self.seen_next = self._continued | self.moved if implied else self.seen_next.astype(bool)
         self.kind = self.kind or ("stage" if self.stages else "size")
@@ -120,6 +128,41 @@ class CensusRecords:
             )
             require(~np.isinf(values), "drivers", "finite")
 
+    def total(self, chosen: Mask) -> int:
+        """Count records, each as often as its frequency says.
+
+        Parameters
+        ----------
+        chosen : ndarray of bool
+            Which to count.
+
+        Returns
+        -------
+        int
+            Their number.
+        """
+        return int(self.frequency[chosen].sum())
+
+    def one_by_one(self) -> "CensusRecords":
+        """Repeat each life as often as its frequency says.
+
+        Returns
+        -------
+        CensusRecords
+            The same census, with every frequency 1.
+        """
+        record = np.repeat(np.arange(self.step.size), self.frequency)
+        repeat = np.arange(record.size) - (self.frequency.cumsum() - self.frequency)[record]
+        individual = (self.animals.cumsum() - self.animals)[self.individual[record]] + repeat
+        fields = ("step", "state", "survived", "next_state", "offspring", "row", "seen_next")
+        repeated = {name: getattr(self, name)[record] for name in fields}
+        return replace(self, individual=individual, frequency=1, **repeated)
+
+    @property
+    def animals(self) -> IntArray:
+        """The frequency of each `individual`."""
+        return np.asarray(self.frequency[np.diff(self.individual, prepend=-1) > 0])
+
     @property
     def _continued(self) -> Mask:
         return np.append((np.diff(self.individual) == 0) & (np.diff(self.step) == 1), False)
@@ -136,8 +179,8 @@ class CensusRecords:
     def missed(self) -> tuple[int, float]:
         """The number, and the share, of known survivors that the next census missed."""
         survivors = (self.survived == 1) & np.isin(self.step + 1, self.step) & self.followed
-        missed = int((survivors & ~self.seen_next).sum())
-        return missed, missed / max(int(survivors.sum()), 1)
+        missed = self.total(survivors & ~self.seen_next)
+        return missed, missed / max(self.total(survivors), 1)
 
     @property
     def often_missed(self) -> bool:
@@ -184,19 +227,20 @@ class CensusRecords:
         """The states of those seen at the last census, or after it if the records say."""
         last = self.step == self.step.max()
         if not (self.searched[self.step.max()] and (last & self.moved).any()):
-            return np.asarray(self.state[last])
+            return np.repeat(self.state[last], self.frequency[last])
         new = self.recruit_state[self.recruit_step == self.step.max()]
-        return np.append(self.next_state[last & self.moved], new[~np.isnan(new)])
+        survivors = np.repeat(self.next_state, self.frequency * (last & self.moved))
+        return np.append(survivors, new[~np.isnan(new)])
 
     @property
     def counts(self) -> dict[str, int]:
         """The numbers of individuals, steps, fates, survivors, growth pairs and recruits."""
         return {
-            "individuals": int(self.individual.max()) + 1,
+            "individuals": int(self.animals.sum()),
             "steps": int(np.unique(self.step[self.known]).size),
-            "fates": int(self.known.sum()),
-            "survivors": int((self.survived == 1).sum()),
-            "growth_pairs": int(self.moved.sum()),
+            "fates": self.total(self.known),
+            "survivors": self.total(self.survived == 1),
+            "growth_pairs": self.total(self.moved),
             "recruits": self.recruit_step.size,
         }
 
@@ -210,14 +254,14 @@ class CensusRecords:
             before. If fates are known after the last, a further row is for the next.
         """
         size = len(self.labels) + 1
-        alive = np.bincount(self.step, minlength=size)
-        dead = np.bincount(self.step[self.survived == 0] + 1, minlength=size)
+        alive = np.bincount(self.step, self.frequency, size).astype(int)
+        dead = np.bincount(self.step + 1, self.frequency * (self.survived == 0), size).astype(int)
         born = np.bincount(self.recruit_step + 1, minlength=size)
         if not self.shared:
             counted = np.where(self.known, np.nan_to_num(self.offspring), 0)
-            born = np.bincount(self.step + 1, counted, size).round().astype(int)
-        last = self.step == self.step.max()
-        alive[self.step.max() + 1] = (self.survived[last] == 1).sum() + born[self.step.max() + 1]
+            born = np.bincount(self.step + 1, self.frequency * counted, size).round().astype(int)
+        survivors = self.total((self.step == self.step.max()) & (self.survived == 1))
+        alive[self.step.max() + 1] = survivors + born[self.step.max() + 1]
         labels = pd.Index([*self.labels, "next"], name="census")
         table = pd.DataFrame({"alive": alive, "dead": dead, "born": born}, labels)
         return table if alive[-1] or dead[-1] else table[:-1]
@@ -233,7 +277,7 @@ class CensusRecords:
         shape = len(self.stages), len(self.labels)
         cell = np.ravel_multi_index((self.state.astype(np.int64), self.step), shape)
         fates, survivors = (
-            np.bincount(cell, mask, shape[0] * shape[1])
+            np.bincount(cell, self.frequency * mask, shape[0] * shape[1])
             for mask in (self.known, self.survived == 1)
         )
         return np.asarray(fates.reshape(shape), float), np.asarray(survivors.reshape(shape), float)

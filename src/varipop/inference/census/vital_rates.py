@@ -43,15 +43,17 @@ def stage_table(records: CensusRecords, rates: VitalRates, interval: Any) -> pd.
     return pd.DataFrame(columns | {"fecundity": f, "offspring_variance": variance}, records.stages)
 
 
-def grouping(individual: IntArray, seed: int) -> sparse.csr_array:
+def grouping(records: CensusRecords, seed: int) -> sparse.csr_array:
     """Return the matrix [group, record] that adds up the records of whole individuals.
 
     Merging individuals into random groups leaves the variance of every sum as it was, and makes
-    the cost of a bootstrap independent of their number.
+    the cost of a bootstrap independent of their number. Those that share a record are dealt out
+    one by one, so an entry is the number of them that fell in the group.
     """
-    group = np.random.default_rng([seed, 0]).permutation(individual.max() + 1) % _MAX_GROUPS
-    record = np.arange(individual.size)
-    return sparse.csr_array((np.ones(record.size), (group[individual], record)))
+    life = np.repeat(np.arange(records.animals.size), records.animals)
+    group = np.random.default_rng([seed, 0]).permutation(life.size) % _MAX_GROUPS
+    dealt = sparse.csc_array((np.ones(life.size), (group, life)))
+    return sparse.csr_array(dealt[:, records.individual])
 
 
 def draw_total(rng: np.random.Generator, weights: FloatArray, replicates: int) -> FloatArray:
@@ -61,17 +63,19 @@ def draw_total(rng: np.random.Generator, weights: FloatArray, replicates: int) -
 
 
 def within_years(
-    x: FloatArray, y: FloatArray, classes: IntArray, step: IntArray, n: int
+    x: FloatArray, y: FloatArray, classes: IntArray, records: CensusRecords, n: int
 ) -> FloatArray:
     """Return the covariance of `x` and `y` in each of `n` classes, among records of one year.
 
     NaN is left out. A class with hardly two individuals in a year has its years pooled.
     """
     known = ~np.isnan(x + y)
-    x, y, classes, step = x[known], y[known], classes[known], step[known]
+    x, y, classes = x[known], y[known], classes[known]
+    step, frequency = records.step[known], records.frequency[known]
     sums, freedom = [], []
     for cell in (step * n + classes, classes):
-        sums.append(np.bincount(classes, centred(x, cell) * y, n))
-        freedom.append(np.bincount(classes, 1 - 1 / np.bincount(cell)[cell], n))
+        sums.append(np.bincount(classes, frequency * centred(x, cell, frequency) * y, n))
+        in_cell = np.bincount(cell, frequency)[cell]
+        freedom.append(np.bincount(classes, frequency * (1 - 1 / in_cell), n))
     yearly, pooled = map(ratio, sums, freedom)
     return np.where(freedom[0] >= freedom[1] / 4, yearly, pooled)

@@ -17,7 +17,7 @@ class Births(NamedTuple):
 
 def of_records(records: CensusRecords, model: VitalRates, steps: int) -> Births:
     def sums(values: FloatArray) -> FloatArray:
-        counted = np.where(records.exposed, values, 0)
+        counted = np.where(records.exposed, records.frequency * values, 0)
         return np.asarray(np.bincount(records.step, counted, steps)[:steps], float)
 
     expected, variance = (

@@ -1,5 +1,6 @@
 short: Freckleton et al. (2011)
 question: Can a few density states stand in for counts?
+reconstructed: The density behind Freckleton's Tables 1 and 2 is fitted to the print.
 reference:
   authors:
     - {family-names: Freckleton, given-names: Robert P.}
@@ -20,12 +21,6 @@ parameters:
   nelder_mead: true # fit cycling populations with the paper's optimiser
   gamma_sd: 0.2 # SD of ln gamma
   generations: 10000 # of each replicate of Table 1; the range of these sets the states. Fitted
-
-# A configuration that sets the equilibrium without table_factor means it for every table.
-earlier_reading:
-  switches: [equilibrium]
-  unless: table_factor
-  defaults: {table_factor: 1.0, nelder_mead: false}
 
 experiments:
   precision: {module: experiments.accuracy, cases: 120, chunks: 2}

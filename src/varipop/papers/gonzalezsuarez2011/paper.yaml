@@ -1,5 +1,6 @@
 short: González-Suárez et al. (2011)
 question: Does variation within a cohort change a population's dynamics?
+reconstructed: We reconstructed the lizard's equations.
 reference:
   authors:
     - {family-names: González-Suárez, given-names: Manuela}

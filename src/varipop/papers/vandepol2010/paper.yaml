@@ -1,5 +1,6 @@
 short: van de Pol et al. (2010)
 question: Does the mean or the variability of winter temperature decide a shorebird's fate?
+reconstructed: Our oystercatcher model is a reconstruction, and departs from the paper's appendix.
 reference:
   authors:
     - {family-names: van de Pol, given-names: Martijn}
@@ -39,14 +40,6 @@ parameters:
   start_N: 40
   start_L: 45
   start_H: 25
-
-# A configuration that sets a switch without naming exchange_rows means these defaults.
-earlier_reading:
-  switches: [halve_fecundity, move_before_breeding, recruit_at_three, swap_intercepts,
-             uncentred_floods, vacancies_from_deaths, intercept_is_log_mean, ragworm_noise_is_variance]
-  unless: exchange_rows
-  defaults: {exchange_rows: false, halve_fecundity: false, recruit_at_three: false,
-             swap_intercepts: true, uncentred_floods: true}
 
 inputs:
   temperature: Monthly mean temperatures at Eelde, for Figure 2 (docs/temperature-record.md)

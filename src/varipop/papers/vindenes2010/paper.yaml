@@ -1,5 +1,6 @@
 short: Vindenes, Lee, Engen and Sæther (2010)
 question: How does life history change the chance that a beneficial allele is fixed?
+reconstructed: For Vindenes et al. (2010) we had only a synopsis, so its figures are illustrations.
 reference:
   authors:
     - {family-names: Vindenes, given-names: Yngvild}

@@ -1,5 +1,6 @@
 short: Vindenes, Engen and Sæther (2011)
 question: Can three numbers describe a small population whose individuals differ continuously?
+reconstructed: One example of Vindenes et al. (2011) is fitted to the print.
 reference:
   authors:
     - {family-names: Vindenes, given-names: Yngvild}

@@ -8,6 +8,7 @@ from varipop._core.arrays import IntArray
 from varipop._core.options.census import CensusReading
 from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.census.records import CensusRecords
+from varipop.readers import limits
 from varipop.readers.census import parents
 from varipop.readers.census.columns import Columns
 from varipop.readers.log import Step
@@ -45,29 +46,32 @@ def as_records(
         )
 
     census = np.append(0, lengths.round().cumsum()).astype(np.int64)
+    if census[-1] > limits.MAX_YEARS:
+        cause = f"its occasions span more than the limit of {limits.MAX_YEARS:,} steps"
+        raise table.error(cause, "Check `intervals`, or merge occasions")
     labels, held = np.full(census[-1] + 1, "(none)", object), np.zeros(census[-1] + 2, bool)
     labels[census], held[census] = histories.labels, histories.held
     start = held.argmax()  # the first occasion on which any was caught
     census, labels, held = census - start, labels[start:], held[start:]
-    history = np.repeat(np.arange(number.size), number)
-    animal, occasion = np.nonzero(caught[history])
-    step, state = census[occasion], histories.captures[history[animal], occasion] - 1.0
-    again = np.append(np.diff(animal) == 0, False)
-    unknown = ~held[step + 1] | (~again & (histories.frequency[history[animal]] < 0))
-    born = new[history[animal], occasion] & (step > 0) & held[step - 1]
+    history, occasion = np.nonzero(caught)
+    step, state = census[occasion], histories.captures[history, occasion] - 1.0
+    again = np.append(np.diff(history) == 0, False)
+    unknown = ~held[step + 1] | (~again & (histories.frequency[history] < 0))
+    born = number[history] * (new[history, occasion] & (step > 0) & held[step - 1])
     records = CensusRecords(
-        individual=animal,
+        individual=history,
+        frequency=number[history],
         step=step,
         state=state,
         survived=np.where(unknown, np.nan, again),
         next_state=np.where(again & (np.roll(step, -1) == step + 1), np.roll(state, -1), np.nan),
         offspring=np.nan,
         stages=histories.states,
-        recruit_step=step[born] - 1,
-        recruit_state=state[born],
+        recruit_step=np.repeat(step - 1, born),
+        recruit_state=np.repeat(state, born),
         searched=held[:-1] & held[1:],
         labels=labels.tolist(),
-        row=rows[history[animal]],
+        row=rows[history],
         fates_stated=False,
         histories=histories,
     )

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.errors import OptionError
@@ -23,7 +24,7 @@ _MOST_STATES = 30
 
 
 def open_table(data: Source, log: ReadLog, options: CaptureReading) -> Table:
-    if (grid := mark.load(data, options)) is None:
+    if (grid := mark.load(data, log, options)) is None:
         return read_table(data, log, options)
     log.layout, table = mark.LAYOUT, chosen_rows(as_table(grid, log, options))
     log.rows += len(table)
@@ -121,6 +122,8 @@ def _are_strings(table: Table, column: str) -> bool:
 
 
 def _letters(table: Table, column: str) -> np.ndarray:
+    """Return the histories as single characters, [row, occasion]."""
+    _refuse_past_limits(table, column)
     text = np.strings.strip(np.array(table.text(column).to_pylist(), str), "'")
     if (odd := np.array([not re.fullmatch(r"[0-9A-Za-z.]+", t) or t == "NA" for t in text])).any():
         cure = "Write one letter or digit for each occasion, and in a spreadsheet keep it as text"
@@ -144,6 +147,19 @@ def _letters(table: Table, column: str) -> np.ndarray:
     return np.ascontiguousarray(text, f"U{lengths.max()}").view("U1").reshape(text.size, -1)
 
 
+def _refuse_past_limits(table: Table, column: str) -> None:
+    lengths = np.asarray(pc.utf8_length(table.text(column)), np.int64)
+    longest = int(lengths.max())
+    if longest > limits.MAX_YEARS + 1:
+        limit = f"past the limit of {limits.MAX_YEARS + 1:,}"
+    elif limits.is_too_empty(longest * len(table), int(lengths.sum())):
+        limit = f"which leaves {limits.EMPTY_CELLS_PASSED}"
+    else:
+        return
+    cause = f"the history has {longest:,} occasions, {limit}"
+    raise table.error(cause, "Check it, or merge occasions", lengths == longest, column)
+
+
 def _occasions(table: Table) -> wide.Series:
     """Return the table's only series of columns, if it holds nothing but yes and no."""
     stems = wide.time_columns(table)
@@ -165,9 +181,13 @@ def _marks(table: Table, series: wide.Series) -> np.ndarray:
     table.log.warn(
         "The 0s and 1s were read as capture histories. If they are two stages, give `stages='0,1'`."
     )
-    blank, unheld = np.isnan(marks), np.isnan(marks).all(axis=0)
-    if (blank & ~unheld & (np.nan_to_num(marks).cumsum(axis=1) > 0)).any():
-        table.log.warn("Blanks after an animal's first capture were taken as not caught.")
+    unheld = np.isnan(marks).all(axis=0)
+    already_marked = np.cumsum(marks == 1, axis=1) > 0
+    if (unknown := np.isnan(marks) & ~unheld & already_marked).any():
+        column = list(series.values())[np.argwhere(unknown)[0, 1]]
+        cause = "it does not say whether this marked animal was caught"
+        cure = "Write 0 if it was looked for and not found; otherwise leave its row out"
+        raise table.error(cause, cure, np.asarray(unknown.any(axis=1)), column)
     return np.where(marks == 1, "1", np.where(unheld, ".", "0"))
 
 
@@ -221,8 +241,21 @@ def _numbers(
         columns = table.need_all("frequency", _counts_of_groups(table))
     else:
         columns = list(filter(None, [frequencies.beside_histories(table, options.frequency)]))
-    numbers = [np.nan_to_num(table.numbers(column, whole=True)) for column in columns]
-    return np.column_stack(numbers or [np.ones(len(table))]), columns
+    if not columns:
+        return np.ones((len(table), 1)), columns
+    numbers = np.column_stack([table.numbers(column, whole=True) for column in columns])
+    missing = np.isnan(numbers)
+    # With a column for each group, a history that only one group has may be left empty in the rest.
+    none = np.column_stack(list(map(table.left_empty, columns))) & ~missing.all(
+        axis=1, keepdims=True
+    )
+    if (unknown := missing & ~none).any():
+        column = columns[np.argwhere(unknown)[0, 1]]
+        rows = np.asarray(unknown.any(axis=1))
+        raise table.error("the count is missing", values.FILL_IT_IN, rows, column)
+    if none.any():
+        table.log.note("A group's count that is empty, beside another group's, was taken as 0.")
+    return np.where(none, 0, numbers), columns
 
 
 def _counts_of_groups(table: Table) -> list[str]:

@@ -1,5 +1,6 @@
 """Read a table of covariates by year, and line it up with a census's steps."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,16 +11,17 @@ from varipop._core.options.census import CensusReading
 from varipop._core.options.reading import Reading
 from varipop._core.words import count, listed, quoted
 from varipop.inference.census.records import CensusRecords
-from varipop.readers import names, times
+from varipop.readers import dates, names, times
 from varipop.readers.log import ReadLog
 from varipop.readers.opening import read_table
 from varipop.readers.table import Table
 
 _SPARE_STEPS = 3  # for the mean, and for the years' own effects
+_MEASUREMENT = re.compile(r"[<>~≈]? ?[-+−]?[.,]?\d")  # how one begins, whatever unit follows
 
 
 def add(records: CensusRecords, log: ReadLog, options: CensusReading) -> CensusRecords:
-    own = ReadLog()
+    own = ReadLog(file_names=log.file_names)
     try:
         table = read_table(
             options.drivers,
@@ -64,6 +66,8 @@ def add(records: CensusRecords, log: ReadLog, options: CensusReading) -> CensusR
             "rest on the other steps."
         )
     log.opened(table.name, own.warnings)
+    for note in own.notes:
+        log.note(f"In the table of drivers: {note}")
     log.state_labels("driver", list(values))
     first = int(np.setdiff1d(steps, lacking)[0])
     log.note(
@@ -82,10 +86,8 @@ def _by_time(table: Table, census: ReadLog, options: CensusReading) -> pd.DataFr
     when = times.read(table, time)
     if options.driver is not None:
         columns = table.need_all("driver", options.driver)
-    elif not (
-        columns := [c for c in table.free if table.holds_numbers(c) and not c.startswith("column ")]
-    ):
-        raise table.error("it has no column of numbers beside its times", "Add the drivers")
+    else:
+        columns = _numeric_columns(table, census)
     values = pd.DataFrame({column: table.numbers(column) for column in columns})
     by_time = values.groupby(when.values)
     for column, distinct in by_time.nunique().items():
@@ -98,3 +100,29 @@ def _by_time(table: Table, census: ReadLog, options: CensusReading) -> pd.DataFr
             )
             raise table.error(cause, cure, when.values == moment, column)
     return by_time.first().rename(when.label)
+
+
+def _numeric_columns(table: Table, census: ReadLog) -> list[str]:
+    """Return the named columns of numbers that are not times, and say which others go unused."""
+    columns = [c for c in table.free if table.holds_numbers(c) and not c.startswith("column ")]
+    if not columns:
+        raise table.error("it has no column of numbers beside its times", "Add the drivers")
+    used = {*columns, *(column for role in table.log.columns.values() for column in role)}
+    unused = [
+        column
+        for column in table.columns
+        if column not in used and (column in table.free or not column.startswith("column "))
+    ]
+    for column in unused:
+        texts = table.sample(column)
+        measured = sum(bool(_MEASUREMENT.match(text)) for text in texts) > len(texts) / 2
+        if measured and not column.startswith("column ") and not dates.look_like_dates(texts):
+            cause = f"it looks like a driver, but {quoted(texts[0])} cannot be read as a number"
+            cure = "Write the numbers alone, or name the other columns with `driver`"
+            raise table.error(cause, cure, None, column)
+    if unused:
+        census.note(
+            f"Of the table of drivers, {listed(map(quoted, unused), 30)} went unused. A driver "
+            "needs a name, and numbers."
+        )
+    return columns

@@ -12,6 +12,9 @@ from varipop.readers.census.rows import Rows, arrange
 from varipop.readers.census.signs import Signs
 from varipop.readers.table import Table
 
+# In a column with no zeros, an NA in this share of the rows is the file's way to write none.
+_USUAL_MARK = 0.2
+
 
 def read(table: Table, columns: Columns, options: CensusReading) -> tuple[CensusRecords, bool]:
     """Return the records, and whether newcomers can be told from those seen before."""
@@ -54,7 +57,9 @@ def read(table: Table, columns: Columns, options: CensusReading) -> tuple[Census
         seen_next |= ~np.isnan(after.value) | after.alive
 
     births = columns.offspring or columns.fecundity
-    offspring = _offspring(table, births, stated) if births else np.full(len(table), np.nan)
+    offspring = np.full(len(table), np.nan)
+    if births:
+        offspring = _offspring(table, births, stated, options.missing_births)
     records = CensusRecords(
         individual=rows.individual[stated],
         step=step[stated],
@@ -143,21 +148,36 @@ def _flagged(rows: Rows, columns: Columns, new: Mask) -> Mask:
     return np.asarray(new & flagged)
 
 
-def _offspring(table: Table, column: str, stated: Mask) -> FloatArray:
+def _offspring(table: Table, column: str, stated: Mask, meaning: str | None) -> FloatArray:
+    """Return each row's births. Unless the `meaning` of a missing value is given, work it out."""
     offspring = table.numbers(column, 0, 1e9)
-    if blanks := int(np.isnan(offspring[stated]).sum()):
-        zeros = (offspring == 0).any()
-        table.log.note(
-            f"{quoted(column)} is blank in {count(blanks, 'row')}, which was taken to mean "
-            + ("unknown, since it has zeros too." if zeros else "none, since it has no zeros.")
-        )
-        if zeros and blanks > stated.sum() / 2:
+    missing = np.isnan(offspring) & stated
+    if not missing.any():
+        return offspring
+    reason = ""
+    if meaning is None and (offspring == 0).any():
+        meaning, reason = "unknown", ", since it has zeros too"
+        if missing.sum() > stated.sum() / 2:
             table.log.warn(
                 f"{quoted(column)} is mostly blank. If a blank means none, births are overstated "
-                "for those that have one: write 0."
+                "for those that have one: give `missing_births='zero'`."
             )
-        return offspring if zeros else np.nan_to_num(offspring)
-    return offspring
+    elif meaning is None:
+        marked = missing & ~table.left_empty(column)
+        if marked.any() and missing.sum() < _USUAL_MARK * stated.sum():
+            cause = "it is marked as missing, but the column has no zeros, so that may mean none"
+            readings = [
+                ("if those had no offspring", {"missing_births": "zero"}),
+                ("if their offspring were not counted", {"missing_births": "unknown"}),
+            ]
+            raise table.error(cause, readings, marked, column)
+        meaning, reason = "zero", ", since it has no zeros"
+        table.log.stated["missing_births"] = meaning
+    table.log.note(
+        f"{quoted(column)} is blank in {count(int(missing.sum()), 'row')}, which was taken to mean "
+        f"{'none' if meaning == 'zero' else 'unknown'}{reason}."
+    )
+    return np.where(np.isnan(offspring), 0, offspring) if meaning == "zero" else offspring
 
 
 def _account(

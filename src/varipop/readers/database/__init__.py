@@ -25,7 +25,7 @@ def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Rec
         raise InputError("the data", "a database is read from files", "Give a path, or a list")
     log, seen, found = ReadLog(), dict[str, str](), []
     for file in files:
-        name, content = grid.contents(file)
+        name, content = log.name_of(file), grid.contents(file)
         if (key := sha256(content).hexdigest()) in seen:
             raise InputError(name, f"it is a copy of {seen[key]}", "Give each database once")
         seen[key] = name

@@ -1,11 +1,16 @@
 """Read a database from one of R's files. The file is only parsed: none of its code can run."""
 
+import bz2
 import gc
+import gzip
+import io
+import lzma
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -13,22 +18,28 @@ import pandas as pd
 from varipop._core.errors import InputError
 from varipop._core.progress import waiting
 from varipop.inference.database.records import PARTS, Entry, Records
+from varipop.readers import limits
 from varipop.readers.database.entries import LABELS, entry
 
-# gzip, bzip2 and xz; then .RData and .rds that are not compressed.
-MARKS = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ\x00", b"RDX", b"RDA2\n", b"RDA3\n", b"X\n\x00")
+_OPENERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+# Those, and .RData and .rds that are not compressed.
+MARKS = (*_OPENERS, b"RDX", b"RDA2\n", b"RDA3\n", b"X\n\x00")
 _LATIN_1 = 4  # among the flags of a string
 _CURE = "Download a release from compadre-db.org, or save a CompadreDB from R"
 
 
 def read(name: str, content: bytes) -> list[Records]:
     """Return each database that the file holds."""
-    import rdata
-
     message = f"Reading {Path(name).name}, which takes up to a minute the first time"
     try:
         with waiting(message), _uncollected(), warnings.catch_warnings(action="ignore"):
-            held = _plain(rdata.parser.parse_data(content).object)
+            held = _plain(_parsed(name, _expanded(name, content)))
+    except InputError:
+        raise
     except Exception as error:  # rdata has no error of its own, and may raise any
         cause = "it is cut short or damaged, or is not one of R's files that can be read"
         raise InputError(name, cause, _CURE) from error
@@ -40,6 +51,43 @@ def read(name: str, content: bytes) -> list[Records]:
             name, "it holds no release of COMPADRE or COMADRE, and no CompadreDB", _CURE
         )
     return found
+
+
+def _expanded(name: str, content: bytes) -> bytes:
+    """Decompress, but no further than the limit."""
+    for mark, opener in _OPENERS.items():
+        if content.startswith(mark):
+            with opener(io.BytesIO(content)) as file:
+                content = file.read(limits.MAX_R_BYTES + 1)
+            if len(content) > limits.MAX_R_BYTES:
+                raise _too_large(name, f"{limits.MAX_R_BYTES:,} bytes")
+            if content.startswith(tuple(_OPENERS)):  # rdata would expand it again, without limit
+                raise InputError(name, "it has been compressed twice", "Unpack it once")
+    return content
+
+
+def _parsed(name: str, content: bytes) -> Any:
+    """Parse the file. R stores 1:1e9 in a few bytes, so such sequences count towards a limit."""
+    from rdata import parser
+
+    numbers = 0
+
+    def limited(expand: Callable[[Any], Any], state: Any) -> Any:
+        nonlocal numbers
+        numbers += abs(state.value[0])
+        if numbers > limits.MAX_ROWS:
+            raise _too_large(name, f"{limits.MAX_ROWS:,} numbers in sequences")
+        return expand(state)
+
+    constructors = dict(parser.DEFAULT_ALTREP_MAP)
+    for kind in (b"compact_intseq", b"compact_realseq"):
+        constructors[kind] = partial(limited, constructors[kind])
+    return parser.parse_data(content, altrep_constructor_dict=constructors).object
+
+
+def _too_large(name: str, limit: str) -> InputError:
+    cure = "Save the database alone in a file, with nothing else of R's workspace"
+    return InputError(name, f"once expanded, it is past the limit of {limit}", cure)
 
 
 @contextmanager

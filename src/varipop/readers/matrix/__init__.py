@@ -34,7 +34,8 @@ def read_with_reference(data: Source, options: Study) -> tuple[tuple[Years, Year
     if options.reference is None:
         return (own, []), log
 
-    other, reading = ReadLog(), _reading_of_reference(options)
+    other = ReadLog(file_names=log.file_names)
+    reading = _reading_of_reference(options)
     found = parts.as_years(years.read(options.reference, other, reading), other)
     found = years.aligned([matrices[0], *found], other)[1][1:]
     reference = _life_cycles(found, stages, other, reading)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, ratio
+from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop._core.options.matrix import MatrixReading
 from varipop._core.words import listed, quoted
-from varipop.readers import limits, names
+from varipop.readers import limits, names, values
 from varipop.readers.log import Step
 from varipop.readers.matrix.cells import Matrix
 from varipop.readers.table import Table
@@ -57,6 +57,7 @@ def matrix(table: Table, options: MatrixReading) -> Matrix:
         raise table.error("its survival or its fecundity is empty", "Fill it in")
     by_age = "survivorship" in rates or (table.has("px", "qx") and "survival" in rates)
     is_life_table = by_age and not (rates.keys() & {"growth", "duration"} and "survival" in rates)
+    rates = _completed(table, classes, rates, is_life_table=is_life_table)
     stages, survivors, newborns = (
         _life_table(table, classes, rates)
         if is_life_table
@@ -77,29 +78,84 @@ def matrix(table: Table, options: MatrixReading) -> Matrix:
 
 
 def _read(table: Table, options: MatrixReading) -> dict[str, FloatArray]:
-    """Return the rates by role. A blank is 0 for births, and in the last row."""
+    """Return the rates by role, with NaN for any that is missing."""
     rates = {}
     for role, synonyms in _RATES.items():
         worded = [c for c in table.free if names.hints(c, _WORDS.get(role, ()), ())]
         if (column := table.find(role, None, [*synonyms, *worded])) is None:
             continue
-        own = table.numbers(column, 0)
-        if role != "fecundity" and np.isnan(own[:-1]).any():
-            raise table.error("the rate is missing", "Fill it in", np.isnan(own), column)
+        rate = table.numbers(column, 0)
         signed = any("%" in text for text in table.sample(column))
         if (
             signed
             or options.percent == "all"
             or (options.percent == "survival" and role in _CHANCES)
         ):
-            own = own / (1 if role == "duration" else 100)
-        if role in _CHANCES and (own > 1).any():
+            rate = rate / (1 if role == "duration" else 100)
+        if role in _CHANCES and (rate > 1).any():
             readings = [("if survival is in percent", {"percent": "survival"})]
-            raise table.error("it is above 1", readings, own > 1, column, "Otherwise correct it")
-        rates[role] = np.nan_to_num(own)
+            raise table.error("it is above 1", readings, rate > 1, column, "Otherwise correct it")
+        rates[role] = rate
     if "mortality" in rates:
         rates.setdefault("survival", 1 - rates["mortality"])
     return rates
+
+
+def _completed(
+    table: Table, classes: str | None, rates: dict[str, FloatArray], *, is_life_table: bool
+) -> dict[str, FloatArray]:
+    """Return the rates with no NaN. Refuse one that is missing, if the matrix depends on it."""
+    completed = {}
+    for role, rate in rates.items():
+        (column,) = table.log.columns.get(role) or table.log.columns["mortality"]
+        missing = np.isnan(rate) & _is_needed(role, rates, is_life_table=is_life_table)
+        if (none := missing & _means_none(table, role, column, rate)).any():
+            table.log.assume(
+                f"{quoted(column)} is empty for {_stages(table, classes, none)}, which was taken "
+                "as 0."
+            )
+        if (unknown := missing & ~none).any():
+            cause = f"the {role} of {_stages(table, classes, unknown)} is missing"
+            raise table.error(cause, values.FILL_IT_IN, unknown, column)
+        completed[role] = np.where(np.isnan(rate), 0, rate)
+    return completed
+
+
+def _is_needed(role: str, rates: dict[str, FloatArray], *, is_life_table: bool) -> Mask:
+    """Return the rows in which this rate enters the matrix."""
+    rows = np.arange(rates[role].size)
+    everywhere = rows >= 0
+    if is_life_table and "survivorship" in rates:
+        reached = np.asarray(rates["survivorship"] != 0)
+        return {"survivorship": everywhere, "fecundity": reached}.get(role, ~everywhere)
+    if role in ("mortality", "survivorship"):  # the first is counted as survival
+        return ~everywhere
+    if role == "growth" and "survival" not in rates:  # the last stage's adds to its stasis
+        return everywhere
+    if role in ("growth", "duration") or (role == "stasis" and "survival" in rates):
+        return rows < rows.size - 1  # nobody leaves the last stage
+    return everywhere
+
+
+def _means_none(table: Table, role: str, column: str, rate: FloatArray) -> Mask:
+    """Return the empty cells that are a usual way to write 0.
+
+    They are the births of those too young to breed, in a column that has no 0 of its own, and
+    growth out of the last stage.
+    """
+    rows = np.arange(rate.size)
+    usual = np.zeros(rate.size, bool)
+    if role == "fecundity" and not (rate == 0).any():
+        usual = rows < np.argmax(rate > 0)
+    elif role == "growth":
+        usual = rows == rows[-1]
+    return np.asarray(usual & table.left_empty(column))
+
+
+def _stages(table: Table, classes: str | None, rows: Mask) -> str:
+    if classes is None:
+        return listed((f"stage {i + 1}" for i in np.flatnonzero(rows)), 4)
+    return listed(map(quoted, table.text(classes).filter(rows).to_pylist()), 4)
 
 
 def _life_table(

@@ -213,7 +213,7 @@ def _ready_made(chosen: columns.Columns, options: SurveyReading) -> _Paired:
     before, after = read.codes
     known = (before >= 0) & (after >= 0)
     table.log.leave_out(table.name, table.rows[~known], "no state, or no next state")
-    start = np.repeat(np.arange(len(table)), known * (table.frequencies(column) if column else 1))
+    start = np.repeat(np.arange(len(table)), table.frequencies(column, known) if column else known)
     site = identify(table, chosen.site) if chosen.site else np.arange(len(table))
     again = len(table) - np.unique(site * (step.max() + 1) + step).size
     if chosen.time and not column and again:

@@ -174,7 +174,7 @@ def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
         f"is survival or death in one step, and as recorded {percent(survival)} were survival. "
         f"{count(seen['recruits'], 'recruit')} appeared."
     )
-    if unknown := records.step.size - seen["fates"]:
+    if unknown := records.total(~records.known):
         report.section("rates").say(
             f"The fate of {count(unknown, 'record')} is unknown, as at the last census, and is not "
             "counted as a death."

@@ -1,10 +1,13 @@
 """The report on a database: what it holds, what is doubtful, and what ignoring stage costs."""
 
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
+from varipop._core import replacing
 from varipop._core.display import draw
+from varipop._core.files import shareable
 from varipop._core.options.database import Study
 from varipop._core.words import count, listed, number
 from varipop.inference.database import Database, Heterogeneity
@@ -19,6 +22,12 @@ from varipop.reports.report import Report, why_not
 
 def as_csv(database: Database) -> str:
     return "\ufeff" + html.spreadsheet(database.table().reset_index())  # the mark is for Excel
+
+
+def is_table(path: Path) -> bool:
+    """Know a file of `as_csv` by its header. One with a column added to it is the user's."""
+    header = replacing.beginning(path).partition("\n")[0]
+    return header.startswith("row,") and header.endswith(",variance_ratio,flags")
 
 
 def write(
@@ -41,7 +50,8 @@ def write(
         _add_question(report, found, own and report.attempt(partial(found.place, own), None))
     _add_contents(report, database)
     if options.output is not None:
-        report.answer.append(f"The table, with a row for each matrix, is {options.output}")
+        table = shareable(options.output)
+        report.answer.append(f"The table, with a row for each matrix, is {table}")
     return report.conclude()
 
 

@@ -22,7 +22,9 @@ _SIMPLER = {
     "unstructured": "“All alike” gives everyone the rates of the average individual: it has the "
     "same λ, but no structure.",
 }
-_CLOSE = 0.05  # curves nearer than this, at every step, tell the same story
+_CLOSE = 0.05  # curves nearer than this, at every step, tell the same story,
+_ALIKE = 0.25  # unless the larger risk exceeds the smaller by more than this share of it
+_LEAST_SHOWN = 0.001
 
 
 def add_extinction_section(
@@ -95,7 +97,7 @@ def within(report: Report, steps: int) -> str:
 
 def chance(p: float, runs: int = 0) -> str:
     """Write a probability, claiming no certainty that a simulation cannot show."""
-    least = max(0.001, 3 / runs if runs else 0)
+    least = max(_LEAST_SHOWN, 3 / runs if runs else 0)
     if p < least:
         return "0%" if p == 0 and not runs else f"under {percent(least)}"
     if p > 1 - least:
@@ -109,14 +111,7 @@ def _cost_of_ignoring(
     if "unstructured" not in risks or len(model.life_cycle.stages) == 1:
         return ""
     main, alike = risks["structured"], risks["unstructured"]
-    step, gap = _widest(main, alike)
-    effect = f"change this risk little: by under {int(1000 * abs(gap) + 1) / 10} percentage points"
-    if abs(gap) >= _CLOSE:
-        effect = (
-            f"{'overstate' if gap > 0 else 'understate'} the risk: by step {step:,} it would give "
-            f"{chance(alike.curve[step], alike.runs)} in place of "
-            f"{chance(main.curve[step], main.runs)}"
-        )
+    effect = _effect_on_risk(main, alike)
     text = f"Ignoring differences of {kind} among individuals would {effect}."
     if report.attempt(lambda: model.demographic_variance) > 1e-12:
         ratio = model.homogeneous_variance / model.demographic_variance
@@ -124,6 +119,23 @@ def _cost_of_ignoring(
         ends = in_brackets(model, "variance_ratio")
         text += f" It would multiply the demographic variance by {number(ratio)}{ends}."
     return text
+
+
+def _effect_on_risk(main: Risk, alike: Risk) -> str:
+    """Say what the simpler model does to the risk. A small risk can be far off by a few points."""
+    step, gap = _widest(main, alike)
+    if abs(gap) < _CLOSE:
+        final_gap = alike.probability - main.probability
+        noise = 3 * math.hypot(main.se, alike.se)
+        smaller = min(main.probability, alike.probability)
+        if abs(final_gap) <= max(_ALIKE * smaller, noise, _LEAST_SHOWN):
+            points = int(1000 * abs(gap) + 1) / 10
+            return f"change this risk little: by under {points} percentage points"
+        step, gap = main.curve.size - 1, final_gap
+    return (
+        f"{'overstate' if gap > 0 else 'understate'} the risk: by step {step:,} it would give "
+        f"{chance(alike.curve[step], alike.runs)} in place of {chance(main.curve[step], main.runs)}"
+    )
 
 
 def _widest(main: Risk, other: Risk) -> tuple[int, float]:

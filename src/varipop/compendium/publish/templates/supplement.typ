@@ -1,4 +1,4 @@
-// The supplement's layout. report/supplement.py passes in everything that it says.
+// The supplement's layout. publish/supplement.py passes in everything that it says.
 #let run = json(bytes(sys.inputs.edition))
 #let soft = rgb("#59626b")
 #let rule = 0.4pt + rgb("#c9ced3")
@@ -237,6 +237,10 @@
 }
 
 #run.words.about *#run.words.holding*
+
+#block(width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 2pt + colours.inconclusive), text(9.5pt)[
+  *Before you rely on this.* #run.words.authorship #run.reconstructed
+])
 
 #let opening = heading.with(level: 2, outlined: false)
 #opening[Do the conclusions hold?] <conclusions>

@@ -43,7 +43,7 @@ class Captures:
         # animal that was not released.
         removed = last & ~records.known & np.append(self.held, False)[records.step + 1]
         released = ~removed | (records.histories is None)
-        group, number = np.zeros(x.size, np.int64), np.ones(x.size)
+        group, number = np.zeros(x.size, np.int64), records.frequency.astype(float)
         self.seen = Sightings(records.individual, records.step, own, group, number, fate, released)
         self.shape = steps, size
         if records.kind == "age":
@@ -57,11 +57,12 @@ class Captures:
             z = (self.states - self.states.mean()) / self.states.std()
             self.movement = z[:, None, None] * np.vander(z, 2)
 
-        self.caught = self._table(records.step, own)
-        self.new = self._table(records.step[self.seen.first], own[self.seen.first])
+        self.caught = self._table(records.step, own, number)
+        self.new = self._table(records.step, own, number * self.seen.first)
         self.recaptured = (self.caught - self.new).sum(axis=0)
         self.stated = ratio(
-            np.bincount(records.step, np.isfinite(fate), steps + 1), self.caught.sum(axis=1)
+            np.bincount(records.step, number * np.isfinite(fate), steps + 1),
+            self.caught.sum(axis=1),
         )
         born, self.recruits_named = records.recruit_step + 1, records.recruits_named
         measured = ~np.isnan(records.recruit_state) & (born <= steps)
@@ -75,10 +76,12 @@ class Captures:
         edges = np.concatenate([[-np.inf], self.edges, [np.inf]])
         return np.asarray(np.diff(special.ndtr((edges - mean[:, None]) / np.reshape(sd, (-1, 1)))))
 
-    def _table(self, census: IntArray, classes: IntArray) -> FloatArray:
+    def _table(
+        self, census: IntArray, classes: IntArray, number: FloatArray | None = None
+    ) -> FloatArray:
         steps, size = self.shape
         return (
-            np.bincount(census * size + classes, None, (steps + 1) * size)
+            np.bincount(census * size + classes, number, (steps + 1) * size)
             .reshape(-1, size)
             .astype(float)
         )

@@ -131,7 +131,8 @@ class Detected:
 def _require_recaptures(records: CensusRecords) -> None:
     if np.unique(records.step).size < 3:
         raise UndeterminedError("detection needs three censuses or more")
-    if (again := int((np.diff(records.individual) == 0).sum())) < _LEAST_RECAPTURES:
+    again = records.total(np.diff(records.individual, prepend=-1) == 0)
+    if again < _LEAST_RECAPTURES:
         raise UndeterminedError(f"detection cannot be estimated from {count(again, 'recapture')}")
     if records.step.min() > 0:
         raise UndeterminedError(

@@ -57,9 +57,10 @@ def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> C
         records.state[pair], model.states, alpha
     )
     gain *= u @ rates.survival
-    pairs = np.bincount(records.step[pair], minlength=steps)
-    survival += ratio(np.bincount(records.step[pair], gain, steps), pairs)
-    extra += ratio(gain.var() if gain.size else 0, pairs)
+    frequency = records.frequency[pair]
+    pairs = np.bincount(records.step[pair], frequency, steps)
+    survival += ratio(np.bincount(records.step[pair], frequency * gain, steps), pairs)
+    extra += ratio(np.cov(gain, fweights=frequency, bias=True) if gain.size else 0, pairs)
 
     used, alive = np.flatnonzero(usable), found.alive[:, :-1].sum(axis=-1)
     errors = (survival + young)[1:, used]

@@ -85,16 +85,19 @@ def of_survival(records: CensusRecords, model: VitalRates, steps: int) -> Scorin
     logits = special.logit(survival[used])
     step = records.step[used]
     survived = records.survived[used]
-    apart = logits - logits.sum() / max(logits.size, 1)
+    frequency = records.frequency[used]
+    apart = logits - frequency @ logits / max(frequency.sum(), 1)
 
     def scoring(effects: FloatArray) -> tuple[FloatArray, FloatArray]:
         # Averaging over years drew the classes' logits together, so their spread is fitted again.
         line = logits + effects[step]
         for _ in range(3):
             p = special.expit(line)
-            line += apart * (apart @ (survived - p)) / (apart**2 @ (p * (1 - p)) + 1)
+            slope = (frequency * apart) @ (survived - p)
+            line += apart * slope / ((frequency * apart**2) @ (p * (1 - p)) + 1)
         p = special.expit(line)
-        score, information = (np.bincount(step, x, steps) for x in (survived - p, p * (1 - p)))
+        score = np.bincount(step, frequency * (survived - p), steps)
+        information = np.bincount(step, frequency * p * (1 - p), steps)
         return score.astype(float), information.astype(float)
 
     return scoring

@@ -1,3 +1,0 @@
-"""The released path of `plots.diagram`."""
-
-from varipop.plots.diagram import Diagram as Diagram

@@ -1,3 +1,0 @@
-"""The released path of `studies.notebook`."""
-
-from varipop.studies.notebook import locate as locate
