@@ -13,6 +13,8 @@ for name, explorer in list(globals().items()):
     if not isinstance(explorer, Explorer):
         continue
     seconds = []
+    for control in explorer.controls.values():
+        assert all(" " in label for label, _ in getattr(control, "options", ())), "only a code"
     for control in list(explorer.controls.values())[:CONTROLS]:
         usual = control.value
         choices = [value for _, value in getattr(control, "options", ())]

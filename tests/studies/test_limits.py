@@ -12,6 +12,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 
 import varipop as vp
@@ -37,6 +38,12 @@ def test_the_longest_series_of_counts_takes_little_memory():
     counts = 1e6 * np.exp(np.random.default_rng(1).normal(0, 0.01, 10_001).cumsum())
     series = pd.DataFrame({"year": range(10_001), "count": counts.round()})
     assert peak_megabytes(lambda: vp.fit_counts(series).extinction()) < 200
+
+
+def test_a_long_survey_is_drawn_without_a_bar_for_each_census():
+    states = np.random.default_rng(1).integers(3, size=(5, 2_000))
+    ax = vp.fit_transitions(states).plot_history(Figure().subplots())
+    assert (len(ax.patches), len(ax.collections)) == (0, 3)
 
 
 def workbook(path, stray=None):

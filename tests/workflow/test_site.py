@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from varipop.compendium import catalogue
 from varipop.compendium.build import ledger
+from varipop.studies import counts
 
 pytestmark = pytest.mark.xdist_group("dag")
 
@@ -194,3 +195,26 @@ def test_each_misprint_and_difference_is_given_with_its_evidence(tab, site, clai
     notes = doubtful.set_index(["paper", "id"])["note"]
     assert sorted((key, id_) for key, id_, _ in listed) == sorted(notes.index)
     assert all(notes[key, id_] in words for key, id_, words in listed)
+
+
+# How JupyterLab's dark theme colours what a cell shows.
+DARK_THEME = """
+.output, .output table, .output h2, .output code { color: white; }
+.output tbody tr:nth-child(odd), .output code, .output pre { background: #111; }
+"""
+INKS_AND_PAPERS = """() => [...document.querySelectorAll("th, td, h2, p, pre")].map((text) => {
+  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  let paper = text;
+  while (channels(getComputedStyle(paper).backgroundColor)[3] < 0.5) paper = paper.parentElement;
+  return [getComputedStyle(text).color, getComputedStyle(paper).backgroundColor].map(channels);
+})"""
+
+
+def test_a_studys_report_is_legible_in_a_dark_notebook(browser, root):
+    shown = counts.study(root / "data/examples/counts_simulated.csv")._repr_html_()
+    tab = browser.new_page(offline=True)
+    tab.set_content(f'<style>{DARK_THEME}</style><div class="output">{shown}</div>')
+    pairs = tab.evaluate(INKS_AND_PAPERS)
+    assert len(pairs) > 20 and all(
+        max(ink[:3]) < 150 and min(paper[:3]) > 200 for ink, paper in pairs
+    )

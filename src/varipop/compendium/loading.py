@@ -5,8 +5,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from IPython import get_ipython
+from IPython.display import display
 
 from varipop._core.errors import PlainError
+
+# Run All scrolls to the last cell, far from the error. Jupyter names each output `element`.
+_INTO_VIEW = "setTimeout(() => element.closest?.('.jp-Cell')?.scrollIntoView({block: 'end'}), 500)"
 
 
 @contextmanager
@@ -27,6 +31,7 @@ def loading(*names: str) -> Iterator[None]:
         for name in names:
             shell.user_ns.pop(name, None)
         shell.set_custom_exc((NameError,), _blaming(error))
+        display({"application/javascript": _INTO_VIEW, "text/plain": ""}, raw=True)
         if isinstance(error, OSError):
             raise PlainError(str(error)) from None
         raise

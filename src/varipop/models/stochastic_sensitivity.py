@@ -166,10 +166,19 @@ def _averaged(
 ) -> FloatArray:
     """Return the five derivatives. Measuring from the draws' own mean removes most of the noise."""
     kinds, counts = np.unique(drawn, return_counts=True)
-    met = matrices[kinds]
-    by_kind = np.array([values[drawn == k].T @ structures[drawn == k] for k in kinds]) / drawn.size
-    mean = np.average(met, 0, counts)
-    departures = np.where(np.ptp(met, axis=0) > 0, met - mean, 0)
-    sensitivity, to_sd = by_kind.sum(axis=0), (by_kind * departures).sum(axis=0)
-    by_sd = ratio(to_sd, np.sqrt(np.average(departures**2, 0, counts)))
+    shares = counts / drawn.size
+    # Measured from one year's, an entry that never varies departs from its mean by exactly 0.
+    first = matrices[kinds[0]]
+    offset = sum(
+        share * (matrices[kind] - first) for kind, share in zip(kinds, shares, strict=True)
+    )
+    mean = first + offset
+    sensitivity, to_sd, variance = np.zeros((3, *first.shape))
+    for kind, share in zip(kinds, shares, strict=True):  # one at a time, since they may be large
+        term = values[drawn == kind].T @ structures[drawn == kind] / drawn.size
+        departure = matrices[kind] - mean
+        sensitivity += term
+        to_sd += term * departure
+        variance += share * departure**2
+    by_sd = ratio(to_sd, np.sqrt(variance))
     return np.array([sensitivity, by_sd, mean * sensitivity + to_sd, mean * sensitivity, to_sd])

@@ -12,15 +12,26 @@ from varipop.inference.survey import Density, Skill, Transitions
 from varipop.models.density_states import Chain
 from varipop.plots import style
 
+_MOST_BARS = 100  # censuses
+
 
 def history(survey: Transitions, ax: Axes) -> None:
     shares = survey.tallies / np.maximum(survey.tallies.sum(axis=1, keepdims=True), 1)
-    bars = [
-        ax.bar(range(len(shares)), share, 0.9, top - share, color=colour)
-        for share, top, colour in zip(
-            shares.T, shares.cumsum(1).T, _colours(survey.states), strict=True
-        )
-    ]
+    places = np.arange(len(shares))
+    bars: list[Any] = []
+    for share, top, colour in zip(
+        shares.T, shares.cumsum(1).T, _colours(survey.states), strict=True
+    ):
+        if len(shares) <= _MOST_BARS:
+            bars.append(ax.bar(places, share, 0.9, top - share, color=colour))
+        else:  # each bar is an object of its own, and so many would take gigabytes
+            band: dict[str, Any] = {
+                "step": "mid",
+                "color": colour,
+                "linewidth": 0,
+                "rasterized": True,
+            }
+            bars.append(ax.fill_between(places, top - share, top, **band))
     _name_censuses(ax, range(len(shares)), survey.censuses[: len(shares)])
     ax.set(ylabel="Share of sites", ylim=(0, 1))
     _legend(ax, bars, survey.states)

@@ -25,7 +25,7 @@ _MOST_BYTES, _MOST_CELLS = 5_000_000, 1_000_000  # beyond these, trying would ta
 def read_or_ask(
     study: str, read: Callable[[Source, Any], tuple[T, ReadLog]], data: Source, options: Any
 ) -> tuple[T, ReadLog]:
-    """Read the data, and put in the log the command that does the same with nothing guessed.
+    """Read the data, and put in the log the command that does the same, with its guesses stated.
 
     A function that no command runs gives no `study`.
     """

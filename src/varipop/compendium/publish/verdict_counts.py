@@ -52,10 +52,11 @@ def concluded(conclusions: Sequence[Row]) -> str:
     words = f"Of the {len(conclusions)} conclusions in the abstracts, {holding(conclusions)}."
     # A tally gives, in brackets, the reason why a row is not counted.
     weak = sum(row["verdict"] == "holds" and "(" in row["tally"] for row in conclusions)
+    if not weak:
+        return words
     return (
-        f"{words} For {weak} of those that hold, a deciding result is not counted."
-        if weak
-        else words
+        f"{words} For {weak} of those that hold, the evidence is weaker: it includes a result that "
+        "we also used to interpret the paper, or that follows from another."
     )
 
 
