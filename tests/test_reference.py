@@ -82,21 +82,38 @@ def test_every_suspected_misprint_is_among_the_errata(root, reference, key):
     assert set(rows.query("misprint == 'yes'")["id"]) <= named <= set(rows["id"])
 
 
-def test_the_readme_gives_the_references_conclusions_and_counts(root, reference, concluded):
-    readme, rows = words(root / "README.md").replace("**", ""), reference.to_dict("records")
+def test_the_readme_gives_the_references_conclusions_and_headline(root, reference, concluded):
+    readme = words(root / "README.md").replace("**", "")
     assert verdict_counts.concluded(concluded.to_dict("records")) in readme
-    assert verdict_counts.agreeing(rows) in readme
-    assert verdict_counts.left_out(rows) in readme
-    for (key, kind), found in verdict_counts.counts(rows).items():
-        cells = re.search(rf"`{key}` \|([^|]*)\|([^|]*)\|", readme).groups()
-        assert cells[kind == "statement"].strip() == f"{found['agrees']} of {found.total()}"
+    assert verdict_counts.agreeing(reference.to_dict("records")) in readme
     for key, judged in concluded.groupby("paper"):
         verdicts = re.search(
             rf"\| {re.escape(catalogue.paper(key).short)} \|[^|]*\| ([^|]*) \|", readme
         )
         assert verdicts[1] == verdict_counts.holding(judged.to_dict("records"))
+
+
+def test_the_ledgers_page_gives_the_references_counts_and_errata(root, reference):
+    page, rows = words(root / "docs" / "ledger.md"), reference.to_dict("records")
+    assert verdict_counts.left_out(rows) in page
+    for (key, kind), tally in verdict_counts.counts(rows).items():
+        cells = re.search(rf"`{key}` \|([^|]*)\|([^|]*)\|", page).groups()
+        assert cells[kind == "statement"].strip() == f"{tally['agrees']} of {tally.total()}"
     for errata in root.glob("data/published/*/errata.csv"):
-        assert f"({errata.relative_to(root).as_posix()})" in readme
+        assert f"(../{errata.relative_to(root).as_posix()})" in page
+
+
+def test_the_readme_opens_with_the_commands_to_run_and_to_test(root):
+    opening = (root / "README.md").read_text(encoding="utf-8").splitlines()[:15]
+    commands = {line.partition("#")[0].strip() for line in opening}
+    assert {"python run.py", "python run.py test"} <= commands
+
+
+def test_each_row_of_a_table_in_the_docs_has_as_many_cells_as_its_header(root):
+    for page in [root / "README.md", root / "CHANGELOG.md", *root.glob("docs/*.md")]:
+        for table in re.findall(r"(?m)(?:^\|.*\n)+", page.read_text(encoding="utf-8")):
+            widths = {len(re.findall(r"(?<!\\)\|", row)) for row in table.splitlines()}
+            assert len(widths) == 1, f"{page.name}: {table[:60]}"
 
 
 def test_the_docs_give_every_rule_as_it_is_applied(root):
@@ -106,6 +123,6 @@ def test_the_docs_give_every_rule_as_it_is_applied(root):
 
 
 def test_links_in_the_docs_lead_somewhere(root):
-    for page in [root / "README.md", *root.glob("docs/*.md")]:
+    for page in [root / "README.md", root / "CHANGELOG.md", *root.glob("docs/*.md")]:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"

@@ -1,4 +1,8 @@
-"""Set up conda-forge's Windows build of Python under Wine 8."""
+"""Set up conda-forge's Windows build of Python under Wine 8.
+
+That Wine needs two repairs: a function that it lacks is supplied, and a module in which it aborts
+is removed.
+"""
 
 import os
 import subprocess
