@@ -22,7 +22,7 @@ dependencies:
   - pandoc>=3.6 # for Apple silicon, where the one from pip needs Rosetta
   - papermill>=2.6
   - platformdirs>=4.3
-  - pyarrow>=18
+  - pyarrow>=23.0.1
   - pyyaml>=6
   - rich>=13.9
   - scipy>=1.15

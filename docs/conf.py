@@ -4,7 +4,13 @@ from varipop import __version__
 
 project, release, html_title = "varipop", __version__, "varipop"
 extensions = ["myst_nb", "numpydoc", "sphinx.ext.autosummary", "sphinx.ext.viewcode"]
-include_patterns = ["index.md", "docs/**.md", "docs/**.rst", "notebooks/tutorial.ipynb"]
+include_patterns = [
+    "index.md",
+    "CHANGELOG.md",
+    "docs/**.md",
+    "docs/**.rst",
+    "notebooks/tutorial.ipynb",
+]
 
 myst_enable_extensions, myst_heading_anchors = ["html_image"], 3
 nb_execution_mode = "off"  # build.py has run the tutorial

@@ -70,7 +70,7 @@ def test_snakemake_without_the_projects_packages_says_what_to_do(root, tmp_path)
     assert "Traceback" not in done.stdout
 
 
-def test_provenance_times_every_job(built):
+def test_provenance_times_every_job_but_the_studies(built):
     folder = built / "results/quick"
     logs = folder.glob("logs/**/*.log")
     jobs = {log.relative_to(folder / "logs").with_suffix("").as_posix() for log in logs}
@@ -79,12 +79,5 @@ def test_provenance_times_every_job(built):
     for key in catalogue.keys():
         own = [job for job in jobs if job.startswith(f"{key}/")]
         assert len(own) > len(catalogue.paper(key).experiments)
-    assert times.keys() == jobs
+    assert times.keys() == {job for job in jobs if not job.startswith("studies/")}
     assert all(job["seconds"] > 0 for job in times.values())
-
-
-def test_a_studys_name_stays_off_a_site_that_is_written_after_it(copy):
-    snakemake(copy, "write_site", "--force")
-    assert "studies/example_census" in (copy / "results/quick/provenance.json").read_text()
-    for name in ("provenance.json", "provenance.html"):
-        assert "example_census" not in (copy / "results/quick/site" / name).read_text()

@@ -1,6 +1,5 @@
 """How the data were read: each choice, each doubt, and all that was left out."""
 
-import itertools
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -78,10 +77,13 @@ class ReadLog:
         """Return the name that a file goes by. It is no absolute path, and no other file's."""
         key = os.fspath(path)
         if key not in self.file_names:
-            name = printable(shareable(key))
-            numbered = (f"{name} ({n})" for n in itertools.count(2))
-            candidates = itertools.chain([name], numbered)
-            self.file_names[key] = next(c for c in candidates if c not in self.file_names.values())
+            name = plain_name = printable(shareable(key))
+            taken = set(self.file_names.values())
+            copies = 1
+            while name in taken:
+                copies += 1
+                name = f"{plain_name} ({copies})"
+            self.file_names[key] = name
         return self.file_names[key]
 
     def record_command(self, study: str, data: Any, options: Mapping[str, Any]) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from varipop import __version__
-from varipop._core.files import expanded, write_text
+from varipop._core.files import atomic, expanded, write_text
 from varipop.reports import html, reading, saving
 from varipop.reports.report import Report, runs_of, to_jsonable
 
@@ -114,7 +114,12 @@ class Result(Mapping[str, Any]):
         page = self.to_html()
         summary = self.summary() | {"command": self._report.shareable_command}
         write_text(folder / saving.PAGE, page)
-        write_text(folder / saving.SUMMARY, json.dumps(summary, indent=2, allow_nan=False) + "\n")
+        with (
+            atomic(folder / saving.SUMMARY) as scratch,
+            scratch.open("w", encoding="utf-8", newline="") as file,
+        ):
+            json.dump(summary, file, indent=2, allow_nan=False)  # in pieces, which spares memory
+            file.write("\n")
         return folder / saving.PAGE
 
     def show(self, *parts: str) -> None:
