@@ -1,6 +1,6 @@
 short: Freckleton et al. (2011)
 question: Can a few density states stand in for counts?
-reconstructed: The density behind Freckleton's Tables 1 and 2 is fitted to the print.
+reconstructed: The density behind Tables 1 and 2 of Freckleton et al. (2011) is fitted to the print.
 reference:
   authors:
     - {family-names: Freckleton, given-names: Robert P.}

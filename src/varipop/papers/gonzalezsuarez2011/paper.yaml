@@ -1,6 +1,6 @@
 short: González-Suárez et al. (2011)
 question: Does variation within a cohort change a population's dynamics?
-reconstructed: We reconstructed the lizard's equations.
+reconstructed: We reconstructed the equations of the lizard of González-Suárez et al. (2011).
 reference:
   authors:
     - {family-names: González-Suárez, given-names: Manuela}

@@ -1,6 +1,6 @@
 short: van de Pol et al. (2010)
 question: Does the mean or the variability of winter temperature decide a shorebird's fate?
-reconstructed: Our oystercatcher model is a reconstruction, and departs from the paper's appendix.
+reconstructed: Our oystercatcher model is reconstructed, and departs from the appendix of van de Pol et al. (2010).
 reference:
   authors:
     - {family-names: van de Pol, given-names: Martijn}
