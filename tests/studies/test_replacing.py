@@ -73,6 +73,13 @@ def test_not_even_force_replaces_a_file_that_is_read(database, tmp_path):
     assert "a file that was read" in refusal("database", copy, "--output", copy, "--force")
 
 
+def test_a_name_that_is_too_long_is_refused_without_a_traceback(herd, database, tmp_path):
+    name = tmp_path / ("x" * 300 + ".csv")
+    assert name.name in refusal("counts", name)
+    assert name.name in refusal("counts", herd, "--report", name)
+    assert name.name in refusal("database", database, "--output", name)
+
+
 def test_an_archive_replaces_only_an_archive_with_nothing_added(tmp_path):
     manifest = {"varipop": "9", "finished": "2026-01-01T00:00:00+00:00", "config": {}}
     contents = archive.Contents(manifest, {}, tmp_path)

@@ -16,13 +16,18 @@ def check(path: Path, is_ours: Callable[[Path], bool], *, force: bool) -> None:
     It may if it is absent or empty, if `is_ours` knows it by its content, or with `force`. A
     folder or a device is never replaced.
     """
-    if not (path.exists() or path.is_symlink()):
-        return
-    if not path.is_file():
-        raise InputError(printable(str(path)), "it is not an ordinary file", "Give another name")
-    if not (force or path.stat().st_size == 0 or is_ours(path)):
-        cure = "Write somewhere else, or replace it with `force=True`"
-        raise InputError(printable(str(path)), _NOT_OURS, cure)
+    name = printable(str(path))
+    try:
+        if not (path.exists() or path.is_symlink()):
+            return
+        if not path.is_file():
+            raise InputError(name, "it is not an ordinary file", "Give another name")
+        if not (force or path.stat().st_size == 0 or is_ours(path)):
+            cure = "Write somewhere else, or replace it with `force=True`"
+            raise InputError(name, _NOT_OURS, cure)
+    except OSError as error:
+        cause = f"it cannot be looked at ({error.strerror})"
+        raise InputError(name, cause, "Write somewhere else") from None
 
 
 def claim(folder: Path, patterns: Iterable[str], cure: str) -> None:

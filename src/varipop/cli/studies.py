@@ -3,8 +3,7 @@
 import importlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
@@ -64,8 +63,7 @@ def _run(
         options["question"] |= report is not None  # its report is about its question
     try:
         if report is not None:  # before the work, which may be long
-            with _writing_in(report):
-                saving.check_folder(expanded(report), force=force)
+            saving.check_folder(expanded(report), force=force)
         result = importlib.import_module(f"varipop.studies.{kind}").study(data, **options)
         result._report.reword(reword)
         if json:
@@ -73,8 +71,7 @@ def _run(
         else:
             terminal.show(result._report)
         if report is not None:
-            with _writing_in(report):
-                page = result.save(report, force=force)
+            page = _saved(result, report, force)
             print(f"\nThe report is {page}", file=sys.stderr if json else sys.stdout)
         elif not json:
             print("\nFor figures, and every warning, check and assumption, add --report DIR.")
@@ -94,10 +91,9 @@ def _run(
         _refuse(InputError(where, reword(error.cause), reword(error.cure)))
 
 
-@contextmanager
-def _writing_in(folder: Path) -> Iterator[None]:
+def _saved(result: Any, folder: Path, force: bool) -> Path:
     try:
-        yield
+        return Path(result.save(folder, force=force))
     except OSError as error:
         cause = f"the report could not be written ({error.strerror})"
         cure = "Give --report a folder that you may write to"

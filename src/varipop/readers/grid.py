@@ -86,7 +86,7 @@ def contents(source: str | os.PathLike[str]) -> bytes:
     """Return a file's bytes. An error names the file as it was typed."""
     name = printable(os.fspath(source))
     path = expanded(source)
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112  (Path's own raises for a name that is too long)
         raise InputError(name, "it is a folder", "Name a file in it")
     try:
         with path.open("rb") as file:

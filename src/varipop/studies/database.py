@@ -118,12 +118,19 @@ def _checked_output(data: File | Sequence[File], options: Study) -> Path:
     """Return the table's path. Any refusal comes before the databases are read, which is slow."""
     path = expanded(options.output)
     inputs = [expanded(file) for file in files_named("database", data, options.of(Study))]
-    if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
+    if any(_same_file(path, file) for file in inputs):
         raise OptionError("output", "the table would replace a file that was read", "Give another")
     if path.suffix.lower() not in (".csv", ".txt"):
         raise OptionError("output", "the table is written as CSV", "Give a name that ends in .csv")
     replacing.check(path, is_table, force=options.force)
     return path
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:  # as when either is absent
+        return False
 
 
 def _write_table(database: Database, path: Path) -> None:
