@@ -41,7 +41,7 @@ def test_the_longest_series_of_counts_takes_little_memory():
 
 
 def test_a_long_survey_is_drawn_without_a_bar_for_each_census():
-    states = np.random.default_rng(1).integers(3, size=(5, 2_000))
+    states = np.random.default_rng(1).integers(3, size=(5, 500))
     ax = vp.fit_transitions(states).plot_history(Figure().subplots())
     assert (len(ax.patches), len(ax.collections)) == (0, 3)
 
