@@ -105,6 +105,13 @@ def test_readers_take_only_the_records_from_inference():
     }
 
 
+def test_carrying_out_a_reading_never_reaches_the_code_that_guesses():
+    executors = [name for name in MODULES if name.startswith("varipop.readers.execute")]
+    reached = sources.closure([*executors, "varipop.readers.saved"])
+    assert "varipop.readers.cells.table" in reached
+    assert [name for name in reached if name.startswith("varipop.readers.propose")] == []
+
+
 def test_nobody_imports_another_packages_private_module_or_name():
     for module, path in MODULES.items():
         for node in ast.walk(ast.parse(path.read_text())):

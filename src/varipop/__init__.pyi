@@ -15,6 +15,7 @@ from varipop.studies.census import fit_census as fit_census
 from varipop.studies.cohort import fit_growth as fit_growth
 from varipop.studies.counts import fit_counts as fit_counts
 from varipop.studies.database import read_database as read_database
+from varipop.studies.errors import AmbiguousError as AmbiguousError
 from varipop.studies.errors import DataWarning as DataWarning
 from varipop.studies.errors import InputError as InputError
 from varipop.studies.survey import fit_transitions as fit_transitions

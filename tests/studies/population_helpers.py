@@ -2,11 +2,13 @@
 
 import json
 import shlex
+from unittest import mock
 
 import pandas as pd
 from typer.testing import CliRunner
 
 from varipop.cli import _app
+from varipop.reports import questions
 
 
 def invoke(*arguments):
@@ -27,13 +29,30 @@ def refusal(*arguments):
     return done.stderr
 
 
+def asked(*arguments):
+    """Run a command that must ask. Return its questions' codes, and the commands that it offers."""
+    with mock.patch.object(questions, "with_commands", wraps=questions.with_commands) as writing:
+        message = refusal(*arguments)
+    assert writing.called, message
+    return [question.code for question in writing.call_args.args[0].questions], offered(message)
+
+
 def offered(message):
     """Return the arguments of each command that a message offers, as a shell would split them."""
     return [shlex.split(line)[1:] for line in message.splitlines() if line.startswith("  varipop ")]
 
 
-def warned(found, *words):
-    return any(all(word in sentence for word in words) for sentence in found["warnings"])
+def noticed(summary, code):
+    return any(notice["code"] == code for notice in summary["notices"])
+
+
+def notice_text(summary, code):
+    return " ".join(notice["text"] for notice in summary["notices"] if notice["code"] == code)
+
+
+def doubts(summary):
+    """Return the codes of the warnings that put the answer in doubt."""
+    return [notice["code"] for notice in summary["notices"] if notice["doubt"]]
 
 
 def reference(field, dataset):

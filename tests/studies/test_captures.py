@@ -12,7 +12,7 @@ from scipy import optimize
 import varipop as vp
 from benchmarks.peers import captures as peer
 from data.examples import make_captures
-from studies.population_helpers import answer, offered, refusal, warned
+from studies.population_helpers import answer, noticed, offered, refusal
 from varipop.inference import capture, optimum
 from varipop.inference.capture import formulas, likelihood
 from varipop.studies import census
@@ -55,7 +55,7 @@ def test_the_example_is_what_its_script_makes_and_gives_a_steady_population(root
     for key, truth in (("survival", 0.7), ("detection", 0.5), ("lambda", 1)):
         low, high = np.ravel(found["intervals"][key])
         assert low < truth < high < low + 0.15
-    assert warned(found, "apparent")
+    assert noticed(found, "detection_modelled")
     assert answer("census", path, "--detection", "none", *FLAGS)["survival"][0] < 0.6
 
 
@@ -134,7 +134,7 @@ def test_a_search_that_does_not_converge_is_no_result(marks, monkeypatch):
     with pytest.raises(vp.UndeterminedError, match="converged"):
         fit(marks)
     found = census.study(marks, replicates=200)
-    assert found.fit is None and np.isnan(found["lambda"]) and "not converge" in found.warnings[0]
+    assert found.fit is None and np.isnan(found["lambda"]) and noticed(found, "no_life_cycle")
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_the_geese(field, theirs, file):
     assert [model["neg2lnl"], model["aic"]] == approx([theirs["neg2lnl"], theirs["AIC"]], abs=1e-3)
     for key in ("survival", "detection"):
         assert found[key] == approx([theirs[f"{key}[{i}]"] for i in (1, 2, 3)], abs=1e-4)
-    assert found["lambda"] is None and warned(found, "sites or stages", "--breeding")
+    assert found["lambda"] is None and noticed(found, "states_may_be_sites")
     moves = vp.fit_captures(field / file, survival="state", detection="state").movement
     for to, origin, estimate, se in moves.iloc[:, :4].to_numpy():
         expected = [theirs[f"movement{part}[{to};{origin}]"] for part in ("", "_se")]
@@ -205,7 +205,7 @@ def test_every_form_of_history_gives_the_same_fit_and_a_command_that_repeats_it(
     assert found["captures"]["models"][0]["neg2lnl"] == approx(expected.models.neg2lnl[0])
     assert found["detection"] == approx(expected.detection.estimate.tolist(), abs=0.01)
     assert answer(*shlex.split(found["command"])[1:])["intervals"] == found["intervals"]
-    assert warned(found, "leading zeros") == (name == "zeros lost.csv")
+    assert noticed(found, "zeros_put_back") == (name == "zeros lost.csv")
 
 
 def test_a_skipped_year_is_a_long_interval_or_an_occasion_not_held(marks):
@@ -223,7 +223,7 @@ def test_a_skipped_year_is_a_long_interval_or_an_occasion_not_held(marks):
 def test_uneven_intervals_give_survival_but_no_growth(marks, tmp_path):
     (path := tmp_path / "a.csv").write_text(FILES["ch.csv"](marks))
     result = census.study(path, intervals=[1, 1.5, 1, 1, 1])
-    assert np.isnan(result["lambda"]) and "not whole numbers" in result.warnings[0]
+    assert np.isnan(result["lambda"]) and noticed(result, "no_life_cycle")
     assert result.to_html().count("<img") == 1
     with pytest.raises(vp.UndeterminedError, match="fit_captures"):
         vp.fit_census(path, intervals=[1, 1.5, 1, 1, 1])
@@ -232,7 +232,7 @@ def test_uneven_intervals_give_survival_but_no_growth(marks, tmp_path):
 def test_numbers_that_may_be_groups_or_covariates_are_asked_about(marks, tmp_path):
     rows = (f"{s} 1 {i % 2};\n" for i, s in enumerate(strings(marks)))
     (path := tmp_path / "a.inp").write_text("".join(rows))
-    two, one = (answer(*command) for command in offered(refusal("census", path, *FLAGS)))
+    one, two = (answer(*command) for command in offered(refusal("census", path, *FLAGS)))
     assert one["observed"]["individuals"] == len(marks) < two["observed"]["individuals"]
 
 
@@ -246,9 +246,14 @@ def test_numbers_that_may_be_groups_or_covariates_are_asked_about(marks, tmp_pat
         ("a.inp", "101 1.5;\n", [], "not a whole number"),
         ("a.inp", "101 1;\n1.1 1;\n011 1;\n", [], "row 2: a dot"),
         ("a.inp", "101 1;\n", ["--intervals", "1,2,3"], "3 numbers for 3 occasions"),
-        ("a.inp", "101 1;\n", ["--size", "x"], "--size: capture histories have no use"),
+        ("a.inp", "101 1;\n", ["--size", "count1"], "--size: capture histories have no use"),
         ("a.csv", "ch\n0101\n1.1E+03\n0110\n", [], "row 3, column “ch”: “1.1E+03” is not"),
-        ("a.csv", "id,year,stage\n1,1,a\n1,2,a\n", ["--group", "id"], "for capture histories"),
+        (
+            "a.csv",
+            "id,year,stage,sex\n1,1,a,F\n1,2,a,F\n",
+            ["--group", "sex"],
+            "for capture histories",
+        ),
         ("a.csv", "ch\n0A0\nB00\n00A\n", [], "nobody was caught twice"),
     ],
 )

@@ -11,7 +11,13 @@ from pytest import approx
 import varipop as vp
 from data.examples import make_census, make_plants
 from studies import census_coverage as worlds
-from studies.population_helpers import answer, cell, reference, refusal, warned
+from studies.population_helpers import (
+    answer,
+    cell,
+    noticed,
+    reference,
+    refusal,
+)
 from varipop.inference import census as inference
 from varipop.inference.meta_regression import paule_mandel
 from varipop.models import variance
@@ -91,11 +97,11 @@ def test_sampling_error_is_taken_out_of_the_years():
 def test_identical_years_are_cut_off_at_zero_and_say_so():
     year = pd.DataFrame({"age": 1, "survival": [0, 1, 1, 0], "offspring": [0, 0, 1, 1]})
     found = census.study(pd.concat(year.assign(year=t) for t in range(4)), **QUICK).summary()
-    assert found["environmental_variance"] == 0 and warned(found, "cut off at zero")
+    assert found["environmental_variance"] == 0 and noticed(found, "years_too_alike")
     assert found["demographic_variance"] == approx(np.var([0, 1, 2, 1], ddof=1))
-    assert warned(found, "the study is small")
-    assert found["intervals"]["environmental_variance"] == [None, None] and warned(
-        found, "no interval"
+    assert noticed(found, "check_enough_data")
+    assert found["intervals"]["environmental_variance"] == [None, None] and noticed(
+        found, "years_too_alike"
     )
 
 
@@ -148,7 +154,7 @@ def test_eviction_is_corrected_and_reported(tmp_path):
     grown = np.where(alive, np.random.default_rng(1).normal(size + 1), np.nan)
     pd.DataFrame({"size": size, "size_next": grown}).to_csv(tmp_path / "a.csv", index=False)
     found = answer("census", tmp_path / "a.csv", "--bounds", "0,10", "--mesh", 100, *FLAGS)
-    assert found["lambda"] == approx(0.9) and warned(found, "evicted")
+    assert found["lambda"] == approx(0.9) and noticed(found, "evicted")
 
 
 def test_the_sparrows(field):
@@ -167,7 +173,7 @@ def test_the_columbines(field):
     path = field / "census_aquilegia_transitions.csv"
     found = answer("census", path, "--id", "plot,plant", "--pool-years", *FLAGS)
     assert found["stages"] == ["recruit", "small", "large", "flower"]
-    assert warned(found, "too extreme")  # 186 recruits follow 6 flowering plants
+    assert noticed(found, "check_years_keep_rates")  # 186 recruits follow 6 flowering plants
     survivors = np.array(found["matrix"])
     survivors[0] -= found["fecundity"]
     for quantity, value in reference(field, "census_aquilegia_transitions").items():
@@ -206,12 +212,15 @@ def test_the_iceplants(field):
 
 
 def test_the_other_field_censuses(field):
-    plants = answer("census", field / "census_heliconia_CF4.csv", *FLAGS)
-    assert plants["observed"]["recruits"] == 63 and warned(plants, "41 individuals went missing")
-    assert "--id plot,plant" in refusal("census", field / "census_aquilegia.csv")
-    assert warned(
-        answer("census", field / "census_aquilegia.csv", "--id", "plot,plant", *FLAGS), "seed bank"
-    )
+    plants = answer("census", field / "census_heliconia_CF4.csv", "--missing", "dead", *FLAGS)
+    assert plants["observed"]["recruits"] == 63
+    assert noticed(answer("census", field / "census_aquilegia.csv", *FLAGS), "orphans")
+
+
+@pytest.mark.filterwarnings("ignore::varipop.DataWarning")
+def test_heliconias_three_plots_that_end_early_are_not_deaths(field):
+    fit = vp.fit_census(field / "census_heliconia.csv", replicates=200)
+    assert fit.life_cycle.growth_rate == approx(1.01, abs=0.01)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from data.examples.make_census import birds, follow
-from studies.population_helpers import answer, refusal, warned
+from studies.population_helpers import answer, asked, notice_text, noticed, refusal
 from varipop._core.errors import InputError
 from varipop.studies import census
 
@@ -86,7 +86,7 @@ def test_every_layout_gives_the_matrix_counted_by_hand(plain, layout):
     found = census.study(LAYOUTS[layout](plain), pool_years=True, **QUICK)
     assert found["stages"] == STAGES
     assert found["matrix"] == approx(expected)
-    assert any("Poisson" in sentence for sentence in found["assumptions"])
+    assert noticed(found, "shares_are_poisson")
 
 
 @pytest.mark.parametrize("layout", ["survival to the next", "transitions without ids"])
@@ -112,14 +112,16 @@ def test_missed_then_seen(run):
 
 def test_those_last_recorded_as_missing(run):
     text = "id,year,stage a,1,x a,2,missing b,1,x b,2,x c,1,x c,2,dead"
-    assert (found := run(text))["survival"] == approx([1 / 3]) and warned(found, "--missing")
-    assert run(text, "--missing", "unknown")["survival"] == [1 / 2]
+    codes, (dead, unknown) = run(text, command=asked)
+    assert codes == ["missing"]
+    assert answer(*dead)["survival"] == approx([1 / 3])
+    assert answer(*unknown)["survival"] == [1 / 2]
 
 
 def test_a_skipped_census_is_no_step(run):
     found = run("id,year,stage a,1,x a,2,x a,4,x a,5,x b,1,x b,2,x c,4,x")
     assert found["survival"] == [3 / 4] and found["observed"]["recruits"] == 0
-    assert warned(found, "Nobody was recorded in 3")
+    assert noticed(found, "censuses_skipped")
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,7 @@ def test_a_skipped_census_is_no_step(run):
 def test_alive_after_death(run, text):
     message = run(text, command=refusal)
     assert "k9" in message and "--as-recorded" in message
-    assert warned(run(text, "--as-recorded"), "after a recorded death")
+    assert noticed(run(text, "--as-recorded", "--missing", "dead"), "risen")
 
 
 def test_ids_that_repeat_across_plots(run):
@@ -154,7 +156,9 @@ def test_a_stage_with_no_fates_needs_a_stated_assumption(run):
         approx(1 / 3),
         None,
     ]
-    assert found["lambda"] is found["stable_structure"] is None and warned(found, "“large”")
+    assert found["lambda"] is found["stable_structure"] is None and "“large”" in notice_text(
+        found, "no_life_cycle"
+    )
     assert run(text, "--stages", "small+large")["lambda"] == approx(2 / 3)
 
 
@@ -168,21 +172,16 @@ def test_ages_move_up_and_the_last_class_holds_the_old(run):
     found = run(text)
     assert found["stages"] == ["1", "2", "3"]
     assert found["matrix"] == approx(np.array([[0, 2, 1], [1 / 2, 0, 0], [0, 2 / 3, 2 / 3]]))
-    assert run(text, "--stage", "age", "--last-age", 2)["survival"] == approx([1 / 2, 2 / 3])
+    assert run(text, "--last-age", 2)["survival"] == approx([1 / 2, 2 / 3])
 
 
 def test_recruits_are_shared_by_fecundity_or_among_the_breeders(run):
     text = "id,year,stage,cones a,1,p,1 b,1,q,3 c,1,q,0 a,2,q,0 b,2,p,0 d,2,p,0 e,2,p,0"
     assert run(text)["fecundity"] == approx([2 / 4, 2 * 3 / 4 / 2])
-    assert warned(run(text, "--offspring", "cones"), "--fecundity")
+    assert noticed(run(text, "--offspring", "cones"), "read_as_fecundity")
     unnamed = text.replace("cones", "notes")
     assert run(unnamed, "--breeding", "P,q")["fecundity"] == approx([2 / 3, 2 / 3])
-    assert warned(run(unnamed), "Nothing says who breeds")
-
-
-def test_a_plot_that_joins_late_is_noticed(plain):
-    rows = pd.concat([plain.assign(plot="P"), plain.query("year > 1").assign(plot="Q")])
-    assert warned(census.study(rows, id="plot,id", **QUICK).summary(), "“Q”", "recruits")
+    assert run(unnamed)["fecundity"] == approx([0, 1])  # recruits enter p, so q breeds
 
 
 @pytest.mark.parametrize(
@@ -190,11 +189,11 @@ def test_a_plot_that_joins_late_is_noticed(plain):
     [
         ({"stage": "stage", "size": "id"}, "Give only one"),
         ({"mesh": 50}, "census by size"),
-        ({"stages": "yearling,adult"}, "“subadult” is named 0 times"),
+        ({"stages": "yearling,adult"}, "it lacks “subadult”"),
         ({"breeding": "queen"}, "no stage “queen”"),
         ({"replicates": 10**6}, "at most 20,000"),
         ({"start": "1,2"}, "2 numbers for 3 stages"),
-        ({"survival": "stage"}, "both the stage and the survival"),
+        ({"stage": "stage", "survival": "stage"}, "both the stage and the survival"),
     ],
 )
 def test_bad_options_are_refused(plain, options, words):

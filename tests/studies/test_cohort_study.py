@@ -10,7 +10,8 @@ import pytest
 
 from studies import cohort_coverage
 from studies.cohort_coverage import marked, simulate
-from varipop._core.errors import InputError
+from studies.population_helpers import noticed
+from varipop._core.errors import AmbiguousError, InputError
 from varipop.inference.cohort import Measurements, checks, projection
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.models import cohort as model
@@ -40,7 +41,7 @@ def test_field_data_give_the_reference_values(field, name):
     found = cohort.study(field / f"{name}.csv")
     for key in ("alpha", "beta"):
         assert found[key] == pytest.approx(reference[name, key], abs=5e-5)
-    assert any("steps are unequal" in warning for warning in found.warnings)
+    assert noticed(found, "check_equal_steps")
 
 
 def test_the_fit_is_least_squares_with_an_intercept_per_interval(frame, result):
@@ -68,10 +69,10 @@ def test_groups_that_grow_differently_are_set_aside():
         rng.normal(50, 30, (200, 1)) + np.cumsum(4 * fed[:, None] + rng.normal(size=(200, 8)), 1)
     )
     rows["diet"] = fed[rows["id"]]
-    pooled = cohort.study(rows)
-    assert pooled["beta"] > 0.5
-    assert any("“diet”" in warning for warning in pooled.warnings)
-    assert abs(cohort.study(rows, group="diet")["beta"]) < 4 / np.sqrt(1_200)
+    with pytest.raises(AmbiguousError) as raised:
+        cohort.study(rows)
+    apart, pooled = (cohort.study(rows, **options) for _, options in raised.value.readings)
+    assert abs(apart["beta"]) < 4 / np.sqrt(1_200) and pooled["beta"] > 0.5
 
 
 def test_measurement_error_hides_memory_and_can_be_corrected_for():
@@ -86,8 +87,9 @@ def test_measurement_error_hides_memory_and_can_be_corrected_for():
 
 
 def test_the_risk_of_measurement_error_is_always_named(frame, result):
-    for found in (result, cohort.study(frame, error_sd=0.2), cohort.study(frame, instruments=True)):
-        assert any("easurement error" in warning for warning in found.warnings)
+    assert noticed(result, "error_not_corrected")
+    assert noticed(cohort.study(frame, error_sd=0.2), "error_as_stated")
+    assert noticed(cohort.study(frame, instruments=True), "error_by_instruments")
 
 
 def test_layout_order_dates_and_units_change_nothing(frame, result):
@@ -109,7 +111,7 @@ def test_layout_order_dates_and_units_change_nothing(frame, result):
 def test_growth_across_a_missed_census_is_not_a_step(frame, result):
     found = cohort.study(frame.drop(index=3))
     assert found["records"] == result["records"] - 3
-    assert any("1 gap" in note for note in found["notes"])
+    assert noticed(found, "gaps_in_growth")
 
 
 def test_individuals_measured_on_their_own_days(frame, result):
@@ -117,7 +119,7 @@ def test_individuals_measured_on_their_own_days(frame, result):
     nearby = cohort.study(frame.assign(time=frame["time"] + rng.uniform(0, 0.2, 60)[frame["id"]]))
     assert nearby["beta"] == pytest.approx(result["beta"])
     apart = cohort.study(frame.assign(time=frame["time"] + rng.uniform(0, 50, 60)[frame["id"]]))
-    assert any("share no censuses" in warning for warning in apart.warnings)
+    assert noticed(apart, "one_intercept")
 
 
 def test_the_projection_agrees_with_the_papers_model_and_matrix():
@@ -195,22 +197,22 @@ def test_the_example_needs_more_than_a_coarse_matrix(root):
     found = cohort.study(root / "data/examples/cohort_simulated.csv")
     assert found.intervals["matrix_error"][0] > 0.1
     assert found["recommended_model"] == "Matrix, 20 sizes"
-    assert not any("out by" in warning for warning in found.warnings)
+    assert not noticed(found, "if_survival_rose")
 
 
 def test_what_cannot_be_estimated_is_null_with_a_reason(frame):
     negative = json.loads(cohort.study(frame.assign(size=frame["size"] - 500)).to_json())
     assert negative["b1"] is None
-    assert any("zero or below" in warning for warning in negative["warnings"])
+    assert noticed(negative, "no_b1")
     steep = frame.assign(size=frame["size"] * 3.0 ** frame["time"])
     exploded = json.loads(cohort.study(steep, horizon=1_000).to_json())
     assert exploded["matrix_error"] is None
-    assert any("explodes" in warning for warning in exploded["warnings"])
+    assert noticed(exploded, "no_matrix_error")
 
 
 def test_a_small_study_is_warned_of(frame, result):
-    assert not any("small study" in warning for warning in result.warnings)
-    assert any("small study" in warning for warning in cohort.study(frame.head(80)).warnings)
+    assert not noticed(result, "check_enough_individuals")
+    assert noticed(cohort.study(frame.head(80)), "check_enough_individuals")
 
 
 @pytest.mark.parametrize(
@@ -226,7 +228,7 @@ def test_a_small_study_is_warned_of(frame, result):
         (lambda f: f, {"survival": "10:0.5,0.7"}, "not a survival curve"),
         (lambda f: f, {"horizon": 10**6}, "at most 1,000"),
         (lambda f: f, {"size": "sise"}, "Set `size` to “size”"),
-        (lambda f: f, {"size": "time"}, "both the time and the size"),
+        (lambda f: f, {"size": "time", "time": "time"}, "both the time and the size"),
     ],
 )
 def test_bad_input_is_refused(frame, change, options, message):

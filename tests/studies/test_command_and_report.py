@@ -21,7 +21,7 @@ from typer.testing import CliRunner
 from varipop import InputError, cli, fit_growth
 from varipop._core import progress, sources
 from varipop._core.options.command import with_flags
-from varipop._core.options.studies import COMMANDS, options_of
+from varipop._core.options.studies import COMMANDS, KINDS, options_of
 from varipop.reports.report import Report
 from varipop.studies.result import Result
 
@@ -56,7 +56,8 @@ def test_every_option_is_a_flag_a_keyword_and_a_documented_parameter(kind):
     _, *keywords = inspect.signature(study).parameters
     assert keywords == list(options_of(kind).declared())
     flags = re.findall(r"^  --([a-z-]+)", run(kind, "--help").stdout, re.MULTILINE)
-    assert flags == [name.replace("_", "-") for name in dict.fromkeys([*keywords, *SHARED_FLAGS])]
+    of_command = [*(["save_reading"] if kind in KINDS else []), *SHARED_FLAGS]
+    assert flags == [name.replace("_", "-") for name in dict.fromkeys([*keywords, *of_command])]
     assert all(f"\n{name} : " in study.__doc__ for name in keywords)
 
 

@@ -13,7 +13,13 @@ from scipy import optimize, stats
 import varipop as vp
 from data.examples import make_counts
 from studies import field_coverage, field_worlds
-from studies.population_helpers import answer, offered, refusal, warned
+from studies.population_helpers import (
+    answer,
+    doubts,
+    noticed,
+    offered,
+    refusal,
+)
 from varipop.inference import counts
 from varipop.studies.counts import study
 
@@ -109,12 +115,14 @@ def test_the_checks_fail_when_they_should_and_seldom_otherwise():
     assert fit(100, error=0.3).checks().passed["no_observation_error"] is False
     time, count = field_worlds.series(30, 1)
     count[12] *= 10
-    assert "in row 13 decides it" in study(pd.DataFrame({"year": time, "N": count}))["answer"][0]
+    assert "check_no_deciding_value" in doubts(study(pd.DataFrame({"year": time, "N": count})))
 
 
 FILES = {
     "backwards, with a title": "A herd\n" + PLAIN[::-1].to_csv(index=False),
     "another name": PLAIN.rename(columns={"count": "females"}).to_csv(index=False),
+    "years by their values": PLAIN.rename(columns={"year": "winter"}).to_csv(index=False),
+    "no header": PLAIN.to_csv(index=False, header=False),
     "row numbers": PLAIN.set_axis(range(1, 6)).rename(columns={"count": "elk"}).to_csv(),
     "a blank year": PLAIN.to_csv(index=False) + "2004,NA\n",
     "a repeated row": PLAIN.to_csv(index=False) + "2006,1390\n",
@@ -142,7 +150,6 @@ def test_every_layout_gives_the_same_fit_and_a_command_that_repeats_it(tmp_path,
             index=False
         ),
         PLAIN.rename(columns={"count": "cows"}).assign(bulls=3).to_csv(index=False),
-        PLAIN.rename(columns={"year": "winter"}).to_csv(index=False),
     ],
 )
 def test_what_could_be_read_in_two_ways_is_asked_about(tmp_path, text):
@@ -170,7 +177,11 @@ def test_a_fault_is_named(rows, options, message):
 
 def test_counts_with_no_scatter_give_no_risk():
     found = study(PLAIN.assign(count=50)).summary()
-    assert found["mu"] == 0 and found["extinction_probability"] is None and warned(found, "exactly")
+    assert (
+        found["mu"] == 0
+        and found["extinction_probability"] is None
+        and noticed(found, "no_extinction_probability")
+    )
 
 
 @pytest.mark.slow

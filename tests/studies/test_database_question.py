@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import varipop as vp
-from studies.population_helpers import answer, refusal, warned
+from studies.population_helpers import answer, notice_text, noticed, refusal
 from varipop.models import variance
 
 
@@ -71,7 +71,7 @@ def test_a_condition_that_cannot_be_meant_is_refused(file, condition, words):
 def test_text_that_a_comparison_passes_over_is_warned_of(changed):
     file = changed(lambda rows: rows[:3].assign(MatrixStartYear=["2001", "c. 2002", "2003"]))
     found = answer("database", file, "--where", "MatrixStartYear>2001")
-    assert found["matrices"] == 1 and warned(found, "1 row", "c. 2002")
+    assert found["matrices"] == 1 and "c. 2002" in notice_text(found, "rows_passed_over")
 
 
 def test_a_populations_years_are_an_environment_in_order(changed):
@@ -174,7 +174,9 @@ def test_a_matrix_without_its_births_is_not_placed(file, tmp_path):
     assert "Give that as --matrix" in refusal("database", file, "--fertility", "first-row")
 
 
-@pytest.mark.parametrize(("rows", "words"), [("53", "no matrix passes"), ("1,53", "too few")])
-def test_too_little_to_go_on_is_said_and_still_reported(file, tmp_path, rows, words):
+@pytest.mark.parametrize(
+    ("rows", "code"), [("53", "no_ratios"), ("1,53", "no_interval_of_variance_ratio")]
+)
+def test_too_little_to_go_on_is_said_and_still_reported(file, tmp_path, rows, code):
     found = answer("database", file, "--where", f"row={rows}", "--report", tmp_path)
-    assert warned(found, words[1:]) and (tmp_path / "report.html").is_file()
+    assert noticed(found, code) and (tmp_path / "report.html").is_file()

@@ -137,7 +137,7 @@ def test_what_is_no_database_is_refused_by_name(tmp_path, root):
 def test_two_releases_that_share_matrices_are_warned_of(tmp_path):
     old = release(tmp_path / "old.RData", [parts()], MatrixID=[7], Code=[1.0])
     new = flat(tmp_path / "new.csv", [parts()] * 2, MatrixID=[7, 8], Code="01", flags="mine")
-    with pytest.warns(vp.DataWarning, match="repeated in 1 row"):
+    with pytest.warns(vp.DataWarning, match="MatrixID"):
         table = vp.read_database([old, new]).table()
     assert table["Code"].tolist() == ["1", "01", "01"] and table.index.tolist() == [1, 2, 3]
     assert table["flags_in_file"][3] == "mine" and table["flags"][3] == ""

@@ -9,7 +9,7 @@ from pytest import approx
 
 import varipop as vp
 from studies import census_coverage as worlds
-from studies.population_helpers import warned
+from studies.population_helpers import noticed
 from varipop.inference.capture import likelihood
 from varipop.studies import census
 
@@ -96,7 +96,7 @@ def test_immigrants_are_not_taken_for_recruits():
     )
     seen = thinned(pd.concat([rows, moved]), 0.6)
     found = census.study(seen, recruit_stages="yearling", **QUICK).summary()
-    assert warned(found, "first found when older", "immigrants")
+    assert noticed(found, "check_newcomers_explained")
 
 
 def test_fates_filled_in_from_the_sightings_are_not_believed():
@@ -105,7 +105,7 @@ def test_fates_filled_in_from_the_sightings_are_not_believed():
         survival=seen.duplicated("id", keep="last").astype(float).mask(seen.year == 8)
     )
     plain, found = (census.study(x, **QUICK) for x in (seen, filled))
-    assert found["matrix"] == approx(plain["matrix"]) and "filled in" in found["notes"][-1]
+    assert found["matrix"] == approx(plain["matrix"]) and noticed(found, "fates_from_sightings")
 
 
 def test_the_report_says_what_was_done_and_takes_back_what_no_longer_holds():
@@ -114,10 +114,11 @@ def test_the_report_says_what_was_done_and_takes_back_what_no_longer_holds():
     found = result.summary()
     assert len(found["detection"]) == 8 and found["detection_model"]["kind"] == "time"
     assert (
-        warned(found, "apparent") and "first census" in found["detection_model"]["unidentified"][0]
+        noticed(found, "detection_modelled")
+        and "first census" in found["detection_model"]["unidentified"][0]
     )
-    assert not any("never seen again died" in sentence for sentence in found["assumptions"])
-    assert any("never seen again died" in sentence for sentence in naive["assumptions"])
+    assert not noticed(found, "absent_as_dead")
+    assert noticed(naive, "absent_as_dead")
     assert naive["detection"] is None and "survivors were missed" in naive["answer"][0]
     assert pickle.loads(pickle.dumps(result)).to_html().count("<img") == 9
 

@@ -11,7 +11,7 @@ from pytest import approx
 
 import varipop as vp
 from studies import field_coverage, field_worlds
-from studies.population_helpers import answer, warned
+from studies.population_helpers import answer, doubts, noticed
 from varipop.inference.meta_regression import MetaRegression
 from varipop.studies import census
 
@@ -127,9 +127,9 @@ def test_the_command_answers_for_the_changed_climate_and_warns_of_extrapolation(
     colder = answer(*usual, "--shift", "Warmth=-5", "--sd-factor", "warmth=1.5")
     assert colder["extinction_probability"] > plain["extinction_probability"]
     assert colder["present_extinction_probability"] == plain["extinction_probability"]
-    assert "outside the range seen" in colder["answer"][0] and not warned(plain, "extrapolation")
-    assert plain["intervals"]["drivers"]["warmth"]["risk_per_mean"] is None and warned(
-        plain, "no intervals"
+    assert "extrapolation" in doubts(colder) and not noticed(plain, "extrapolation")
+    assert plain["intervals"]["drivers"]["warmth"]["risk_per_mean"] is None and noticed(
+        plain, "no_sensitivity_intervals"
     )
     assert answer(*shlex.split(colder["command"])[1:])["intervals"] == colder["intervals"]
 
@@ -162,7 +162,7 @@ def test_dates_meet_years_and_a_missing_year_is_left_out(study):
     rows, weather = study
     dated = rows.assign(year=rows.year.astype(str) + "-06-01").rename(columns={"year": "date"})
     pd.testing.assert_frame_equal(drivers(dated, weather).summary(), drivers(*study).summary())
-    with pytest.warns(vp.DataWarning, match="known for 2013"):
+    with pytest.warns(vp.DataWarning, match="2013"):
         gap = drivers(rows, weather.query("year != 2013")).summary()
     shorter = drivers(
         rows.query("year < 2014").assign(offspring=lambda x: x.offspring.mask(x.year == 2013)),
@@ -194,8 +194,8 @@ def test_a_fault_is_named(study, change, options, message):
 def test_drivers_that_follow_from_each_other_give_no_slopes_and_no_changed_risk(study):
     twice = study[1].assign(fahrenheit=32 + 1.8 * study[1].warmth)
     found = census.study(study[0], drivers=twice, shift="warmth=1", **QUICK).summary()
-    assert found["drivers"] is found["extinction_probability"] is None and warned(
-        found, "follows from"
+    assert found["drivers"] is found["extinction_probability"] is None and noticed(
+        found, "no_drivers"
     )
 
 

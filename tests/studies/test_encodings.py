@@ -3,7 +3,8 @@
 import pytest
 
 from varipop import InputError
-from varipop.readers.encodings import decode
+from varipop.readers.files.encodings import decode
+from varipop.readers.notices import Code
 
 DETECTED = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 WORDS = ["adult", "små", "Größe", "élevé", "Muñoz", "Ærø", "°C", "€", "“a”", "Höhe (m²)"]
@@ -19,10 +20,10 @@ def test_one_word_at_the_very_end_is_read_rightly(encoding, rows):
 
 def test_a_code_page_is_a_guess_that_shows_a_word_and_can_be_overruled():
     content = "id,stage\n1,взрослый\n".encode("cp1251")
-    (warning,) = decode("a.csv", content, None).warnings
-    assert "âçðîñëûé" in warning and "`encoding`" in warning
+    (notice,) = decode("a.csv", content, None).notices
+    assert (notice.code, notice.facts["word"]) == (Code.CODE_PAGE, "âçðîñëûé")
     stated = decode("a.csv", content, "cp1251")
-    assert (stated.text, stated.warnings) == ("id,stage\n1,взрослый\n", [])
+    assert (stated.text, stated.notices) == ("id,stage\n1,взрослый\n", [])
 
 
 @pytest.mark.parametrize(

@@ -87,6 +87,15 @@ def test_a_stamp_follows_its_own_data_and_options_only(plans, tmp_path):
         assert (a != before[0], b == before[1]) == (True, True)
 
 
+def test_a_study_takes_a_reading_and_its_stamp_follows_it(plans, tmp_path):
+    entry = MINE | {"reading": "b.csv"}
+    before = plans(studies={"mine": entry})["mine"]
+    assert (tmp_path / "b.csv").samefile(before.options["reading"])
+    stamp = before.stamp
+    (tmp_path / "b.csv").write_text("edited")
+    assert plans(studies={"mine": entry})["mine"].stamp != stamp
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_studys_code_is_in_its_own_hash_and_no_others(root, kind):
     cells = json.loads((root / f"notebooks/studies/{kind}.ipynb").read_bytes())["cells"]

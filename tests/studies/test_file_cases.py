@@ -1,7 +1,8 @@
 """Small invented files, each of a kind that is easily misread.
 
-Each case in `file_cases/cases.csv` has one outcome. Either the file is refused in the words given,
-or its finding has the right value (in JSON, or that of another command) with any warning given.
+Each case in `file_cases/cases.csv` has one outcome. Either it is refused, naming something; or its
+finding has the right value, in JSON or as that of another command. If it has questions, just those
+are asked, every command that is offered works, and the first gives that value.
 """
 
 import csv
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from studies.population_helpers import answer, offered, refusal, warned
+from studies.population_helpers import answer, asked, doubts, refusal
 
 FOLDER = Path(__file__).with_name("file_cases")
 CASES = list(csv.DictReader((FOLDER / "cases.csv").read_text(encoding="utf-8").splitlines()))
@@ -36,38 +37,27 @@ def finding(found, key):
     return found
 
 
+def expected(case):
+    if case["right"].startswith("="):
+        return finding(answer(*arguments(case["right"][1:])), case["finding"])
+    return json.loads(case["right"])
+
+
 @pytest.mark.parametrize("case", CASES, ids=[case["arguments"] for case in CASES])
 def test_a_case_has_its_outcome(case):
+    commands = [arguments(case["arguments"])]
     if case["refusal"]:
-        message = refusal(*arguments(case["arguments"]))
-        assert case["refusal"] in message
-        assert all(answer(*command)["answer"] for command in offered(message))
+        assert case["refusal"] in refusal(*commands[0])
         return
-    found = answer(*arguments(case["arguments"]))
-    assert not case["warning"] or warned(found, case["warning"])
-    if right := case["right"]:
-        if right.startswith("="):
-            expected = finding(answer(*arguments(right[1:])), case["finding"])
-        else:
-            expected = json.loads(right)
-        assert finding(found, case["finding"]) == approx(expected, abs=6e-4)
-    again = answer(*shlex.split(found["command"])[1:])
-    assert again["intervals"] == found["intervals"]
-    assert not right or finding(again, case["finding"]) == finding(found, case["finding"])
-
-
-@pytest.mark.parametrize(
-    ("asked", "plain"),
-    [
-        ("status_AD.csv", "right_stage.csv"),
-        ("size_status_AD.csv", "right_size.csv"),
-        ("stage_D.csv", "right_stage.csv"),
-        ("wide_zero.csv", "right_no_offspring.csv"),
-    ],
-)
-def test_the_first_command_offered_gives_the_plain_files_answer(asked, plain):
-    first, *_ = offered(refusal(*arguments(f"census {asked}")))
-    assert answer(*first)["matrix"] == answer(*arguments(f"census {plain}"))["matrix"]
+    if case["questions"]:
+        codes, commands = asked(*commands[0])
+        assert codes == case["questions"].split()
+    result, *_ = (answer(*command) for command in commands)
+    if case["right"]:
+        value, right = finding(result, case["finding"]), expected(case)
+        assert value == right or value == approx(right, abs=6e-4)
+    again = answer(*shlex.split(result["command"])[1:])
+    assert (again["intervals"], again["answer"]) == (result["intervals"], result["answer"])
 
 
 def test_a_column_that_differs_on_every_row_is_never_offered_as_an_id():
@@ -90,12 +80,8 @@ def test_only_rows_that_were_never_used_are_left_out():
     assert left_out["rows"] == [[7, 11]]  # the five with no size in 2012
 
 
-def test_one_value_is_named_with_its_row_and_the_result_without_it():
-    found, without = (answer("cohort", "cohort_999.csv", *more) for more in ([], ["--unseen", 999]))
-    lines = (FOLDER / "cohort_999.csv").read_text().splitlines()
-    row = next(i for i, line in enumerate(lines, 1) if ",999" in line)
-    assert warned(found, f"999 in row {row}", f"β is {without['beta']:.3f}")
-    assert f"in doubt: the size 999 in row {row} decides it." in found["answer"][0]
+def test_a_value_that_is_said_to_be_real_is_still_doubted_if_it_decides_the_result():
+    assert doubts(answer("cohort", "cohort_999.csv", "--real", 999)) == ["check_no_deciding_value"]
 
 
 def test_a_long_step_is_also_given_per_year():

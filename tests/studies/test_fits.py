@@ -86,10 +86,11 @@ def test_a_fitted_ipm_is_the_librarys_and_survives_pickling(results):
 
 
 def test_doubts_about_a_table_reach_a_caller_who_has_no_report():
-    rows = worlds.census("shared", 100, 4, seed=1)
-    with pytest.warns(vp.DataWarning, match="`breeding`"):
+    rows = worlds.census("known", 100, 6, seed=1).query("year != 3")
+    with pytest.warns(vp.DataWarning) as caught:
         fit = vp.fit_census(rows, replicates=200)
-    assert "Nothing says who breeds" in fit.warnings[0] and fit.warnings[0] in repr(fit)
+    assert [warning.message.code for warning in caught] == ["censuses_skipped"]
+    assert fit.warnings == (str(caught[0].message),) and fit.warnings[0] in repr(fit)
 
 
 def test_a_census_without_a_whole_life_cycle_has_no_fit():
@@ -232,7 +233,9 @@ def test_a_fit_points_out_a_mistyped_stage(root):
     table = pd.read_csv(root / "data/examples/census_simulated.csv", skiprows=1)
     assert vp.fit_census(table).checks()["passed"].all()
     table.loc[0, "stage"] = "subadlut"
-    with pytest.warns(vp.DataWarning, match="a slip for “subadult”"):
-        fit = vp.fit_census(table, replicates=200)
+    with pytest.raises(vp.AmbiguousError) as raised:
+        vp.fit_census(table)
+    _, (_, as_its_own_stage) = raised.value.readings
+    fit = vp.fit_census(table, replicates=200, **as_its_own_stage)
     assert "enough_in_each_stage" in repr(fit)
     assert "subadlut" in fit.checks().loc["enough_in_each_stage", "statistics"]

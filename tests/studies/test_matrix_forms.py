@@ -6,7 +6,15 @@ import pytest
 from pytest import approx
 from scipy import optimize
 
-from studies.population_helpers import answer, offered, refusal, warned
+from studies.population_helpers import (
+    answer,
+    asked,
+    doubts,
+    notice_text,
+    noticed,
+    offered,
+    refusal,
+)
 
 A = np.array([[0, 0.4, 1.6], [0.5, 0.2, 0], [0, 0.4, 0.7]])
 B = np.array([[0, 0.2, 1.1], [0.4, 0.3, 0], [0, 0.3, 0.8]])
@@ -85,6 +93,7 @@ ONE = {
     "with the dead": text(A) + "dead,.5,.4,.3\n",
     "with the dead as a stage": "j,s,a,dead\n0,.4,1.6,0\n.5,.2,0,0\n0,.4,.7,0\n.5,.4,.3,1\n",
     "with its λ below": text(A) + "\nlambda,1.1\n",
+    "above a projection": f"{text(A)}\nyear,j,s,a\n" + "".join(f"{t},5,3,2\n" for t in range(9)),
     "below its details": "Site,4\nYear,2004\n\n" + text(A),
     "stages that look like rates": "eggs,P,F\n" + text(A, header=False, index=False),
     "entries by number": "x,stasis,growth,mx\n1,0,.5,0\n2,.2,.4,.4\n3,.7,0,1.6\n",
@@ -104,16 +113,23 @@ def test_one_matrix(run, form):
     found = run(ONE[form])
     assert np.array(found["matrix"]) == approx(A) and "yearly_lambda" not in found
     assert found["R0"] == approx(0.625 * (0.4 + 0.4 * 1.6 / 0.3))
-    assert "in doubt" not in found["answer"][0]
+    assert not doubts(found)
 
 
 ENTRIES = [f"a{i}{j}" for i in (1, 2, 3) for j in (1, 2, 3)]
 BY_ROW = pd.DataFrame([A.ravel(), B.ravel()], columns=ENTRIES).assign(year=[2001, 2002])
-TWO = {
+UNDATED = {
     "apart": f"{text(A)}\n{text(B)}",
     "headed again": text(A) + text(B),
     "one heading": text(A) + text(B, header=False),
     "bare": text(A, header=False, index=False) + "\n" + text(B, header=False, index=False),
+    "MATLAB": "A1 = [0 .4 1.6; .5 .2 0; 0 .4 .7]\nA2 = [0 .2 1.1; .4 .3 0; 0 .3 .8]",
+    "U and F, twice": "".join(
+        f"U\n{text(m * [[0], [1], [1]])}F\n{text(m * [[1], [0], [0]])}" for m in (A, B)
+    ),
+    "places": {"north": A, "south": B},
+}
+TWO = {
     "titled, bare": "".join(
         f"{y}\n{text(m, header=False, index=False)}" for y, m in ((2001, A), (2002, B))
     ),
@@ -124,10 +140,6 @@ TWO = {
     ).to_csv(),
     "a list in R": "".join(
         f"$A{y}\n{pd.DataFrame(m, STAGES, STAGES)}\n\n" for y, m in ((85, A), (86, B))
-    ),
-    "MATLAB": "A1 = [0 .4 1.6; .5 .2 0; 0 .4 .7]\nA2 = [0 .2 1.1; .4 .3 0; 0 .3 .8]",
-    "U and F, twice": "".join(
-        f"U\n{text(m * [[0], [1], [1]])}F\n{text(m * [[1], [0], [0]])}" for m in (A, B)
     ),
     "one to a row": BY_ROW.to_csv(),
     "and their mean": pd.concat([BY_ROW, BY_ROW[:1].assign(year="pooled")]).to_csv(index=False),
@@ -154,20 +166,29 @@ def test_what_was_passed_over_is_named(run):
     found = run(sheets)
     assert found["lambda"] == approx(rate(A))
     assert list(found["reading"]["unused_sheets"]) == ["Sheet2", "Sheet3"]
-    assert found["command"].count("--sheet Sheet1")
-    assert "may hold elasticities" in run(sheets, "--sheet", "Sheet2")["answer"][0]
+    assert found["reading"]["saved"]["matrices"] == ["Sheet1"]
+    assert "may_be_elasticities" in doubts(run(sheets, "--sheet", "Sheet2"))
 
 
 def test_one_entry_that_decides_the_years_is_named(run):
     slipped = np.where(B == 1.1, 110, B)
     found = run({"2001": A, "2002": slipped, "2003": A})
-    assert warned(found, "110 from “adult” to “juv”", "2002", f"λ is {rate(A):.4g}")
-    assert "in doubt" not in run({"2001": A, "2002": B, "2003": A})["answer"][0]
+    text = notice_text(found, "check_no_deciding_value")
+    assert all(fact in text for fact in ("110", "adult", "juv", "2002", f"{rate(A):.4g}"))
+    assert not doubts(run({"2001": A, "2002": B, "2003": A}))
 
 
-def test_sheets_named_for_places_are_doubted_as_years(run):
-    assert warned(run({"north": A, "south": B}), "“north” and “south” were taken as years")
-    assert len(run(dict(zip("ABCDEF", [A, B] * 3, strict=True)))["yearly_lambda"]) == 6
+@pytest.mark.parametrize("form", UNDATED)
+def test_matrices_with_no_years_may_be_of_sites(run, form):
+    codes, (both, first, second) = run(UNDATED[form], command=asked)
+    assert codes == ["years_or_sites"]
+    assert answer(*both)["yearly_lambda"] == approx([rate(A), rate(B)])
+    assert [answer(*first)["lambda"], answer(*second)["lambda"]] == approx([rate(A), rate(B)])
+
+
+def test_sheets_a_to_f_are_not_the_parts_of_one_matrix(run):
+    _, (every, *_) = run(dict(zip("ABCDEF", [A, B] * 3, strict=True)), command=asked)
+    assert len(answer(*every)["yearly_lambda"]) == 6
 
 
 @pytest.mark.parametrize(
@@ -232,8 +253,11 @@ AGES, ALIVE, BIRTHS = (
         pd.DataFrame(
             {"Age (years)": AGES, "qx": 1 - np.append(ALIVE[1:], 0) / ALIVE, "mx": BIRTHS}
         ),
+        pd.DataFrame(
+            {"Age (years)": AGES, "S(x)": 500 * ALIVE, "b(x)": BIRTHS, "l(x)": ALIVE, "g(x)": 0.5}
+        ),
     ],
-    ids=["lx", "without age 0", "nx", "qx"],
+    ids=["lx", "without age 0", "nx", "qx", "a textbook's"],
 )
 def test_a_life_table_solves_the_euler_lotka_equation(run, table):
     yearly = optimize.brentq(
@@ -265,7 +289,7 @@ def test_survival_above_1_is_rescaled_only_if_rounding_explains_it(run, stay, pa
         return
     found = run(*content)
     assert np.sum(found["matrix"], axis=0)[1] == approx(1)
-    assert any("rescaled to 1" in note for note in found["notes"])
+    assert noticed(found, "survival_rescaled")
 
 
 def test_compadres_own_labels(field, tmp_path):

@@ -5,7 +5,14 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from studies.population_helpers import answer, cell, reference, refusal, warned
+from studies.population_helpers import (
+    answer,
+    cell,
+    notice_text,
+    noticed,
+    reference,
+    refusal,
+)
 from varipop._core.errors import InputError
 from varipop.studies import matrix
 
@@ -33,14 +40,14 @@ def test_a_periodic_life_cycle(saved):
     assert found["stable_structure"] == approx(np.array([8, 4, 1]) / 13)
     assert sorted(np.ravel(found["elasticity"]))[-3:] == approx([1 / 3] * 3)
     assert found["damping_ratio"] == 1
-    assert warned(found, "period 3")
+    assert "period 3" in notice_text(found, "life_cycle")
 
 
 def test_an_immortal_stage(split):
     found = answer(*split([[0, 0], [0.5, 1]], [[0, 2], [0, 0]]))
     assert found["lambda"] == approx(1.618034)
     assert found["R0"] is None and found["life_expectancy"] == [None, None]
-    assert warned(found, "stage 2", "infinite")
+    assert "stage 2" in notice_text(found, "life_cycle")
 
 
 def test_several_kinds_of_offspring_however_they_are_given(split, saved):
@@ -52,7 +59,7 @@ def test_several_kinds_of_offspring_however_they_are_given(split, saved):
     ):
         found = answer(*arguments)
         assert (found["R0"], found["lambda"]) == approx((3, 1.780776))
-    assert warned(found, "survival alone")
+    assert noticed(found, "fertility_added")
 
 
 def test_survival_above_one_is_refused_but_rounding_passes(split):
@@ -108,7 +115,7 @@ def test_simulated_risk_meets_the_exact_and_a_lone_stage_meets_theory():
 def test_a_doubtful_split_is_not_guessed(rows):
     found = matrix.study(rows).summary()
     assert found["R0"] is None and found["extinction_probability"] is None
-    assert found["lambda"] > 0 and warned(found, "`fertility`")
+    assert found["lambda"] > 0 and noticed(found, "no_fertility")
 
 
 def test_years_are_aligned_by_label_and_fertility_may_be_some_rows_or_yearly():

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from studies.population_helpers import answer, refusal, warned
+from studies.population_helpers import answer, notice_text, noticed, refusal
 from varipop.models import branching, life_history, ltre, transients, variance
 from varipop.models.life_cycle import LifeCycle
 from varipop.studies import matrix
@@ -110,7 +110,9 @@ def test_a_file_of_births_is_not_taken_for_the_references(saved):
     doubtful = saved("doubtful", more + np.diag([0.1, 0, 0]))
     found = answer(*study, "--reference", doubtful)
     assert found["ltre"]["fixed"]["by_rate"]["lambda"] is None
-    assert found["ltre"]["fixed"]["exact"]["total"] < 0 and warned(found, "--reference-fertility")
+    assert found["ltre"]["fixed"]["exact"]["total"] < 0 and "--reference-fertility" in notice_text(
+        found, "undetermined"
+    )
 
     own = "--reference", saved("b", more), "--reference-fertility", saved("g", more * FIRST_ROW)
     parts = answer(*study, *own)["ltre"]["fixed"]["by_rate"]["lambda"]
@@ -124,8 +126,8 @@ def test_a_difference_that_the_rates_cannot_explain_is_warned_of():
     survival, before, after = np.diag([0.9, 0.2]), np.diag([0.2, 0.7]), np.diag([0.2, 1.31])
     births = {"fertility": after, "reference_fertility": before}
     found = matrix.study(survival + after, reference=survival + before, start=[5, 5], **births)
-    assert warned(found, "the demographic variance unexplained")
-    assert not warned(found, "λ unexplained")
+    remainder = notice_text(found, "ltre_remainder")
+    assert "demographic variance" in remainder and "λ" not in remainder
 
 
 def test_a_reference_with_other_stages_is_refused(saved, tmp_path):
@@ -135,7 +137,7 @@ def test_a_reference_with_other_stages_is_refused(saved, tmp_path):
 
 
 # The findings that are null, each with the words of the warning that must say why.
-NO_COHORT = dict.fromkeys(("life_table", "entropy"), "does not say where newborns start")
+NO_COHORT = dict.fromkeys(("life_table", "entropy"), "undetermined")
 OF_STRUCTURE = ("vital_rate_elasticity", "transients", "stochastic_elasticity")
 
 
@@ -143,14 +145,14 @@ OF_STRUCTURE = ("vital_rate_elasticity", "transients", "stochastic_elasticity")
     ("survival", "births", "nulls"),
     [
         ([[0.5]], [[0]], NO_COHORT),
-        ([[0]], [[0]], NO_COHORT | dict.fromkeys(OF_STRUCTURE, "there is no stable structure")),
+        ([[0]], [[0]], NO_COHORT | dict.fromkeys(OF_STRUCTURE, "life_cycle")),
         ([[1.0]], [[0]], NO_COHORT),
         ([[0, 0], [0.5, 1]], [[0, 2], [0, 0]], {}),
-        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]], {"stochastic_elasticity": "forgets its start"}),
+        ([[0, 0], [0.5, 0]], [[0, 2], [0, 0]], {"stochastic_elasticity": "undetermined"}),
         (
             [[0.5, 0], [0, 0.5]],
             [[0.6, 0], [0, 0.6]],
-            NO_COHORT | dict.fromkeys(OF_STRUCTURE, "reproductive value are not determined"),
+            NO_COHORT | dict.fromkeys(OF_STRUCTURE, "life_cycle"),
         ),
         ([[0, 0], [0, 0.9]], [[0, 1], [0, 0]], {}),
     ],
@@ -173,4 +175,4 @@ def test_an_odd_life_cycle_still_gives_a_page_and_says_why_a_result_is_null(
     found = result.summary()
     assert "Further analyses" in result.to_html()
     assert {key for key in (*NO_COHORT, *OF_STRUCTURE) if found[key] is None} == nulls.keys()
-    assert all(warned(found, reason) for reason in nulls.values())
+    assert all(noticed(found, code) for code in nulls.values())

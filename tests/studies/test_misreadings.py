@@ -10,7 +10,16 @@ from pytest import approx
 
 from data.examples.make_census import birds, follow
 from studies.cohort_coverage import simulate
-from studies.population_helpers import answer, invoke, offered, refusal, warned
+from studies.population_helpers import (
+    answer,
+    asked,
+    doubts,
+    invoke,
+    notice_text,
+    noticed,
+    offered,
+    refusal,
+)
 from varipop._core.options.studies import KINDS
 from varipop.readers import limits
 
@@ -49,10 +58,6 @@ def corpses(rows):
     return rows.groupby("id").tail(1).query("year < 2005").eval("year = year + 1")
 
 
-def doubt(found):
-    return found["answer"][0].split(". ")[0].partition("but the result is in doubt: ")[2]
-
-
 def test_codes_are_listed_and_an_unknown_one_is_never_alive(run, rows):
     dead = corpses(rows)
     coded = pd.concat(
@@ -62,7 +67,7 @@ def test_codes_are_listed_and_an_unknown_one_is_never_alive(run, rows):
     found = run(coded, "--dead", "D,X")
     assert found["matrix"] == run(rows)["matrix"]
     assert found["reading"]["codes"]["status"] == {"A": "alive", "D": "dead", "X": "dead"}
-    assert "--dead D,X --alive A" in found["command"]
+    assert "--dead status=D,status=X --alive status=A" in found["command"]
 
 
 def test_one_first_found_dead_does_not_change_what_a_status_means(run, rows):
@@ -92,24 +97,24 @@ def test_none_says_that_there_is_no_such_column(run, rows):
     without = run(rows.drop(columns="offspring"))
     assert run(rows, "--offspring", "none")["matrix"] == without["matrix"] != run(rows)["matrix"]
     sized = rows.assign(size=np.random.default_rng(1).uniform(5, 9, len(rows)))
-    assert warned(run(sized), "“size” went unused")
+    assert run(sized)["reading"]["unused_columns"] == ["size"]
     assert "size" in run(sized, "--stage", "none")["columns"]
 
 
 def test_an_empty_column_has_no_role(run, rows):
     found = run(rows.assign(offspring=None, next_stage=None))
     assert found["matrix"] == run(rows.drop(columns="offspring"))["matrix"]
-    assert warned(found, "“offspring” is empty") and warned(found, "“next_stage” is empty")
+    assert found["reading"]["unused_columns"] == ["offspring", "next_stage"]
     assert "it is empty" in run(rows.assign(kids=None), "--offspring", "kids", command=refusal)
 
 
-def test_species_are_pooled_only_with_a_doubt(run, rows):
+def test_species_are_pooled_only_on_request(run, rows):
     both = pd.concat(
         [rows.assign(species="oak"), rows[:50].assign(species="ash").eval("id = -1 - id")]
     )
-    assert doubt(run(both)).startswith("2 species were pooled")
+    assert run(both, command=asked)[0] == ["species"]
     found = run(both, "--where", "species=oak", "--where", "year>=2000")
-    assert found["matrix"] == run(rows)["matrix"] and not doubt(found)
+    assert found["matrix"] == run(rows)["matrix"] and not doubts(found)
     assert "Give “oak” or “ash”" in run(both, "--where", "species=elm", command=refusal)
     assert "is not a condition" in run(both, "--where", "oak", command=refusal)
 
@@ -124,33 +129,37 @@ def test_rows_of_another_kind_are_offered_for_leaving_out(run, rows):
 def test_a_mistyped_stage_is_named_with_its_cure(run, rows):
     slipped = rows.copy()
     slipped.loc[at := rows.query("stage == 'adult'").index[3], "stage"] = "adlut"
-    (warning, *_) = run(slipped)["warnings"]
-    assert f"“adlut” (row {at + 2})" in warning
-    cure = shlex.split(warning.rpartition("give ")[2].rstrip("."))
-    assert run(slipped, *cure)["matrix"] == run(rows)["matrix"]
+    assert f"row {at + 2}" in run(slipped, command=refusal)
+    codes, (mended, _) = run(slipped, command=asked)
+    assert codes == ["mistyped_stage"] and answer(*mended)["matrix"] == run(rows)["matrix"]
 
 
 def test_one_value_that_decides_a_census(run, rows):
     slipped, at = rows.copy(), rows.query("stage == 'adult' and year == 2001").index[0]
     slipped.loc[at, "offspring"] = 99
     without = run(slipped.replace({"offspring": {99: None}}))["lambda"]
-    found = run(slipped)
-    assert f"the 99 in row {at + 2} decides it" in doubt(found) and warned(
-        found, f"λ is {without:.4g}"
-    )
+    codes, (as_missing, *_) = run(slipped, command=asked)
+    assert codes == ["code_for_missing"] and answer(*as_missing)["lambda"] == without
+    result = run(slipped, "--real", 99, "--offspring", "offspring")
+    assert "check_no_deciding_value" in doubts(result)
+    text = notice_text(result, "check_no_deciding_value")
+    assert f"row {at + 2}" in text and f"{without:.4g}" in text
 
 
 def test_a_slipped_decimal_point_in_a_cohort(run, sizes):
-    assert not doubt(run(sizes, study="cohort"))
+    assert not doubts(run(sizes, study="cohort"))
     slipped = sizes.assign(length=sizes.length.mask(sizes.index == 20, sizes.length / 10))
-    assert "in row 22 decides it" in doubt(run(slipped, study="cohort"))
+    assert "row 22" in notice_text(run(slipped, study="cohort"), "check_no_deciding_value")
 
 
 def test_readings_that_the_data_contradict_are_doubted(run, rows):
     lasting = rows[rows.groupby("id").year.transform("max") == 2005]
-    assert "nobody dies" in doubt(run(lasting))
-    assert "head count" in doubt(run(rows.eval("offspring = 3 * offspring")))
-    assert "most of the rows" in doubt(run(pd.concat([rows, *[rows.assign(id=None)] * 2])))
+    stated = "--offspring", "offspring"
+    assert "check_some_die" in doubts(run(lasting, *stated))
+    assert "check_matches_head_count" in doubts(
+        run(rows.eval("offspring = 3 * offspring"), *stated)
+    )
+    assert "many_left_out" in doubts(run(pd.concat([rows, *[rows.assign(id=None)] * 2])))
 
 
 def test_a_next_stage_that_the_next_row_denies_is_asked_about(run, rows):
@@ -196,7 +205,9 @@ def test_a_workbook_shows_its_errors_and_names_its_sheets(run, rows, tmp_path):
     book["old"].sheet_state, book["Census 2005"]["C3"] = "hidden", "#DIV/0!"
     book.save(path)
     found = answer("census", path, "--replicates", 200, "--runs", 100)
-    assert warned(found, "#DIV/0!") and found["reading"]["unused_sheets"] == {"old": "hidden"}
+    assert noticed(found, "taken_as_missing") and found["reading"]["unused_sheets"] == {
+        "old": "hidden"
+    }
     assert found["observed"] == run(rows)["observed"]
     book["Census 2002"]["C4"] = "two"
     book.save(path)
@@ -296,8 +307,8 @@ def test_deaths_by_size_under_any_code(run, rows, marked):
         size=np.random.default_rng(1).uniform(5, 9, len(rows))
     )
     living = sized.assign(**dict.fromkeys(marked.keys() - {"size"}, "A"))
-    first, *_ = offered(run(pd.concat([living, corpses(sized).assign(**marked)]), command=refusal))
-    assert answer(*first)["lambda"] == run(sized)["lambda"]
+    _, (first, *_) = run(pd.concat([living, corpses(sized).assign(**marked)]), command=asked)
+    assert answer(*first)["lambda"] == run(sized)["lambda"], first
 
 
 def test_a_stage_copied_to_a_row_marked_missing_is_no_sighting(run):
@@ -313,7 +324,7 @@ def test_ids_typed_once_though_most_are_seen_once(run):
 def test_a_named_score_is_followed_through_the_years_beside_its_twin(run):
     text = "site,year,score1,score2 a,1,0,1 a,2,1,1 b,1,1,0 b,2,0,0"
     found = run(text, "--state", "score1", study="survey")
-    assert found["transitions"] == 2 and warned(found, "“score2” went unused")
+    assert found["transitions"] == 2 and found["reading"]["unused_columns"] == ["score2"]
 
 
 def test_histories_are_repeated_only_by_a_column_that_counts_them(run, rows):
@@ -322,5 +333,4 @@ def test_histories_are_repeated_only_by_a_column_that_counts_them(run, rows):
     assert run(table.assign(number=range(len(table))))["observed"] == plain
     counted = table.value_counts()
     assert run(counted.rename("freq").reset_index())["observed"] == plain
-    first, _ = offered(run(counted.rename("n").reset_index(), command=refusal))
-    assert answer(*first)["observed"] == plain
+    assert run(counted.rename("n").reset_index())["observed"] == plain

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import varipop as vp
-from studies.population_helpers import answer, offered, refusal
+from studies.population_helpers import answer, notice_text, offered, refusal
 
 RATES = """stage,survival,growth,fecundity
 chick,0.35,1,{chick}
@@ -38,6 +38,18 @@ def test_a_missing_vital_rate_is_refused_by_name(save, mark, cell, words):
     assert words in refusal("matrix", save(RATES.format(**WHOLE | {cell: mark})), *MATRIX)
 
 
+def test_a_row_of_units_is_no_row_of_missing_rates(save):
+    header, *rows = RATES.format(**WHOLE).splitlines()
+    with_units = save(
+        "\n".join([header, ",per year,per year,daughters per female", *rows]), "u.csv"
+    )
+    plain = save(RATES.format(**WHOLE))
+    assert (
+        answer("matrix", with_units, *MATRIX)["matrix"]
+        == answer("matrix", plain, *MATRIX)["matrix"]
+    )
+
+
 def test_empty_cells_that_plainly_mean_none_are_said_to(save):
     by_hand = [
         [0, 0.25, 0.85, 1.45],
@@ -47,7 +59,7 @@ def test_empty_cells_that_plainly_mean_none_are_said_to(save):
     ]
     result = answer("matrix", save(RATES.format(**WHOLE | {"chick": "", "growth": "NA"})), *MATRIX)
     assert result["lambda"] == approx(np.linalg.eigvals(by_hand).real.max())
-    assert "“fecundity” is empty for “chick”, which was taken as 0." in result["assumptions"]
+    assert "“chick”" in notice_text(result, "empty_rate")
     assert "“chick”" in refusal("matrix", save(RATES.format(**WHOLE | {"chick": "NA"})), *MATRIX)
 
 
@@ -126,8 +138,8 @@ def test_any_other_column_of_the_drivers_is_named_as_unused(waders, weather, sav
     file = save(
         weather.assign(observer="A. N.", snow="NA").drop(columns="rain").to_csv(index=False)
     )
-    notes = " ".join(answer("census", waders, "--drivers", file, *CENSUS)["notes"])
-    assert "“observer” and “snow” went unused" in notes
+    note = notice_text(answer("census", waders, "--drivers", file, *CENSUS), "drivers_unused")
+    assert "observer" in note and "snow" in note
 
 
 def test_a_surveys_covariate_with_a_unit_is_a_quantity(root):

@@ -10,7 +10,7 @@ from scipy import optimize
 import varipop as vp
 from data.examples import make_waders
 from studies import field_coverage, field_worlds
-from studies.population_helpers import warned
+from studies.population_helpers import noticed
 from varipop.inference.census.mesh import Mesh
 from varipop.inference.census.quality.layer import QualityLayer
 from varipop.inference.census.quality.likelihood import Lives
@@ -62,7 +62,8 @@ def test_luck_that_does_not_last_is_no_quality():
     rows = field_worlds.birds(400, 10, 1)[0]
     luck = np.random.default_rng(1).gamma(1, size=len(rows))
     young = np.random.default_rng(2).poisson(luck * (rows.stage == "adult"))
-    table = quality(rows.assign(offspring=np.where(rows.offspring.isna(), np.nan, young))).summary()
+    rows["offspring"] = np.where(rows.offspring.isna(), np.nan, young)
+    table = quality(rows, offspring="offspring").summary()
     assert table["low"].tolist()[:2] == [0, 0] and table.loc["fecundity_sd", "high"] < 0.4
 
 
@@ -122,9 +123,13 @@ def test_the_report_gives_the_variance_and_the_risk_with_and_without():
 
 def test_what_the_data_cannot_tell_is_said():
     rows = field_worlds.birds(40, 6, 1)[0]
-    assert warned(census.study(rows, quality=True, **QUICK).summary(), "cannot tell", "in survival")
+    assert noticed(
+        census.study(rows, quality=True, **QUICK).summary(), "lasting_differences_unclear"
+    )
     shared = census.study(rows.drop(columns="offspring"), quality=True, **QUICK).summary()
-    assert shared["quality"]["fecundity_sd"] is None and warned(shared, "individual's own births")
+    assert shared["quality"]["fecundity_sd"] is None and noticed(
+        shared, "no_lasting_differences_estimate"
+    )
     half = field_worlds.birds(200, 8, 1)[0].sample(frac=0.5, random_state=1)
     assert "in detection" in quality(half).undetermined["survival_sd"]
     neither = census.study(half.drop(columns="offspring"), quality=True, **QUICK).summary()
@@ -162,7 +167,7 @@ def test_memory_is_reported_and_needs_sizes_and_runs():
     ).summary()
     assert found["intervals"]["memory"]["beta"][0] > 0 and "stay fast" in found["answer"][1]
     short = census.study(field_worlds.plants(150, 1, 1), memory=True, **QUICK).summary()
-    assert short["memory"] is None and warned(short, "three sizes in a row")
+    assert short["memory"] is None and noticed(short, "no_memory")
     with pytest.raises(vp.InputError, match="by size"):
         vp.fit_census(field_worlds.birds(40, 3, 1)[0], memory=True)
 

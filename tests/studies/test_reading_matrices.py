@@ -6,8 +6,9 @@ import pytest
 
 from varipop._core.errors import InputError
 from varipop._core.options.matrix import MatrixReading
+from varipop.readers.execute.matrix import sources
+from varipop.readers.execute.opening import Data
 from varipop.readers.log import ReadLog
-from varipop.readers.matrix.forms import read_matrices
 
 A = [[0, 1.5], [0.5, 0.8]]
 STAGES = ["young", "old"]
@@ -19,7 +20,7 @@ def read(tmp_path):
         if isinstance(source, str):
             (tmp_path / "a.csv").write_text(source)
             source = tmp_path / "a.csv"
-        (found,) = read_matrices(source, ReadLog(), MatrixReading(), **options)
+        (found,) = sources.matrices(Data(source), MatrixReading(), ReadLog(), **options)
         return found
 
     return matrix
@@ -67,6 +68,7 @@ def test_one_stage_and_a_few_rows_of_fertility(read):
         (",a,b\na,0,1\nb,,\n", "row 2, column 1 .*row 3 of the file.*missing"),
         (",a,b\na,0,x\nb,1,1\n", "row 1, column 2 .from “b” to “a”.*“x” is not a number"),
         ("0,1,2\n.5,.8,0\n", "2 rows and 3 columns"),
+        (",a,b,c\na,0,1,2\nb,.5,.8,.1\n", "2 rows and 3 columns"),
         (",a,A\na,0,1\nA,1,1\n", "not all different"),
         (",a,b\nb,0,1\nc,1,1\n", "another order"),
     ],

@@ -1,44 +1,24 @@
 """Ids of several columns, time steps, gaps and a column per year."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
 from varipop._core.errors import InputError
-from varipop._core.options.reading import Reading
-from varipop.readers import panel
-from varipop.readers.log import ReadLog
-from varipop.readers.opening import read_table
-from varipop.readers.wide import lengthen
+from varipop._core.options.cohort import CohortReading
+from varipop.readers.execute import panel
+from varipop.readers.execute.opening import Data
 
 
-def table(**columns):
-    return read_table(pd.DataFrame(columns), ReadLog(), Reading())
+def arranged(columns, **options):
+    reading = CohortReading(**{"id": "id", "time": "time"} | options)
+    return panel.arranged(Data(pd.DataFrame(columns)).table(reading), reading)
 
 
-def test_ids_that_repeat_suggest_the_plot():
-    plants = table(size=[1, 2, 3, 4], plot=list("PPQQ"), plant=[1] * 4, year=[1, 2, 1, 2])
-    with pytest.raises(InputError, match=r"row 3: “1” is recorded twice.*`id='plot,plant'`"):
-        panel.by_individual(plants, ["plant"], ["year"])
-    assert panel.by_individual(plants, ["plot", "plant"], ["year"]).individual.tolist() == [
-        0,
-        0,
-        1,
-        1,
-    ]
-
-
-def test_gaps_are_not_transitions():
-    sites = table(
-        site=list("BAABAB"),
-        year=[2003, 2004, 2001, 2001, 2002, 2002],
-        state=[0, 2, 0, 1, 1, None],
-    )
-    found = panel.by_individual(sites, ["site"], ["year"])
-    state, steps = found.table.numbers("state"), panel.censuses(found)
-    before, after, apart = steps.pairs(found.individual, ~np.isnan(state))
-    assert apart.tolist() == [1, 2, 2]
-    assert (state[before[0]], state[after[0]]) == (0, 1)
+def test_an_id_may_take_several_columns():
+    plants = {"plot": list("PPQQ"), "id": [1] * 4, "time": [1, 2, 1, 2]}
+    with pytest.raises(InputError, match=r"row 3: “1” is recorded twice"):
+        panel.one_row_each(arranged(plants), "")
+    assert arranged(plants, id="plot,id").individual.tolist() == [0, 0, 1, 1]
 
 
 @pytest.mark.parametrize(
@@ -51,32 +31,26 @@ def test_gaps_are_not_transitions():
     ],
 )
 def test_a_skipped_census_keeps_its_place(times, labels):
-    steps = panel.censuses(panel.by_individual(table(id=[1] * 3, time=times), ["id"], ["time"]))
+    steps = panel.censuses(arranged({"id": [1] * 3, "time": times}), None)
     assert (steps.index.tolist(), steps.labels) == ([0, 1, 3], labels)
 
 
 def test_visits_on_nearby_days_are_one_census():
     dates = ["2001-06-01", "2002-06-03", "2001-06-09", "2002-05-30"]
-    steps = panel.censuses(
-        panel.by_individual(table(id=[1, 1, 2, 2], time=dates), ["id"], ["time"])
-    )
+    steps = panel.censuses(arranged({"id": [1, 1, 2, 2], "time": dates}), 365)
     assert steps.index.tolist() == [0, 1, 0, 1]
 
 
 def test_a_mistyped_year_is_refused_and_not_allocated():
-    found = panel.by_individual(
-        table(id=[1] * 4, time=[2001, 2002, 2003, 20040000]), ["id"], ["time"]
-    )
+    rows = arranged({"id": [1] * 4, "time": [2001, 2002, 2003, 20040000]})
     with pytest.raises(InputError, match=r"row 4: .*limit.*20040000"):
-        panel.censuses(found)
+        panel.censuses(rows, None)
 
 
-def test_a_column_per_year_is_unfolded():
-    wide = table(
-        id=["a", "b"], size_2001=[1, 2], size_2002=[3, 4], seeds2001=[5, 6], seeds2002=[7, 8]
-    )
-    found = panel.by_individual(lengthen(wide, "size", "size"), ["id"], ["time"])
-    assert found.times.values.tolist() == [2001, 2002, 2001, 2002]
-    assert found.table.numbers("size").tolist() == [1, 3, 2, 4]
-    assert found.table.numbers("seeds").tolist() == [5, 7, 6, 8]
-    assert found.table.rows.tolist() == [1, 1, 2, 2]
+def test_a_column_per_year_is_unfolded_with_the_others_of_those_years():
+    wide = {"size01": [1, 2], "size02": [3, 4], "seeds2001": [5, 6], "seeds2002": [7, 8]}
+    rows = arranged(wide, id=None, time=None, size="size", censuses="size01,size02")
+    assert rows.times.values.tolist() == [2001, 2002, 2001, 2002]
+    assert rows.table.numbers("size").tolist() == [1, 3, 2, 4]
+    assert rows.table.numbers("seeds").tolist() == [5, 7, 6, 8]
+    assert rows.table.rows.tolist() == [1, 1, 2, 2]

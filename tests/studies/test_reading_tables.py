@@ -9,13 +9,16 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from varipop._core.errors import InputError
+from varipop._core.errors import AmbiguousError, InputError
+from varipop._core.options.census import CensusReading
 from varipop._core.options.matrix import MatrixReading
 from varipop._core.options.reading import Reading
-from varipop.readers import limits, panel
-from varipop.readers.log import ReadLog
-from varipop.readers.matrix.forms import read_matrices
-from varipop.readers.opening import read_table
+from varipop.readers import limits
+from varipop.readers.execute import opening, panel
+from varipop.readers.execute.opening import Data
+from varipop.readers.notices import Code
+from varipop.readers.propose import formats, matrix, times
+from varipop.readers.propose.search import Gist, Rules, settle
 
 CLEAN = """id,date,stage,alive,size
 1,2021-03-14,små,1,12.5
@@ -42,7 +45,8 @@ SAVED = {
     "thousands": CLEAN.replace("1234.5", '"1,234.5"'),
     "sep line": "sep=;\n" + SEMICOLONS,
     "spaces as separators": CLEAN.replace(",", "  "),
-    "R row names": HEADER.replace(",", "\t") + "".join(f"r,{r}" for r in ROWS).replace(",", "\t"),
+    "R row names": HEADER.replace(",", "\t")
+    + "".join(f"r{i},{r}" for i, r in enumerate(ROWS)).replace(",", "\t"),
     "title": "Plants, by plot\nExported,2024\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,,,\n\n"),
     "stray spaces": CLEAN.replace(",", "\xa0, "),
@@ -75,23 +79,37 @@ def save(tmp_path):
     return write
 
 
-def read(source, log=None, **reading):
-    table = read_table(source, log or ReadLog(), Reading(**reading))
-    found = panel.by_individual(
-        table, table.need_all("id", None), table.need_all("time", None, ["date"])
+def propose(draft):
+    formats.of_a_table(draft)
+    formats.spell(draft)
+    times.notation(draft)
+
+
+def execute(data, reading):
+    """Return the rows as they were understood, with no study's rules in between."""
+    table = data.table(reading)
+    reading = opening.with_spellings(table, reading)
+    rows = panel.one_row_each(panel.arranged(table, reading), "")
+    table = rows.table
+    (stage,) = table.labels(*table.spelt("stage", ["stage"]))
+    columns = (
+        [rows.name(i).strip("“”") for i in range(len(table))],
+        map(rows.times.label, rows.times.values),
+        map(stage.name, range(len(table))),
+        table.flags(reading.survival),
+        [None if np.isnan(x) else x for x in table.numbers(reading.size)],
     )
-    table = found.table
-    (stage,) = table.labels(table.need("stage", None))
-    return list(
-        zip(
-            [found.name(i).strip("“”") for i in range(len(table))],
-            map(found.times.label, found.times.values),
-            map(stage.name, range(len(table))),
-            table.flags(table.need("alive", None)),
-            [None if np.isnan(x) else x for x in table.numbers(table.need("size", None))],
-            strict=True,
-        )
-    )
+    return list(zip(*columns, strict=True)), table.log
+
+
+def outcome(source, **options):
+    rules = Rules(CensusReading, propose, execute, Gist, lambda *_: ())
+    roles = {"id": "id", "time": "date", "size": "size", "survival": "alive"}
+    return settle(rules, Data(source), CensusReading(**roles, **options))
+
+
+def read(source, **options):
+    return outcome(source, **options).records
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -108,7 +126,7 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
     assert read(book) == EXPECTED
     with pd.ExcelWriter(book, mode="a") as writer:
         frame.head(2).to_excel(writer, sheet_name="two", index=False)
-    with pytest.raises(InputError, match=r"“one” and “two” all hold data.*`sheet`"):
+    with pytest.raises(InputError, match=r"“one” and “two” all hold data.*`sheet="):
         read(book)
     assert read(book, sheet="TWO") == EXPECTED[:2]
 
@@ -127,9 +145,8 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
         (CLEAN.replace("large", '"large'), "row 3: a quotation mark"),
         (CLEAN.replace("2022-03-15", "2022-02-30"), "row 3 .* is not a date"),
         (CLEAN.replace("2022-03-15", "2022-13-02"), "row 3 .* is not a date"),
-        (CLEAN.replace("stage", "Size"), "none of its columns .* Name it with `stage`"),
-        (CLEAN.replace("alive", "stage"), "could each be the stage"),
-        ("1,2001,42\n1,2002,51\n", "row 1: it holds numbers where the header should be"),
+        (CLEAN.replace("stage", "stgae"), "no column “stage”.* Set `stage` to “stgae”"),
+        (CLEAN.replace("stage", "Size").replace("size", "SIZE"), "could each be the size"),
         (HEADER, "a header but no rows"),
         ("\n\n", "it is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00", "neither text nor a workbook"),
@@ -148,23 +165,26 @@ def test_what_is_ambiguous_is_asked_and_not_guessed(save):
     assert read(dated, dates="month-first")[0][1] == "2021-04-03"
 
     grouped = save("id;date;stage;alive;size\n1;1;a;1;1.234\n1;2;a;1;980\n")
-    with pytest.raises(InputError, match=r"could mean 1.234 or 1234. Give `decimal='point'`"):
+    with pytest.raises(AmbiguousError) as raised:
         read(grouped)
+    assert [options for _, options in raised.value.readings] == [
+        {"decimal": "point"},
+        {"decimal": "comma"},
+    ]
     assert read(grouped, decimal="comma")[0][4] == 1234
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_overruled(save):
-    path, log = save(CLEAN.replace("små", "malě").encode("cp1250")), ReadLog()
-    read(path, log)
-    assert "`encoding`" in log.warnings[0]
+    path = save(CLEAN.replace("små", "malě").encode("cp1250"))
+    assert [notice.code for notice in outcome(path).log.notices] == [Code.CODE_PAGE]
     assert read(path, encoding="cp1250")[0][2] == "malě"
 
 
 def test_no_row_is_dropped_in_silence(save):
-    log = ReadLog()
     extra = "\n,2021-03-14,små,1,3\n3,,små,1,3\n" + ROWS[0] + "Total,,,,\n"
-    assert read(save("Title\n" + CLEAN + extra), log) == EXPECTED
-    assert {why: rows.tolist() for (_, why), rows in log.left_out.items()} == {
+    result = outcome(save("Title\n" + CLEAN + extra))
+    assert result.records == EXPECTED
+    assert {why: rows.tolist() for (_, why), rows in result.log.left_out.items()} == {
         "above the header": [1],
         "empty": [7],
         "no id": [8],
@@ -191,10 +211,10 @@ def test_damage_never_gives_a_traceback(save, edits):
     content = bytearray(CLEAN.encode())
     for start, length, new in edits:
         content[start : start + length] = new
-    for reader in (read, lambda path: read_matrices(path, ReadLog(), MatrixReading())):
+    for reader in (read, lambda path: settle(matrix.RULES, Data(path), MatrixReading())):
         with contextlib.suppress(InputError):
             assert reader(save(bytes(content)))
 
 
 def test_a_first_row_of_codes_is_not_taken_for_units(save):
-    assert len(read_table(save("stage,fate\nm,d\nf,m\nm,d\n"), ReadLog(), Reading())) == 3
+    assert len(Data(save("stage,fate\nm,d\nf,m\nm,d\n")).table(Reading())) == 3

@@ -56,7 +56,8 @@ def test_no_byte_of_a_report_names_the_folder(line, private, tmp_path):
 
 def test_the_printed_command_still_finds_the_file(private):
     first = answer("counts", private / "counts_simulated.csv")
-    assert answer(*shlex.split(first["command"])[1:]) == first
+    again = answer(*shlex.split(first["command"])[1:])
+    assert again == first, [first["reading"]["saved"], again["reading"]["saved"]]
 
 
 def test_files_of_one_name_stay_apart(private):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from studies.population_helpers import notice_text, noticed, offered
 from varipop import cli
 from varipop.studies import survey
 
@@ -31,10 +32,6 @@ def run(tmp_path):
     return command
 
 
-def warned(found, words):
-    return any(words in warning for warning in found["warnings"])
-
-
 @pytest.mark.parametrize(
     "text", ["site,year,state\nA,1,\nA,2,NA\n", "site,state,next_state\nA,,\n"]
 )
@@ -51,13 +48,13 @@ def test_a_state_never_left_is_not_estimable(run):
         [0, 0, None, None],
     ]
     assert found["stationary"] is None and found["forecast"] is None
-    assert warned(found, "from “2” and “3”") and warned(found, "--never-left")
+    assert noticed(found, "no_transition_matrix") and noticed(found, "no_stationary")
 
 
 def test_a_stated_assumption_gives_the_long_run(run):
     found = run(HISTORY, "--states", "0-3", "--never-left", "nearest")
     assert found["stationary"] == pytest.approx([1 / 3, 1 / 3, 1 / 3, 0])
-    assert any("nearest" in sentence for sentence in found["assumptions"])
+    assert "nearest" in notice_text(found, "model_assumption")
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -65,7 +62,7 @@ def test_gaps_are_reported_and_are_not_transitions(run, seed):
     rows = ["A,2001,0", "A,2002,1", "A,2004,2", "B,2001,1", "B,2002,NA", "B,2003,0"]
     found = run("\n".join(["site,year,state", *np.random.default_rng(seed).permutation(rows)]))
     assert found["transition_counts"] == [[0, 0, 0], [1, 0, 0], [0, 0, 0]]
-    assert found["gaps"] == 2 and warned(found, "2 gaps")
+    assert found["gaps"] == 2 and noticed(found, "gaps_in_survey")
     assert sum(part["count"] for part in found["left_out"]) == 4
 
 
@@ -94,21 +91,25 @@ def test_an_array_has_a_row_per_site(array):
 
 
 def test_doubtful_ready_made_rows_are_warned_of(run):
-    found = run("site,year,sp1,sp2\nA,1,0,1\nA,1,1,0\nB,1,1,1")
-    assert warned(found, "from “sp1” to “sp2”") and warned(found, "recur in 1 row")
+    assert noticed(run("site,year,from,to\nA,1,0,1\nA,1,1,0\nB,1,1,1"), "sites_recur")
+
+
+def test_two_numbered_columns_beside_years_may_be_two_species(run):
+    message = run("site,year,sp1,sp2\nA,1,0,1\nA,2,1,0\nB,1,1,1\nB,2,1,0", refused=True)
+    assert [command[-1] for command in offered(message)] == ["sp2", "none", "none"]
 
 
 def test_zeros_come_from_the_list_of_visits(run, tmp_path):
     (tmp_path / "visits.csv").write_text(VISITS)
     found = run(FOUND, "--breaks", "1", "--censused", tmp_path / "visits.csv")
     assert found["transition_counts"] == [[5, 3], [2, 1]]
-    assert warned(found, "Nothing at all is listed for 3")
+    assert noticed(found, "nothing_listed")
 
 
 def test_unlisted_sites_are_what_the_user_says(run):
     assert "--censused" in run(FOUND, "--breaks", "1", refused=True)
     zeros = run(FOUND, "--breaks", "1", "--unlisted", "zero")
-    assert zeros["transition_counts"] == [[0, 1], [1, 1]] and warned(zeros, "overstated")
+    assert zeros["transition_counts"] == [[0, 1], [1, 1]] and noticed(zeros, "all_visited")
     assert run(FOUND, "--breaks", "1", "--unlisted", "missing")["transitions"] == 1
 
 
@@ -126,7 +127,7 @@ def test_added_zeros_take_their_sites_group_or_are_refused():
         (HISTORY, ("--states", "0,1"), "row 6, column “state”: “2” is not one of the states"),
         (HISTORY, ("--states", "0-30"), "limit of 30"),
         (HISTORY, ("--breaks", "5,1"), "increasing"),
-        (HISTORY, ("--breaks", "1,5,9"), "it has 3 states, but --breaks makes 4"),
+        (HISTORY, ("--breaks", "1,5,9"), "3 states need 2 breaks"),
         (HISTORY, ("--count", "state"), "Give --breaks"),
         (HISTORY, ("--unlisted", "zero"), "--states"),
         (HISTORY + "A,2001,2\n", (), "recorded twice"),

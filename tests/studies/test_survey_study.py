@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from studies import survey_coverage as known
+from studies.population_helpers import noticed
 from varipop.inference.survey import density, ordinal, skill
 from varipop.inference.survey.chain import ChainEstimate
 from varipop.models import hassell
@@ -77,11 +78,11 @@ def test_covariates_may_be_numbers_or_labels_and_may_be_missing():
     assert (counts == pd.crosstab(after[sprayed == 1], before[sprayed == 1])).all(axis=None)
 
 
-@pytest.mark.parametrize(("x", "words"), [("to", "without fail"), ("from", "follows from")])
-def test_a_regression_with_no_answer_says_why(x, words):
+@pytest.mark.parametrize("x", ["to", "from"])
+def test_a_regression_with_no_answer_says_why(x):
     rows = pd.DataFrame({"from": [0, 0, 1, 1] * 5, "to": [0, 1, 0, 1] * 5})
     found = survey.study(rows.assign(x=rows[x]), covariates="x")
-    assert found["ordinal"] is None and any(words in warning for warning in found.warnings)
+    assert found["ordinal"] is None and noticed(found, "no_ordinal")
 
 
 def test_copies_within_a_plot_do_not_narrow_the_intervals():
@@ -159,14 +160,14 @@ def test_the_example_is_what_its_script_makes(root):
 @pytest.mark.parametrize("shared", [0.0, 0.25])
 def test_shared_years_are_warned_of_however_many_there_are(shared):
     found = survey.study(simulated(200, 20, shared))
-    assert any("Sites share their good" in warning for warning in found.warnings) == bool(shared)
+    assert noticed(found, "check_years_alike") == bool(shared)
 
 
 def test_a_small_survey_is_warned_of_and_its_labels_stay_text():
     names = ["<b>x</b>", r"$\frac$", "=1+1"]
     rows = long(np.array(names)[simulated(8, 5).clip(max=2)])
     found = survey.study(rows, states=names)
-    assert any("few independent units" in warning for warning in found.warnings)
+    assert noticed(found, "few_clusters")
     assert "<b>x" not in found.to_html()
 
 
@@ -196,7 +197,7 @@ def test_a_few_shared_years_give_the_spread_of_density_no_interval():
     (densities,) = known.densities(np.random.default_rng(1), 1, 300, 5, shared=0.5)
     found = survey.study(densities.round(), breaks=known.BREAKS).summary()
     assert found["intervals"]["log_gamma"]["sd_log"] == [None, None]
-    assert any("its SD has no interval" in warning for warning in found["warnings"])
+    assert noticed(found, "no_interval_of_log_gamma")
 
 
 def test_a_few_sites_that_happen_to_agree_give_no_exact_share():

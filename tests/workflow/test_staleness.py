@@ -37,7 +37,12 @@ def test_editing_a_studys_data_reruns_that_study_alone(copy):
 
 
 def test_editing_a_studys_code_reruns_no_paper(copy):
-    for part in ("studies/census", "readers/table", "inference/cohort/checks", "plots/survey"):
+    for part in (
+        "studies/census",
+        "readers/cells/table",
+        "inference/cohort/checks",
+        "plots/survey",
+    ):
         edit(copy / f"src/varipop/{part}.py", "\nfrom ", "\n# edited\nfrom ")
     assert pending(copy) == (set(), EXAMPLES)
 

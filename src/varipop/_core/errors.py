@@ -5,10 +5,28 @@ rewrites those as its flags.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-# Each plausible reading of a file: when it is the right one, and the options that choose it.
-Readings = Sequence[tuple[str, dict[str, Any]]]
+
+class Answer(NamedTuple):
+    """One way to read a file: when it is the right one, and the options that choose it."""
+
+    when: str
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a file leaves open, with its plausible answers from the likeliest down."""
+
+    code: str
+    columns: Sequence[str]
+    cause: str
+    answers: Sequence[Answer]
+    where: str = ""  # the file, and perhaps a row and a column
+    otherwise: str = ""  # what to do if no answer fits
+    always: bool = False  # it is asked whether or not the answers give different results
 
 
 class PlainError(ValueError):
@@ -48,26 +66,29 @@ class UnknownOptionError(OptionError, TypeError):
 
 
 class AmbiguousError(InputError):
-    """An `InputError` for a file that can be read in ways that differ. Its cure offers each."""
+    """An `InputError` for a file that can be read in ways whose results differ.
 
-    def __init__(self, where: str, cause: str, readings: Readings, otherwise: str = "") -> None:
+    Parameters
+    ----------
+    questions : list
+        All that is open. Each has a `code`, the `columns` concerned, a `cause` and its `answers`.
+    readings : list
+        Pairs of a phrase and of keywords. Each set of keywords answers every question, and works.
+    """
+
+    def __init__(self, questions: Sequence[Question], readings: Sequence[Answer]) -> None:
+        first, *others = questions
+        causes = [first.cause, *(f"{question.where}: {question.cause}" for question in others)]
         offers = (
             " and ".join(f"`{name}={value!r}`" for name, value in options.items()) + f" {when}"
             for when, options in readings
         )
-        cure = f"Give {'; or '.join(map(str.strip, offers))}"
-        super().__init__(where, cause, f"{cure}. {otherwise}" if otherwise else cure)
-        self.readings, self.otherwise = readings, otherwise
-        self.args = (where, cause, readings, otherwise)
-
-
-def input_error(where: str, cause: str, cure: str | Readings, otherwise: str = "") -> InputError:
-    """Return the error that gives one cure, or the one that asks which reading is meant."""
-    if isinstance(cure, str):
-        return InputError(where, cause, cure)
-    if not cure:
-        return InputError(where, cause, otherwise)
-    return AmbiguousError(where, cause, cure, otherwise)
+        advice = [question.otherwise for question in questions if question.otherwise]
+        cure = ". ".join([f"Give {'; or '.join(offers)}", *dict.fromkeys(advice)])
+        super().__init__(first.where, ". Also, ".join(causes), cure)
+        self.questions = questions
+        self.readings = readings
+        self.args = (questions, readings)
 
 
 class RecordsError(InputError):
@@ -76,3 +97,5 @@ class RecordsError(InputError):
 
 class DataWarning(UserWarning):
     """A table was read, but perhaps not as it was meant. The message says what to check."""
+
+    code = ""  # as among the `notices` of a summary

@@ -1,7 +1,6 @@
-"""How the data were read: each choice, each doubt, and all that was left out."""
+"""What came of reading a file: its notices, and all that was left out. Readers only write to it."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,13 +9,10 @@ from numpy.typing import ArrayLike
 
 from varipop._core.arrays import IntArray
 from varipop._core.files import shareable
-from varipop._core.options.command import command
-from varipop._core.options.studies import with_paths
-from varipop._core.words import number, printable
+from varipop._core.words import number, printable, quoted
+from varipop.readers.notices import Code, Notice
 
 ADDED = 0  # the row number of a record that the file implies, but does not list
-# Reasons for leaving a row out that the user chose, and that so cast no doubt on the reading.
-NOT_CHOSEN, OTHER_VISIT = "not chosen", "another visit stands for that year"
 SHEET_STRIDE = 10**8  # in a table of several sheets, row r of the kth is numbered k × this + r
 _PER_YEAR = {"year": 1.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25, "hour": 8_766.0}
 
@@ -47,104 +43,72 @@ class Step:
         return f"{number(self.length)} {unit}"
 
 
+class FileNames(dict[str, str]):
+    """The names that files go by, by path. None is an absolute path, and no two are the same."""
+
+    def of(self, path: str | os.PathLike[str]) -> str:
+        key = os.fspath(path)
+        if key not in self:
+            name = plain_name = printable(shareable(key))
+            copies = 1
+            while name in self.values():
+                copies += 1
+                name = f"{plain_name} ({copies})"
+            self[key] = name
+        return self[key]
+
+
 @dataclass(kw_only=True)
 class ReadLog:
-    """Every sentence is plain text, and is kept once."""
+    """Each notice is kept once."""
 
     sources: list[str] = field(default_factory=list)
-    sheets: list[str] = field(default_factory=list)  # the sources that were joined in one table
+    sheets: dict[str, str] = field(default_factory=dict)  # that were joined: titles, by source
     rows: int = 0  # of data in the table
-    layout: str = ""
     columns: dict[str, list[str]] = field(default_factory=dict)  # by role
     codes: dict[str, dict[str, str]] = field(default_factory=dict)  # by column: each one's meaning
-    death: str = ""  # what one is
     step: Step = Step()
     tally: dict[str, list[Any]] = field(default_factory=dict)  # the censuses, and numbers at each
     unused_columns: list[str] = field(default_factory=list)
     unused_sheets: dict[str, str] = field(default_factory=dict)  # with the reason
     left_out: dict[tuple[str, str], IntArray] = field(default_factory=dict)  # by source and reason
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    doubts: dict[str, str] = field(default_factory=dict)  # warnings that undermine the answer
-    assumptions: list[str] = field(default_factory=list)
-    stated: dict[str, Any] = field(default_factory=dict)  # options that say what was guessed
+    notices: list[Notice] = field(default_factory=list)
+    reading: dict[str, Any] = field(default_factory=dict)  # as it would be saved
     command: str = ""  # that repeats the run
     shareable_command: str = ""  # the same, with no absolute path
-    file_names: dict[str, str] = field(default_factory=dict)  # as they are shown, by path
-    if_all_found: list[str] = field(default_factory=list)  # sentences that hold only then
 
-    def name_of(self, path: str | os.PathLike[str]) -> str:
-        """Return the name that a file goes by. It is no absolute path, and no other file's."""
-        key = os.fspath(path)
-        if key not in self.file_names:
-            name = plain_name = printable(shareable(key))
-            taken = set(self.file_names.values())
-            copies = 1
-            while name in taken:
-                copies += 1
-                name = f"{plain_name} ({copies})"
-            self.file_names[key] = name
-        return self.file_names[key]
+    def notice(self, code: Code, /, **facts: Any) -> None:
+        self.add(Notice(code, facts))
 
-    def record_command(self, study: str, data: Any, options: Mapping[str, Any]) -> None:
-        self.command = command(study, data, options)
-        if options.get("output") is not None:  # a path, though not one that is read
-            options = {**options, "output": shareable(options["output"])}
-        self.shareable_command = command(study, *with_paths(study, data, options, shareable))
+    def add(self, *notices: Notice) -> None:
+        self.notices += [notice for notice in notices if notice not in self.notices]
 
-    def extend_command(self, flags: str) -> None:
-        self.command += f" {flags}"
-        self.shareable_command += f" {flags}"
+    def withdraw(self, *codes: Code) -> None:
+        self.notices = [notice for notice in self.notices if notice.code not in codes]
 
-    def opened(self, source: str, warnings: list[str]) -> None:
-        _add(self.sources, source)
-        self.warn(*warnings)
-
-    def note(self, sentence: str) -> None:
-        _add(self.notes, sentence)
-
-    def warn(self, *sentences: str) -> None:
-        _add(self.warnings, *sentences)
-
-    def doubt(self, clause: str, warning: str) -> None:
-        """Warn of something so grave that the answer must say it too, in this short clause."""
-        self.doubts[warning] = clause
-        self.warn(warning)
-
-    def assume(self, *sentences: str) -> None:
-        _add(self.assumptions, *sentences)
-
-    def allow_for_detection(self) -> None:
-        """Take back what was said on the assumption that everyone alive is found."""
-        for sentences in (self.warnings, self.assumptions):
-            sentences[:] = [text for text in sentences if text not in self.if_all_found]
-
-    def state_labels(self, option: str, labels: list[str]) -> None:
-        """Put labels in the command, unless one holds the comma that would part them."""
-        self.stated[option] = None if any("," in label for label in labels) else labels
+    def opened(self, source: str) -> None:
+        if source not in self.sources:
+            self.sources.append(source)
 
     def place(self, row: int) -> str:
         """Name a row as its reader would find it."""
         sheet, row = divmod(int(row), SHEET_STRIDE)
-        title = self.sheets[sheet - 1].rpartition(", sheet ")[2] if sheet else ""
-        return f"sheet {title}, row {row}" if sheet else f"row {row}"
+        if not sheet:
+            return f"row {row}"
+        return f"sheet {quoted(list(self.sheets.values())[sheet - 1])}, row {row}"
 
     def leave_out(self, source: str, rows: ArrayLike, why: str, used: ArrayLike = ()) -> None:
-        """Record the file's own numbers of rows that were not used; `why` is a short phrase.
+        """Record the file's own numbers of rows that were not used.
 
         A row can hold several records. It is not left out if it is also among those `used`.
         """
         if not np.size(rows):
             return
-        sheets, rows = np.divmod(
-            np.setdiff1d(rows, np.append(np.asarray(used, np.int64), ADDED)), SHEET_STRIDE
-        )
+        never_used = np.setdiff1d(rows, np.append(np.asarray(used, np.int64), ADDED))
+        sheets, numbers = np.divmod(never_used, SHEET_STRIDE)
         for sheet in np.unique(sheets).tolist():
-            name = self.sheets[sheet - 1] if sheet else source
+            name = list(self.sheets)[sheet - 1] if sheet else source
             earlier = [old for (other, _), old in self.left_out.items() if other == name]
-            if (new := np.setdiff1d(rows[sheets == sheet], np.concatenate([[], *earlier]))).size:
+            new = np.setdiff1d(numbers[sheets == sheet], np.concatenate([[], *earlier]))
+            if new.size:
                 self.left_out[name, why] = np.union1d(self.left_out.get((name, why), new), new)
-
-
-def _add(kept: list[str], *new: str) -> None:
-    kept.extend(text for text in new if text not in kept)

@@ -8,7 +8,7 @@ import numpy as np
 from varipop._core.options.counts import Study
 from varipop._core.words import count, from_to, number, percent, span
 from varipop.inference.counts import CountFit, CountRisk
-from varipop.inference.forecast import planning
+from varipop.inference.forecast import Forecast, planning
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
@@ -61,8 +61,13 @@ _CHECKS = {
 
 
 def write(
-    fit: CountFit, risk: CountRisk | UndeterminedError, log: ReadLog, options: Study
+    fit: CountFit,
+    risk: CountRisk | UndeterminedError,
+    forecast: Forecast | None,
+    log: ReadLog,
+    options: Study,
 ) -> Report:
+    """Write the report. An index has a `forecast`, though it gives no risk."""
     report = Report.begin(log, "counts", "Will this population last?", _REFERENCE)
     names = ("years", "threshold", "demographic_variance", "observation_error", "seed")
     report.options = {name: getattr(options, name) for name in names}
@@ -70,8 +75,11 @@ def write(
     trend = _add_growth(report, fit, options)
     if isinstance(risk, UndeterminedError):
         report.undetermined(why_not(risk), *RISKS, value=math.nan)
-        report.undetermined(why_not(risk), "forecast")
         report.answer.insert(0, f"{trend} These counts do not give its risk of extinction.")
+        if forecast is None:
+            report.undetermined(why_not(risk), "forecast")
+        else:
+            report.answer.insert(1, add_forecast_section(report, forecast))
     else:
         report.answer.insert(0, f"{trend} {_add_risk(report, fit, risk, options)}")
         report.answer.insert(1, add_forecast_section(report, risk.forecast))
@@ -116,8 +124,14 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
             "part was taken out of the counts' scatter, so μ and σ² are those of a large "
             "population."
         )
-    error = options.observation_error
-    how = "as estimated" if error == "estimate" else "as given"
+    error = options.observation_error or fit.observation_sd
+    how = (
+        "as estimated"
+        if error == "estimate"
+        else "as given"
+        if options.observation_error
+        else "on average"
+    )
     report.assume(
         f"Each ln count has its own error, with SD {number(fit.observation_sd)}, {how}."
         if error
@@ -125,14 +139,16 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
     )
     if error == "estimate":
         report.warn(
+            "error_poorly_known",
             "A series says little about how much of its scatter is error. Trust the intervals "
-            "more than the estimates of σ² and the risk."
+            "more than the estimates of σ² and the risk.",
         )
     if fit.sigma2 == 0 and (error or options.demographic_variance):
-        report.doubt(
-            "no variance was left for the years",
+        report.warn(
+            "no_variance_left",
             "Errors of counting, or chance in individual lives, explain all the scatter, so σ² was "
             "cut off at zero. Real years differ, so the risk is probably higher than its estimate.",
+            "no variance was left for the years",
         )
     low, high = fit.intervals["mu"]
     change = f"{'grows' if fit.mu > 0 else 'shrinks'} by {percent(abs(math.expm1(fit.mu)))} a step"
@@ -173,18 +189,21 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
         report.assume("The population starts from its last count.")
     if risk.start <= risk.threshold:
         report.warn(
-            "The population starts at or below the threshold, so it is extinct from the outset."
+            "starts_extinct",
+            "The population starts at or below the threshold, so it is extinct from the outset.",
         )
     elif risk.threshold < _SMALL and not options.demographic_variance:
         report.warn(
+            "low_threshold",
             "The chance in individual lives is left out, though it matters most near a threshold "
-            f"so low. Give a `threshold` of {_SMALL} or more, or a `demographic_variance`."
+            f"so low. Give a `threshold` of {_SMALL} or more, or a `demographic_variance`.",
         )
     length = float(np.ptp(fit.series.time))
     if horizon.steps > length:
         report.warn(
+            "horizon_past_data",
             f"The forecast looks {count(horizon.steps, 'step')} ahead from counts that span "
-            f"{number(length)}. The interval does not allow for conditions that they never saw."
+            f"{number(length)}. The interval does not allow for conditions that they never saw.",
         )
     return (
         f"Starting from {number(risk.start)}, its chance of falling to {risk.threshold:,.10g} "

@@ -16,6 +16,7 @@ from markupsafe import Markup, escape
 
 from varipop import __version__
 from varipop._core import words
+from varipop.readers import saved
 from varipop.reports import reading
 from varipop.reports.report import Drawing, Report, Tabulated, written_rows
 
@@ -54,6 +55,7 @@ def _render(report: Report, parts: Sequence[str], *, whole: bool) -> str:
         version=__version__,
         reading=reading.lines(report),
         tally=reading.tally(report),
+        saved=saved.as_text(report.reading) if report.reading else "",
     )
 
 
@@ -72,6 +74,7 @@ def _template() -> jinja2.Template:
         "prose": _prose,
         "laid_out": _laid_out,
         "rows": written_rows,
+        "as_file": lambda text: _address("application/yaml", text.encode()),
         "file_name": lambda source: Path(source).name,
     }
     return environment.get_template("report.html")

@@ -11,25 +11,24 @@ _MOST_CENSUSES = 12
 def lines(report: Report) -> list[tuple[str, str]]:
     """Return each line that has something to say, with its label."""
     roles = (
-        f"{role.replace('_', ' ')} = {', '.join(own) if len(own) < 6 else f'{own[0]} to {own[-1]}'}"
-        for role, own in report.columns.items()
-        if report.stated.get(role, own) not in (None, "none")  # else the layout supplied it
+        f"{role.replace('_', ' ')} = {_span_of(columns)}"
+        for role, columns in report.columns.items()
     )
     unused = [listed(map(quoted, report.unused_columns))] if report.unused_columns else []
     unused += [f"{quoted(title)} ({why})" for title, why in report.unused_sheets.items()]
     left_out: dict[str, list[Any]] = {}
     for (_, why), rows in report.left_out.items():
         left_out.setdefault(why, []).append(rows)
-    found = [
+    labelled = [
         ("Layout", report.layout),
         ("Columns", "; ".join(roles)),
-        *(("Codes", _codes(column, own)) for column, own in report.codes.items() if own),
+        *(("Codes", _codes(column, codes)) for column, codes in report.codes.items() if codes),
         ("A death", report.death),
         ("A step", sentence(report.step)),
         ("Unused", "; ".join(unused)),
         *(("Left out", _left_out(why, rows)) for why, rows in left_out.items()),
     ]
-    return [(label, text) for label, text in found if text]
+    return [(label, text) for label, text in labelled if text]
 
 
 def tally(report: Report) -> list[list[str]]:
@@ -48,14 +47,21 @@ def tally(report: Report) -> list[list[str]]:
 
 def summary(report: Report) -> dict[str, Any]:
     parts = ("layout", "codes", "death", "tally", "unused_columns", "unused_sheets")
-    return {part: getattr(report, part) for part in parts} | {"step_unit": report.step.unit}
+    return {part: getattr(report, part) for part in parts} | {
+        "step_unit": report.step.unit,
+        "saved": report.reading or None,
+    }
+
+
+def _span_of(columns: list[str]) -> str:
+    return ", ".join(columns) if len(columns) < 6 else f"{columns[0]} to {columns[-1]}"
 
 
 def _codes(column: str, meanings: dict[str, str]) -> str:
     groups = {
         meaning: [c for c in meanings if meanings[c] == meaning] for meaning in meanings.values()
     }
-    each = (f"{listed(map(quoted, own), 12)} = {meaning}" for meaning, own in groups.items())
+    each = (f"{listed(map(quoted, codes), 12)} = {meaning}" for meaning, codes in groups.items())
     return f"In {column}: {'; '.join(each)}."
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from string import Formatter
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from varipop._core.words import from_to
 from varipop.inference.fit import Check
 from varipop.models.errors import NoFertilityError, UndeterminedError
 from varipop.readers.log import ReadLog
+from varipop.reports.notices import Level, Message, worded
 
 _NO_FERTILITY = (
     "The matrix alone does not say which entries are births, so R0, generation time, the life "
@@ -50,6 +51,7 @@ class Verdict(NamedTuple):
     passed: bool | None  # None where the check could not be made
     detail: str
     finding: str  # the name, or what was found if it failed
+    code: str
 
 
 class Tabulated(NamedTuple):
@@ -86,7 +88,7 @@ class Section:
 
 @dataclass
 class Report(ReadLog):
-    """It starts as a copy of the log, and so holds the reader's notes and warnings."""
+    """It starts as a copy of the log, and puts the reader's notices into words."""
 
     study: str
     title: str
@@ -98,10 +100,52 @@ class Report(ReadLog):
     headlines: list[Headline] = field(default_factory=list)
     sections: dict[str, Section] = field(default_factory=dict)
     checks: list[Verdict] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
+    layout: str = ""  # what the rows are
+    death: str = ""  # what one is
 
     @staticmethod
     def begin(log: ReadLog, study: str, title: str, *references: str) -> "Report":
-        return Report(study, title, references=list(references), **deepcopy(vars(log)))
+        report = Report(study, title, references=list(references), **deepcopy(vars(log)))
+        report.messages = list(dict.fromkeys(map(worded, log.notices)))
+        report.layout = " ".join(report.texts(Level.LAYOUT))
+        deaths = report.texts(Level.DEATH)
+        report.death = words.sentence("; or ".join(deaths)) if deaths else ""
+        return report
+
+    def texts(self, level: Level) -> list[str]:
+        return [message.text for message in self.messages if message.level is level]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.texts(Level.WARNING)
+
+    @property
+    def notes(self) -> list[str]:
+        return self.texts(Level.NOTE)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return self.texts(Level.ASSUMPTION)
+
+    def warn(self, code: str, text: str, doubt: str = "") -> None:
+        """Add a warning. If it undermines the answer, `doubt` says so in a short clause."""
+        self._add(Message(code, Level.WARNING, text, doubt))
+
+    def note(self, code: str, text: str) -> None:
+        self._add(Message(code, Level.NOTE, text))
+
+    def assume(self, *sentences: str) -> None:
+        for text in sentences:
+            self._add(Message("model_assumption", Level.ASSUMPTION, text))
+
+    def lead_with(self, message: Message) -> None:
+        """Put first the reason why most of the findings are null."""
+        self.messages.insert(0, message)
+
+    def _add(self, message: Message) -> None:
+        if message.text not in self.texts(message.level):
+            self.messages.append(message)
 
     def value(
         self,
@@ -124,9 +168,15 @@ class Report(ReadLog):
             self.intervals[key] = interval
         if has_null(to_jsonable(value)):
             if why is not None:
-                self.warn(why or f"Some or all of {key} is infinite or could not be estimated.")
+                self.warn(
+                    f"no_{key}",
+                    why or f"Some or all of {key} is infinite or could not be estimated.",
+                )
         elif interval is not None and has_null(to_jsonable(interval)):
-            self.warn(why or f"The interval of {key} is unbounded or could not be estimated.")
+            self.warn(
+                f"no_interval_of_{key}",
+                why or f"The interval of {key} is unbounded or could not be estimated.",
+            )
         if label:
 
             def written(x: float | None) -> str:
@@ -141,12 +191,12 @@ class Report(ReadLog):
         try:
             return compute()
         except UndeterminedError as error:
-            self.warn(why_not(error))
+            self.warn(code_of(error), why_not(error))
             return otherwise
 
     def undetermined(self, why: str, *keys: str, value: float | None = None) -> None:
         self.values |= dict.fromkeys(keys, value)
-        self.warn(why)
+        self.warn(f"no_{keys[0]}", why)
 
     def section(self, key: str, heading: str = "", gist: str = "") -> Section:
         """Start a part of the report, or return to it. `result.show(key)` shows it alone."""
@@ -172,11 +222,9 @@ class Report(ReadLog):
                     text[0].upper() + text[1:] if text[0].isascii() else text
                     for text in (name, finding)
                 )
-                self.checks.append(Verdict(name, check.passed, detail, finding))
-            if clause:
-                self.doubt(clause, warning or f"{finding}. {detail}")
-            elif warning:
-                self.warn(warning)
+                self.checks.append(Verdict(name, check.passed, detail, finding, key))
+            if clause or warning:
+                self.warn(f"check_{key}", warning or f"{finding}. {detail}", clause)
 
     def add_step(self, **per_year: float) -> None:
         """Record the length of a step and, if the times say what a year is, results per year."""
@@ -186,8 +234,8 @@ class Report(ReadLog):
 
     def conclude(self) -> "Report":
         """Put the gravest warnings first, and say them in the answer's own first sentence."""
-        self.warnings.sort(key=lambda warning: warning not in self.doubts)
-        if clauses := list(dict.fromkeys(self.doubts.values())):
+        self.messages.sort(key=lambda message: not message.doubt)
+        if clauses := list(dict.fromkeys(m.doubt for m in self.messages if m.doubt)):
             first, stop, rest = self.answer[0].partition(". ")
             why = "; ".join(clauses[:_MOST_DOUBTS]) + "; and more" * (len(clauses) > _MOST_DOUBTS)
             self.answer[0] = (
@@ -198,15 +246,16 @@ class Report(ReadLog):
     @property
     def problems(self) -> list[tuple[str, str]]:
         """Every warning and failed check, with the gravest first."""
-        failed = [f"{c.finding}. {c.detail}" for c in self.checks if c.passed is False]
+        warned = {message.code for message in self.messages}
+        failed = [c for c in self.checks if c.passed is False and f"check_{c.code}" not in warned]
         return [("Warning", text) for text in self.warnings] + [
-            ("Failed", text) for text in failed if text not in self.warnings
+            ("Failed", f"{check.finding}. {check.detail}") for check in failed
         ]
 
     def reword(self, change: Callable[[str], str]) -> None:
         """Apply `change` to every sentence that may name an option."""
-        for texts in (self.answer, self.warnings, self.assumptions, self.notes):
-            texts[:] = map(change, texts)
+        self.answer = list(map(change, self.answer))
+        self.messages = [replace(message, text=change(message.text)) for message in self.messages]
         self.checks = [check._replace(detail=change(check.detail)) for check in self.checks]
 
 
@@ -217,6 +266,10 @@ class _Statistics(Formatter):
         if format_spec.isdigit() or not format_spec:
             return words.written(value, int(format_spec or 3))
         return format(value, format_spec)
+
+
+def code_of(error: UndeterminedError) -> str:
+    return "no_fertility" if isinstance(error, NoFertilityError) else "undetermined"
 
 
 def why_not(error: UndeterminedError) -> str:
@@ -235,7 +288,7 @@ def to_jsonable(value: Any) -> Any:
         return [to_jsonable(item) for item in value]
     if isinstance(value, float):
         return value if np.isfinite(value) else None
-    return value if value is None or isinstance(value, int | str) else str(value)
+    return value if value is None or isinstance(value, int) else str(value)
 
 
 def has_null(value: Any) -> bool:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from varipop._core import replacing
+from varipop.readers import saved
 
 PAGE = "report.html"
 SUMMARY = "summary.json"
@@ -15,6 +16,11 @@ def check_folder(folder: Path, *, force: bool) -> None:
     """Raise `InputError` if saving a report in `folder` would replace someone else's file."""
     replacing.check(folder / PAGE, _is_page, force=force)
     replacing.check(folder / SUMMARY, _is_summary, force=force)
+
+
+def check_reading(path: Path, *, force: bool) -> None:
+    """Likewise for saving a reading."""
+    replacing.check(path, saved.is_reading, force=force)
 
 
 def _is_page(path: Path) -> bool:

@@ -56,7 +56,9 @@ def show(report: Report) -> None:
         if more := len(problems[_MOST_PROBLEMS:]):
             labelled([("", f"The report has {count(more, 'lesser problem')} too.")], "")
         console.print()
-    console.print(plain("To repeat this:", "dim"))
+    console.print(
+        plain(f"To repeat this{', with nothing guessed' if report.reading else ''}:", "dim")
+    )
     console.print(
         plain(f"  {report.command}"), soft_wrap=True
     )  # one line, so that it can be pasted

@@ -10,6 +10,7 @@ from varipop.inference.fit import Fit
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
 from varipop.readers.log import ReadLog
+from varipop.reports.notices import Level, Message, worded
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Fit)
@@ -23,15 +24,21 @@ def fitted(
         fit = estimator(records, **options)
     except RecordsError as error:
         raise InputError(log.sources[0], error.cause, error.cure) from None
-    fit.warnings = tuple(log.warnings)
+    fit.warnings = tuple(message.text for message in warnings_in(log))
     fit.step_years = log.step.years
     return fit
 
 
 def warn(log: ReadLog, stacklevel: int = 4) -> None:
     """Give the reader's doubts to a caller who has no report to find them in."""
-    for sentence in log.warnings:
-        warnings.warn(sentence, DataWarning, stacklevel=stacklevel)
+    for message in warnings_in(log):
+        warning = DataWarning(message.text)
+        warning.code = message.code
+        warnings.warn(warning, stacklevel=stacklevel)
+
+
+def warnings_in(log: ReadLog) -> list[Message]:
+    return [message for message in map(worded, log.notices) if message.level is Level.WARNING]
 
 
 def or_reason(compute: Callable[..., T], **options: Any) -> T | UndeterminedError:

@@ -9,13 +9,16 @@ from varipop.inference.census.risks import Risks, assess
 from varipop.inference.census.vital_rates import IncompleteError
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
-from varipop.readers.census import captures, read
-from varipop.readers.census.captured import CapturesOnly
-from varipop.readers.grid import Source
+from varipop.readers.execute.census.captured import SurvivalOnly
+from varipop.readers.execute.opening import Data
+from varipop.readers.files import Source
 from varipop.readers.log import ReadLog
-from varipop.readers.questions import read_or_ask
-from varipop.reports.census import write, write_captures, write_incomplete
-from varipop.studies._steps import fitted, or_reason, quietly, warn
+from varipop.readers.notices import Code, Notice
+from varipop.readers.propose.census import CAPTURE_RULES, RULES
+from varipop.readers.reading import read
+from varipop.reports.census import write, write_captures, write_incomplete, write_known_fates
+from varipop.reports.notices import worded
+from varipop.studies._steps import fitted, or_reason, quietly, warn, warnings_in
 from varipop.studies.result import Result
 
 __all__ = ["fit_captures", "fit_census", "study"]
@@ -54,17 +57,17 @@ def fit_captures(data: Source, options: CaptureFitting) -> capture.CaptureFit:
     >>> fit.summary().round(1)["estimate"].to_dict()
     {'survival': 0.7, 'detection': 0.5}
     """
-    histories, log = read_or_ask("", captures.read, data, options)
-    warn(log)
+    outcome = read("census", CAPTURE_RULES, Data(data), options)
+    warn(outcome.log)
     formulas = {name: getattr(options, name) for name in ("survival", "detection", "covariates")}
-    return fitted(capture.fit, histories, log, formulas)
+    return fitted(capture.fit, outcome.records, outcome.log, formulas)
 
 
 @takes(Fitting)
 def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     """Fit a matrix, or an integral projection model, to a census of marked individuals.
 
-    Columns with common names are detected. Any doubt about the table is a `DataWarning`.
+    Columns are known by their names and values. Any doubt about the table is a `DataWarning`.
 
     Parameters
     ----------
@@ -94,13 +97,14 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     >>> round(risk.probability, 1), round(risk.probability_at_estimate, 1)
     (0.3, 0.1)
     """
-    records, log = read_or_ask("census", read, data, options)
+    outcome = read("census", RULES, Data(data), options)
     try:
-        if isinstance(records, CapturesOnly):
-            raise UndeterminedError(f"{records.why} For survival alone, use `fit_captures`.")
-        return _fit(records, log, options)
+        if isinstance(outcome.records, SurvivalOnly):
+            why = worded(outcome.records.why).text
+            raise UndeterminedError(f"{why} For survival alone, use `fit_captures` or the study.")
+        return _fit(outcome.records, outcome.log, outcome.reading)
     finally:
-        warn(log)
+        warn(outcome.log)
 
 
 @takes(Study)
@@ -123,9 +127,10 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    records, log = read_or_ask("census", read, data, options)
-    if isinstance(records, CapturesOnly):
-        return _of_captures(records.histories, records.why, log, options)
+    outcome = read("census", RULES, Data(data), options)
+    records, log, options = outcome.records, outcome.log, outcome.reading
+    if isinstance(records, SurvivalOnly):
+        return _of_survival(records, log, options)
     histories = records.histories if options.detection != "none" else None
     with quietly():
         # These have the tighter limits, so they go first and a refusal is quick.
@@ -134,18 +139,20 @@ def study(data: Source, options: Study) -> Result:
             fit = _fit(records, log, options)
         except IncompleteError as error:
             if recaptures:
-                return _of_captures(recaptures.histories, str(error), log, options, recaptures)
+                why = Notice(Code.NO_LIFE_CYCLE, {"reason": str(error)})
+                return _of_captures(recaptures.histories, why, log, options, recaptures)
             return Result(write_incomplete(records, error, log, options))
         if fit.scale and not options.scale:
-            log.extend_command(f"--scale {fit.scale}")
+            log.command += f" --scale {fit.scale}"
+            log.shareable_command += f" --scale {fit.scale}"
         return Result(write(fit, _risks(fit, options), recaptures, log, options), fit)
 
 
 def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> census.CensusFit:
     fit = fitted(census.fit, records, log, options.of(CensusModel))
-    if fit.detection:
-        log.allow_for_detection()
-        fit.warnings = tuple(log.warnings)
+    if fit.detection:  # these hold only if everyone alive is found
+        log.withdraw(Code.ABSENT_AS_DEAD, Code.MISSING_AS_DEAD, Code.NEWCOMERS_ARE_RECRUITS)
+        fit.warnings = tuple(message.text for message in warnings_in(log))
     return fit
 
 
@@ -161,17 +168,34 @@ def _recaptures(
     return fitted(capture.fit, histories, log, formulas)
 
 
+def _of_survival(partial: SurvivalOnly, log: ReadLog, options: Study) -> Result:
+    if isinstance(partial.data, capture.CaptureHistories):
+        return _of_captures(partial.data, partial.why, log, options)
+    _say_what_needs_a_life_cycle(log, options)
+    model = {name: getattr(options, name) for name in ("pool_years", "seed", "replicates")}
+    with quietly():
+        try:
+            fit = fitted(census.fit, partial.data, log, model | {"detection": "none"})
+        except IncompleteError as error:
+            return Result(write_incomplete(partial.data, error, log, options))
+        return Result(write_known_fates(fit, partial.why, log, options))
+
+
+def _say_what_needs_a_life_cycle(log: ReadLog, options: Study) -> None:
+    for name in ("quality", "memory", "drivers"):
+        if is_given(getattr(options, name)):
+            log.notice(Code.NO_RESULT_FOR, option=name)
+
+
 def _of_captures(
     histories: capture.CaptureHistories,
-    why: str,
+    why: Notice,
     log: ReadLog,
     options: Study,
     fit: capture.CaptureFit | None = None,
 ) -> Result:
     """Report survival and detection alone, and `why`. Their `fit` may have been made already."""
-    for name in ("quality", "memory", "drivers"):
-        if is_given(getattr(options, name)):
-            log.warn(f"Without a life cycle, there is no result for `{name}`.")
+    _say_what_needs_a_life_cycle(log, options)
     if options.detection == "none":
         raise OptionError("detection", "these histories give nothing but a model of it", "Omit it")
     try:

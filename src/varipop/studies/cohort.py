@@ -3,9 +3,10 @@
 from varipop._core.options import takes
 from varipop._core.options.cohort import Fitting, GrowthModel, Projection, Study
 from varipop.inference import cohort
-from varipop.readers.cohort import read
-from varipop.readers.grid import Source
-from varipop.readers.questions import read_or_ask
+from varipop.readers.execute.opening import Data
+from varipop.readers.files import Source
+from varipop.readers.propose.cohort import RULES
+from varipop.readers.reading import read
 from varipop.reports.cohort import write
 from varipop.studies._steps import fitted, or_reason, warn
 from varipop.studies.result import Result
@@ -17,7 +18,7 @@ __all__ = ["fit_growth", "study"]
 def fit_growth(data: Source, options: Fitting) -> cohort.GrowthFit:
     """Fit growth = intercept + α size + β previous growth + noise to repeated sizes.
 
-    Columns with common names are detected. Any doubt about the table is a `DataWarning`.
+    Columns are known by their names and values. Any doubt about the table is a `DataWarning`.
 
     Parameters
     ----------
@@ -43,9 +44,9 @@ def fit_growth(data: Source, options: Fitting) -> cohort.GrowthFit:
     >>> fit.compare_models().recommended
     'Matrix, 20 sizes'
     """
-    measurements, log = read_or_ask("cohort", read, data, options)
-    warn(log)
-    return fitted(cohort.fit, measurements, log, options.of(GrowthModel))
+    outcome = read("cohort", RULES, Data(data), options)
+    warn(outcome.log)
+    return fitted(cohort.fit, outcome.records, outcome.log, options.of(GrowthModel))
 
 
 @takes(Study)
@@ -67,7 +68,9 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    measurements, log = read_or_ask("cohort", read, data, options)
-    fit = fitted(cohort.fit, measurements, log, options.of(GrowthModel))
+    outcome = read("cohort", RULES, Data(data), options)
+    fit = fitted(cohort.fit, outcome.records, outcome.log, options.of(GrowthModel))
     comparison = or_reason(fit.compare_models, **options.of(Projection))
-    return Result(write(fit, comparison, or_reason(fit.variation), log, options), fit)
+    return Result(
+        write(fit, comparison, or_reason(fit.variation), outcome.log, outcome.reading), fit
+    )

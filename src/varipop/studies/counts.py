@@ -3,9 +3,12 @@
 from varipop._core.options import takes
 from varipop._core.options.counts import CountsModel, CountsScenario, Fitting, Study
 from varipop.inference import counts
-from varipop.readers.counts import read
-from varipop.readers.grid import Source
-from varipop.readers.questions import read_or_ask
+from varipop.inference.fit import attempt
+from varipop.models.errors import UndeterminedError
+from varipop.readers.execute.opening import Data
+from varipop.readers.files import Source
+from varipop.readers.propose.counts import RULES
+from varipop.readers.reading import read
 from varipop.reports.counts import write
 from varipop.studies._steps import fitted, or_reason, warn
 from varipop.studies.result import Result
@@ -17,7 +20,7 @@ __all__ = ["fit_counts", "study"]
 def fit_counts(data: Source, options: Fitting) -> counts.CountFit:
     """Estimate the mean and variance of log growth from one population's counts.
 
-    Columns with common names are detected. Any doubt about the table is a `DataWarning`.
+    Columns are known by their names and values. Any doubt about the table is a `DataWarning`.
 
     Parameters
     ----------
@@ -41,9 +44,9 @@ def fit_counts(data: Source, options: Fitting) -> counts.CountFit:
     >>> round(fit.mu, 3), round(fit.extinction(threshold=20, years=10).probability_at_estimate, 3)
     (0.04, 0.0)
     """
-    series, log = read_or_ask("counts", read, data, options)
-    warn(log)
-    return fitted(counts.fit, series, log, options.of(CountsModel))
+    outcome = read("counts", RULES, Data(data), options)
+    warn(outcome.log)
+    return fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
 
 
 @takes(Study)
@@ -65,7 +68,9 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    series, log = read_or_ask("counts", read, data, options)
-    fit = fitted(counts.fit, series, log, options.of(CountsModel))
+    outcome = read("counts", RULES, Data(data), options)
+    fit = fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
     risk = or_reason(fit.extinction, **options.of(CountsScenario))
-    return Result(write(fit, risk, log, options), fit)
+    is_index = isinstance(risk, UndeterminedError) and fit.series.is_index
+    forecast = attempt(lambda: fit.forecast(**options.of(CountsScenario))) if is_index else None
+    return Result(write(fit, risk, forecast, outcome.log, outcome.reading), fit)

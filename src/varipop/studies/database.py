@@ -7,17 +7,21 @@ from pathlib import Path
 from varipop._core import replacing
 from varipop._core.errors import AmbiguousError, DataWarning, InputError, OptionError
 from varipop._core.files import expanded, write_text
-from varipop._core.options import takes
+from varipop._core.options import as_names, takes
 from varipop._core.options.database import Study
 from varipop._core.options.matrix import MatrixReading
 from varipop._core.options.studies import files_named
 from varipop.inference.database import Database
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
-from varipop.readers import matrix
 from varipop.readers.database import File, read
-from varipop.readers.log import ReadLog
+from varipop.readers.execute.opening import Data
+from varipop.readers.notices import Code, Notice
+from varipop.readers.propose.matrix import RULES
+from varipop.readers.propose.search import settle
+from varipop.readers.reading import record_command
 from varipop.reports.database import as_csv, is_table, write
+from varipop.reports.notices import Level, worded
 from varipop.studies._steps import or_reason, quietly, warn
 from varipop.studies.result import Result
 
@@ -79,18 +83,19 @@ def study(data: File | Sequence[File], options: Study) -> Result:
         If the data or an option cannot be used.
     """
     output = None if options.output is None else _checked_output(data, options)
-    own, own_log = (None, ReadLog()) if options.matrix is None else _own_life_cycle(options)
+    own, notices = (None, []) if options.matrix is None else _own_life_cycle(options)
     records, log = read(data, options.encoding)
-    log.notes += [f"In your matrix: {note}" for note in own_log.notes]
-    log.warn(*own_log.warnings)
+    log.add(*notices)
     # Whoever repeats the run should decide afresh what may be replaced.
-    log.record_command("database", data, options.of(Study) | {"force": False})
+    record_command(log, "database", data, options.of(Study) | {"force": False})
     database = Database(records)
     if options.where:
         conditions = [options.where] if isinstance(options.where, str) else options.where
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as doubts:
             database = database.where(*map(str, conditions))
-        log.warn(*(str(doubt.message) for doubt in doubts if doubt.category is DataWarning))
+        for doubt in doubts:
+            if doubt.category is DataWarning:
+                log.notice(Code.ROWS_PASSED_OVER, reason=str(doubt.message))
     if output is not None:
         _write_table(database, output)
     with quietly():
@@ -98,20 +103,22 @@ def study(data: File | Sequence[File], options: Study) -> Result:
         return Result(write(database, len(records.entries), asked, own, log, options), database)
 
 
-def _own_life_cycle(options: Study) -> tuple[LifeCycle, ReadLog]:
-    reading = MatrixReading(fertility=options.fertility, fertility_cells=options.fertility_cells)
+def _own_life_cycle(options: Study) -> tuple[LifeCycle, list[Notice]]:
+    cells = as_names(options.fertility_cells) or None
+    reading = MatrixReading(fertility=options.fertility, fertility_cells=cells)
     try:
-        years, log = matrix.read(options.matrix, reading)
+        outcome = settle(RULES, Data(options.matrix), reading)
     except AmbiguousError as error:  # its answers are options of the other study
-        cure = "Give rates, not percentages, with a column for each stage of origin"
+        cure = "Give one matrix of rates, or several titled by year, with a column for each origin"
         raise InputError(error.where, error.cause, cure) from None
-    cycle = Environment(cycle for _, cycle in years).mean
+    cycle = Environment(year.cycle for year in outcome.records).mean
     if not cycle.has_rates:
         cause = "it does not say which entries are births"
         raise OptionError("matrix", cause, "Give `fertility` or `fertility_cells`")
-    if years[1:]:
-        log.note(f"The mean of its {len(years)} matrices was used.")
-    return cycle, log
+    if outcome.records[1:]:
+        outcome.log.notice(Code.MEAN_OF_YOURS, matrices=len(outcome.records))
+    levels = Level.NOTE, Level.WARNING
+    return cycle, [notice for notice in outcome.log.notices if worded(notice).level in levels]
 
 
 def _checked_output(data: File | Sequence[File], options: Study) -> Path:

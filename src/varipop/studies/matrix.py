@@ -2,24 +2,35 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
-from varipop._core.errors import OptionError
+from varipop._core.errors import AmbiguousError, InputError, OptionError
 from varipop._core.options import takes
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop._core.options.matrix import Study
+from varipop._core.options.matrix import MatrixReading, Study, place_of_births
 from varipop.inference.forecast import planning
 from varipop.inference.population import PopulationModel
 from varipop.inference.toolbox import Toolbox
 from varipop.models.environment import Environment
 from varipop.models.life_cycle import LifeCycle
-from varipop.readers.grid import Source
-from varipop.readers.matrix import read_with_reference
-from varipop.readers.questions import read_or_ask
+from varipop.readers.execute import matrix
+from varipop.readers.execute.opening import Data, format_beside
+from varipop.readers.files import Source
+from varipop.readers.log import ReadLog
+from varipop.readers.notices import Code
+from varipop.readers.propose.matrix import RULES
+from varipop.readers.propose.search import settle
+from varipop.readers.reading import read
 from varipop.reports.matrix import write
+from varipop.reports.notices import Level, worded
 from varipop.studies._steps import or_reason, quietly
 from varipop.studies.result import Result
 
 __all__ = ["study"]
+
+_OF_BOTH = {"origin", "percent", "census", "offspring", "decimal"}  # the data and the reference
 
 
 @takes(Study)
@@ -48,16 +59,64 @@ def study(data: Source, options: Study) -> Result:
     >>> round(result["lambda"], 3), round(result["extinction_probability"], 3)
     (1.064, 0.041)
     """
-    (years, others), log = read_or_ask("matrix", read_with_reference, data, options)
-    names, cycles = zip(*years, strict=True)
+    source = Data(data)
+    outcome = read("matrix", RULES, source, options)
+    log, options = outcome.log, outcome.reading
+    names = [year.name for year in outcome.records]
+    cycles = [year.cycle for year in outcome.records]
     with quietly():
         environment = _environment(cycles, options.autocorrelation)
         model = PopulationModel(environment, seed=options.seed, step_years=log.step.years)
         steps = planning.horizon(options.years, model.step_years).steps
         risk = or_reason(model.extinction, **options.of(ExtinctionScenario))
-        reference = Environment(cycle for _, cycle in others).mean if others else None
+        reference = (
+            None if options.reference is None else _reference(source, cycles[0], log, options)
+        )
         toolbox = Toolbox(model.environment, options, reference, steps)
         return Result(write(model, risk, toolbox, names=names, log=log, options=options), model)
+
+
+def _reference(source: Data, like: LifeCycle, log: ReadLog, options: Study) -> LifeCycle:
+    """Read the reference with the stages of the data, and return its mean matrix."""
+    rules = replace(RULES, execute=partial(matrix.read, stages=list(like.stages)))
+    try:
+        outcome = settle(
+            rules, source.beside("reference", options.reference), _reading_of_reference(options)
+        )
+    except AmbiguousError as error:
+        if all(reading.options.keys() <= _OF_BOTH for reading in error.readings):
+            raise
+        raise InputError(
+            error.where, error.cause, "Give a reference of one matrix, or of years"
+        ) from None
+    log.notice(
+        Code.REFERENCE, source=Path(outcome.log.sources[0]).name, matrices=len(outcome.records)
+    )
+    log.add(
+        *(
+            notice
+            for notice in outcome.log.notices
+            if worded(notice).level in (Level.NOTE, Level.WARNING)
+        )
+    )
+    return Environment(year.cycle for year in outcome.records).mean
+
+
+def _reading_of_reference(options: Study) -> MatrixReading:
+    """Keep the options that say how a matrix is written, and not those that pick out the data."""
+    reading = {name: getattr(options, name) for name in _OF_BOTH} | format_beside(options)
+    if options.reference_fertility is not None:
+        is_file = not place_of_births(options.reference_fertility)
+        return MatrixReading(
+            **reading,
+            fertility=options.reference_fertility,
+            add_fertility=is_file and options.add_fertility,
+        )
+    if options.add_fertility:
+        cause = "it would hold survival alone, as the data do"
+        raise OptionError("reference", cause, "Give its births as `reference_fertility`")
+    place = place_of_births(options.fertility) or None
+    return MatrixReading(**reading, fertility=place, fertility_cells=options.fertility_cells)
 
 
 def _environment(cycles: Sequence[LifeCycle], autocorrelation: float) -> Environment:

@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from varipop import __version__
+from varipop._core.errors import InputError
 from varipop._core.files import atomic, expanded, write_text
+from varipop.readers import saved
 from varipop.reports import html, reading, saving
+from varipop.reports.notices import Level
 from varipop.reports.report import Report, runs_of, to_jsonable
 
 __all__ = ["FORMAT", "Result"]
@@ -122,6 +125,33 @@ class Result(Mapping[str, Any]):
             file.write("\n")
         return folder / saving.PAGE
 
+    def save_reading(self, path: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write how the data were read, as YAML that you may edit and give as `reading`.
+
+        Parameters
+        ----------
+        path : path
+            Where to write it. An earlier reading there is replaced.
+        force : bool
+            Also replace a file that varipop did not write.
+
+        Returns
+        -------
+        Path
+            The file's path.
+
+        Raises
+        ------
+        InputError
+            If such a file is in the way, or if the study is of a database, which has no reading.
+        """
+        if not self._report.reading:
+            raise InputError("the result", "a database has no reading", "Keep its command instead")
+        path = expanded(path)
+        saving.check_reading(path, force=force)
+        write_text(path, saved.as_text(self._report.reading))
+        return path
+
     def show(self, *parts: str) -> None:
         """Show the report in a notebook.
 
@@ -141,6 +171,16 @@ class Result(Mapping[str, Any]):
             {"source": source, "why": why, "count": rows.size, "rows": runs_of(rows)}
             for (source, why), rows in report.left_out.items()
         ]
+        notices = [
+            {
+                "code": message.code,
+                "level": message.level,
+                "text": message.text,
+                "doubt": bool(message.doubt),
+            }
+            for message in report.messages
+            if message.level in (Level.WARNING, Level.NOTE, Level.ASSUMPTION)
+        ]
         parts = ("intervals", "warnings", "assumptions", "sources", "columns", "notes", "options")
         return (
             {
@@ -151,7 +191,7 @@ class Result(Mapping[str, Any]):
             }
             | report.values
             | {part: getattr(report, part) for part in parts}
-            | {"reading": reading.summary(report), "command": report.command}
+            | {"notices": notices, "reading": reading.summary(report), "command": report.command}
             | {"checks": [check._asdict() for check in report.checks], "left_out": left_out}
         )
 

@@ -3,9 +3,10 @@
 from varipop._core.options import takes
 from varipop._core.options.survey import ChainModel, Fitting, Study
 from varipop.inference import survey
-from varipop.readers.grid import Source
-from varipop.readers.questions import read_or_ask
-from varipop.readers.survey import read
+from varipop.readers.execute.opening import Data
+from varipop.readers.files import Source
+from varipop.readers.propose.survey import RULES
+from varipop.readers.reading import read
 from varipop.reports.survey import write
 from varipop.studies._steps import fitted, warn
 from varipop.studies.result import Result
@@ -17,7 +18,7 @@ __all__ = ["fit_transitions", "study"]
 def fit_transitions(data: Source, options: Fitting) -> survey.TransitionFit:
     """Fit a density-structured model (Freckleton et al. 2011) to a survey of sites.
 
-    Columns with common names are detected. Any doubt about the table is a `DataWarning`.
+    Columns are known by their names and values. Any doubt about the table is a `DataWarning`.
 
     Parameters
     ----------
@@ -41,9 +42,9 @@ def fit_transitions(data: Source, options: Fitting) -> survey.TransitionFit:
     >>> fit.stationary().value.round(1)
     array([0.1, 0.3, 0.3, 0.2, 0.1])
     """
-    transitions, log = read_or_ask("survey", read, data, options)
-    warn(log)
-    return fitted(survey.fit, transitions, log, options.of(ChainModel))
+    outcome = read("survey", RULES, Data(data), options)
+    warn(outcome.log)
+    return fitted(survey.fit, outcome.records, outcome.log, options.of(ChainModel))
 
 
 @takes(Study)
@@ -65,6 +66,6 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
-    transitions, log = read_or_ask("survey", read, data, options)
-    fit = fitted(survey.fit, transitions, log, options.of(ChainModel))
-    return Result(write(fit, log, options), fit)
+    outcome = read("survey", RULES, Data(data), options)
+    fit = fitted(survey.fit, outcome.records, outcome.log, options.of(ChainModel))
+    return Result(write(fit, outcome.log, outcome.reading), fit)

@@ -4,6 +4,7 @@ Options are the fields of a dataclass, which checks them as it is made. Nothing 
 here or in a declaration, so that `--help` answers at once.
 """
 
+import csv
 import difflib
 import inspect
 import math
@@ -31,13 +32,15 @@ class Option:
     check: Callable[[str, Any], Any] = lambda name, value: value
     file_unless: tuple[str, ...] | None = None  # it names a file, unless it is one of these words
     repeated: bool = False
+    role: bool = False  # it says what a column is for
+    adds: bool = False  # an answer to a question adds to it, and does not replace it
 
 
 class Options:
     """The base of every dataclass of options. None stands for the default."""
 
     several_files = False  # whether the study takes more than one
-    kinds_of_file = "CSV, TSV or xlsx."
+    kinds_of_file = "CSV, TSV, xlsx, or one of R's data files."
 
     def __post_init__(self) -> None:
         for name, option in self.declared().items():
@@ -61,8 +64,10 @@ class Options:
 
 
 def is_none(value: object) -> bool:
-    """Say whether an option holds the word that means "there is no such column"."""
-    return isinstance(value, str) and value.strip().lower() == "none"
+    """Say whether an option states that there is no such column: by that word, or as empty."""
+    if isinstance(value, str):
+        return value.strip().lower() in ("none", "")
+    return isinstance(value, list) and not value
 
 
 def is_given(value: object) -> bool:
@@ -113,7 +118,28 @@ def declare(help: str, metavar: str = "", default: object = None, **details: Any
 
 
 def column(help: str) -> Any:
-    return declare(help, "COL")
+    """Declare the role of one column. It is None if not stated, and "" if there is no such one."""
+
+    def check(name: str, value: object) -> str:
+        names = list(value) if isinstance(value, list | tuple) else [value]
+        if names[1:]:
+            raise OptionError(name, "it names several columns", "Give one")
+        return "" if is_none(value) else str(names[0])
+
+    return declare(help, "COL", check=check, role=True)
+
+
+def columns(help: str, *, role: bool = True, adds: bool = False) -> Any:
+    """As `column`, for a list of them."""
+
+    def check(name: str, value: Names) -> list[str]:
+        return [] if is_none(value) else as_names(value)
+
+    return several(help, check=check, role=role, adds=adds)
+
+
+def labels(help: str, metavar: str, *, adds: bool = False) -> Any:
+    return several(help, metavar, check=lambda _, value: as_names(value), adds=adds)
 
 
 def several(help: str, metavar: str = "COL[,COL]", **details: Any) -> Any:
@@ -168,10 +194,11 @@ def as_whole(name: str, value: object, low: float, high: float) -> int:
 
 
 def as_names(values: Names | float | None) -> list[str]:
+    """Return a list of names. In one text, a name that holds a comma has quotation marks."""
     if values is None:
         return []
     if isinstance(values, str):
-        values = values.split(",")
+        values = next(csv.reader([" ".join(values.splitlines())], skipinitialspace=True))
     parts = values if isinstance(values, Iterable) else [values]
     return [text for part in parts if (text := str(part).strip())]
 

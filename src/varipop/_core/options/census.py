@@ -15,14 +15,16 @@ from varipop._core.options import (
     as_numbers,
     choice,
     column,
+    columns,
     declare,
     is_given,
+    labels,
     ranged,
     several,
     switch,
 )
 from varipop._core.options.extinction import ExtinctionScenario, ForecastScenario
-from varipop._core.options.reading import RecordReading
+from varipop._core.options.reading import PanelReading, codes
 from varipop._core.words import quoted
 
 
@@ -35,19 +37,35 @@ def refuse_unless(kind: str, wanted: str, options: Options, *names: str) -> None
 
 
 def _intervals(name: str, value: Names) -> list[float]:
-    if not (lengths := as_numbers(name, value, 0, 1e9)) or 0 in lengths:
-        raise OptionError(name, "an interval has no length", "Give numbers above 0")
+    lengths = as_numbers(name, value, 0, 1e9)
+    if not any(lengths):
+        raise OptionError(name, "no interval has a length", "Give some numbers above 0")
     return lengths
 
 
 @dataclass(kw_only=True)
-class CaptureReading(RecordReading):
-    history: str | None = column("The column of capture histories, such as 0110 or 0AB0.")
-    frequency: str | None = column("The column that says how many individuals a row stands for.")
-    group: str | None = column("Beside capture histories, the column of groups, such as sex.")
-    intervals: list[float] | None = several(
-        "Between the occasions of capture histories, if unequal.", "N,N,...", check=_intervals
+class CaptureReading(PanelReading):
+    layout: str | None = choice(
+        "What the rows are: the records of individuals; capture histories; MARK's known fates; or "
+        "a list of captures.",
+        "records|histories|known-fates|capture-list",
     )
+    id: list[str] | None = columns("The column, or columns, that say which individual was seen.")
+    history: str | None = column("The column of capture histories, such as 0110 or 0AB0.")
+    frequency: list[str] | None = columns(
+        "The column that says how many individuals a row stands for, or one for each group."
+    )
+    group: str | None = column("Beside captures, the column of groups, such as sex.")
+    removed: str | None = column("Beside histories, the column that marks those not released.")
+    intervals: list[float] | None = several(
+        "Between the occasions of capture histories, if unequal. Those 0 apart are one session.",
+        "N,N,...",
+        check=_intervals,
+    )
+
+    @property
+    def individuals(self) -> list[str]:
+        return self.id or []
 
 
 @dataclass(kw_only=True)
@@ -62,33 +80,47 @@ class CaptureFitting(CaptureReading):
 
 @dataclass(kw_only=True)
 class CensusReading(CaptureReading):
-    id: Names | None = several("The column, or columns, that say which individual was seen.")
-    time: Names | None = several("The column of times or dates; or those of year and month.")
+    site: list[str] | None = columns("The column of sites, if some joined or left the study.")
+    unvisited: list[str] | None = labels(
+        "The sites that were not visited when they have no rows. By default, all.", "SITE,..."
+    )
     stage: str | None = column("The column of stages, to fit a matrix.")
     age: str | None = column("The column of ages, to fit a matrix in which survivors move up one.")
     size: str | None = column("The column of sizes, to fit an integral projection model (IPM).")
     next_stage: str | None = column("The column of the stage one step later.")
     next_size: str | None = column("The column of the size one step later.")
     survival: str | None = column("The column that says who is alive at the next census.")
-    status: Names | None = several(
+    status: list[str] | None = columns(
         "The column that says who is alive, dead or missing at this one; or columns named for "
         "each, such as dead,dormant."
     )
-    dead: Names | None = several("The codes that mean dead.", "CODE,...")
-    alive: Names | None = several("The codes that mean alive.", "CODE,...")
+    dead: list[str] | None = codes("The codes that mean dead.")
+    alive: list[str] | None = codes("The codes that mean alive.")
+    censored: list[str] | None = codes(
+        "The codes, or a column of yes and no, for those that left the study with no known fate."
+    )
+    death_recorded: str | None = choice(
+        "Whether one marked as dead was so at the row's census, or died before the next.",
+        "at|before",
+    )
+    blank_next: str | None = choice("The fate of one with no next state.", "dead|unknown")
+    last_fates: str | None = choice(
+        "Whether the fates in the rows of the last census were seen.", "known|unknown"
+    )
     offspring: str | None = column("The column of each parent's offspring at the next census.")
     fecundity: str | None = column("A column such as fruits, by which recruits are shared out.")
     recruit: str | None = column("The column that marks which newcomers are recruits.")
-    recruit_stages: Names | None = several("The stages that offspring enter.", "STAGE,...")
-    breeding: Names | float | None = several(
+    recruit_stages: list[str] | None = labels("The stages that offspring enter.", "STAGE,...")
+    recruit_size: float | None = ranged("The greatest size of a recruit.", float, -1e30, 1e30)
+    breeding: list[str] | None = labels(
         "The stages that share the recruits equally, or the least size that does.", "STAGE,...|SIZE"
     )
-    missing: str = choice("The fate of those that go missing for good.", "dead|unknown", "dead")
+    missing: str | None = choice("The fate of those that go missing for good.", "dead|unknown")
     missing_births: str | None = choice(
         "What a blank or NA means in the column of offspring or fecundity.", "zero|unknown"
     )
     as_recorded: bool = switch("Take every row as it stands, even one that follows a death.")
-    stages: Names | None = several("The stages in order. A + merges two.", "A,B+C,...")
+    stages: list[str] | None = labels("The stages in order. A + merges two.", "A,B+C,...")
     last_age: float | None = ranged("Pool this age and all older ones.", float, 0, 1e30)
     drivers: Any = declare(
         "A table of covariates by year, such as the weather. A year's values apply to the step "
@@ -97,7 +129,33 @@ class CensusReading(CaptureReading):
         accepts="path or DataFrame",
         file_unless=(),
     )
-    driver: Names | None = several("The drivers to use. By default, every column of numbers.")
+    driver: list[str] | None = columns(
+        "The drivers to use. By default, every column of numbers.", role=False
+    )
+    driver_time: list[str] | None = columns("The column of times among the drivers.", role=False)
+
+    @property
+    def kind(self) -> str:
+        """Whether the state is a stage, an age or a size."""
+        return "age" if self.age else "size" if self.size else "stage"
+
+    @property
+    def measured(self) -> str:
+        return self.stage or self.age or self.size or ""
+
+    @property
+    def next_state(self) -> str:
+        return self.next_stage or self.next_size or ""
+
+    @property
+    def fate_columns(self) -> list[str]:
+        return [*(self.status or []), *([self.survival] if self.survival else [])]
+
+    def looks_ahead(self, column: str) -> bool:
+        """Say whether a column of fates is about the next census, and not the row's own."""
+        if self.death_recorded is None:
+            return column == self.survival
+        return self.death_recorded == "before"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -196,9 +254,9 @@ class Study(ClimateChange, ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and
-    a column per census. It may also hold capture histories: MARK's .inp, strings such as 0110, or a
-    table of 0s and 1s. varipop detects columns with common names. Give none for a column that the
-    file does not have.
+    a column per census. It may also hold captures: MARK's .inp, strings such as 0110, a table of 0s
+    and 1s, or a list. varipop knows columns by their names and values, and asks if it cannot tell.
+    Give none for a column that the file does not have.
     """
 
     def __post_init__(self) -> None:

@@ -10,19 +10,27 @@ from varipop._core.options import (
     as_number,
     choice,
     column,
+    columns,
     ranged,
     several,
     switch,
 )
-from varipop._core.options.reading import RecordReading
+from varipop._core.options.reading import PanelReading
 
 
 @dataclass(kw_only=True)
-class CohortReading(RecordReading):
-    id: Names | None = several("The column, or columns, that say which individual was measured.")
-    time: Names | None = several("The column of times or dates; or those of year and month.")
+class CohortReading(PanelReading):
+    id: list[str] | None = columns("The column, or columns, that say which one was measured.")
     size: str | None = column("The column of sizes.")
     group: str | None = column("A column of treatments or sites. Each gets its own intercepts.")
+
+    @property
+    def individuals(self) -> list[str]:
+        return self.id or []
+
+    @property
+    def measured(self) -> str:
+        return self.size or ""
 
 
 @dataclass(kw_only=True)
@@ -72,6 +80,6 @@ class Study(Projection, Fitting):
     """Repeated sizes: do fast growers stay fast, and would a size matrix mislead?
 
     FILE has one row per individual and time, or one row per individual and a column per time.
-    varipop detects columns with common names. Give none
-    for a column that the file does not have.
+    varipop knows columns by their names and values, and asks if it cannot tell. Give none for a
+    column that the file does not have.
     """

@@ -26,7 +26,12 @@ def with_flags(text: str, names: Collection[str]) -> str:
 
 def command(study: str, data: Any, options: Mapping[str, Any]) -> str:
     """Write a whole command. FILE stands for data that were in memory, and defaults are omitted."""
-    words = ["varipop", study, *map(_word, _each(data))]
+    return " ".join(["varipop", study, *map(_path, _each(data)), *flags(study, options)])
+
+
+def flags(study: str, options: Mapping[str, Any]) -> list[str]:
+    """Write each option that is not at its default."""
+    words = []
     for name, option in options_of(study).declared().items():
         value = options.get(name)
         if value is None or (isinstance(value, str | int | float) and value == option.default):
@@ -34,10 +39,25 @@ def command(study: str, data: Any, options: Mapping[str, Any]) -> str:
         if option.file_unless is not None or option.repeated:
             words += [_flag(name, item) for item in _each(value)]
         elif isinstance(value, Iterable) and not isinstance(value, str):
-            words.append(_flag(name, ",".join(map(_text, value))))
+            words.append(_flag(name, ",".join(map(_item, value)) or "none"))
         else:
-            words.append(_flag(name, value if value is True else _text(value)))
-    return " ".join(words)
+            words.append(_flag(name, value if value is True else _text(value) or "none"))
+    return words
+
+
+def path_flag(name: str, path: str | os.PathLike[str]) -> str:
+    return _flag(name, os.fspath(path))
+
+
+def _path(text: str) -> str:
+    """Write a file's name so that it is not taken for an option."""
+    return _word(f"./{text}" if text.startswith("-") else text)
+
+
+def _item(value: object) -> str:
+    """Write one of a list, in quotation marks if it holds the comma that would part it."""
+    text = _text(value)
+    return '"{}"'.format(text.replace('"', '""')) if "," in text or text[:1] == '"' else text
 
 
 def _each(value: Any) -> list[str]:

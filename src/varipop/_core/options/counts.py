@@ -5,13 +5,12 @@ from typing import Any
 
 from varipop._core.errors import OptionError
 from varipop._core.options import (
-    Names,
     Seeded,
     as_number,
+    choice,
     column,
     declare,
     ranged,
-    several,
 )
 from varipop._core.options.extinction import USUAL_YEARS, simulated_runs, years_ahead
 from varipop._core.options.reading import RecordReading
@@ -21,8 +20,17 @@ _MAX_INDIVIDUALS = 10**15
 
 @dataclass(kw_only=True)
 class CountsReading(RecordReading):
-    time: Names | None = several("The column of times or dates; or those of year and month.")
     count: str | None = column("The column of counts.")
+    measure: str | None = choice(
+        "What that column holds: numbers of individuals, an index of them, or their logarithms.",
+        "numbers|index|ln|log10",
+    )
+    effort: str | None = column("The column of effort, such as hours, by which counts are divided.")
+    se: str | None = column("The column of the counts' standard errors.")
+
+    @property
+    def measured(self) -> str:
+        return self.count or ""
 
 
 def _error(name: str, value: object) -> float | str:

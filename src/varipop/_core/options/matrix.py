@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from varipop._core.errors import OptionError
-from varipop._core.options import Names, as_names, choice, declare, ranged, several, switch
+from varipop._core.options import as_names, choice, column, declare, labels, ranged, several, switch
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.reading import Reading
 
@@ -21,6 +21,16 @@ def place_of_births(fertility: object) -> str:
 
 @dataclass(kw_only=True)
 class MatrixReading(Reading):
+    layout: str | None = choice(
+        "What the file holds: square matrices; a matrix in each row; an entry in each row; a life "
+        "table; or vital rates by stage.",
+        "square|matrix-rows|entries|life-table|vital-rates",
+    )
+    matrices: list[str] | None = labels(
+        "The titles of the matrices to read. Several are years of one population. For the parts of "
+        "one year, add =A, =U, =F or =C to each.",
+        "TITLE,...",
+    )
     fertility: Any = declare(
         "Which part of the matrix is births: first-row, last-column, or a matrix of its own. "
         "It may be given once for each year or, with one year, for each kind of birth.",
@@ -29,7 +39,7 @@ class MatrixReading(Reading):
         file_unless=PLACES_OF_BIRTHS,
         repeated=True,
     )
-    fertility_cells: Names | None = several(
+    fertility_cells: list[str] | None = labels(
         "The cells that are births, by label or position. 1..2:3..6 is a block.", "ROW:COL,..."
     )
     add_fertility: bool = switch("The data hold survival alone, so add the fertility to them.")
@@ -46,6 +56,19 @@ class MatrixReading(Reading):
         "census (pre-breeding), or the newborns of those that survive to it (post-breeding).",
         "pre-breeding|post-breeding",
     )
+    stage: str | None = column("In a table, the column of stages or ages; or of those of origin.")
+    next_stage: str | None = column("In a list of entries, the column of the stages reached.")
+    rate: str | None = column("In a list of entries, the column of their values.")
+    time: str | None = column("In a list of entries or matrices, the column of years.")
+    survivorship: str | None = column("The column of the share, or number, alive at each age.")
+    survival: str | None = column("The column of survival from one step to the next.")
+    mortality: str | None = column("The column of the chance of dying in a step.")
+    stasis: str | None = column("The column of the chance of staying in the stage.")
+    growth: str | None = column("The column of the chance of moving to the next stage.")
+    duration: str | None = column("The column of the steps that each stage lasts.")
+    fecundity: str | None = column("The column of offspring.")
+
+    also_saved = ("counted",)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -14,12 +14,13 @@ from varipop._core.options import (
     as_numbers,
     choice,
     column,
+    columns,
     declare,
     is_given,
     several,
 )
 from varipop._core.options.extinction import years_ahead
-from varipop._core.options.reading import RecordReading
+from varipop._core.options.reading import PanelReading
 from varipop._core.words import count
 
 MAX_STATES = 30
@@ -41,12 +42,11 @@ def _breaks(name: str, value: Names) -> list[float]:
 
 
 @dataclass(kw_only=True)
-class SurveyReading(RecordReading):
-    site: Names | None = several("The column, or columns, that say which place was scored.")
-    time: Names | None = several("The column of times or dates; or those of year and month.")
+class SurveyReading(PanelReading):
+    site: list[str] | None = columns("The column, or columns, that say which place was scored.")
     state: str | None = column("The column of density states.")
     next_state: str | None = column("The column of the state, or count, one step later.")
-    frequency: str | None = column("The column that says how many transitions a row stands for.")
+    frequency: list[str] | None = columns("The column of the transitions that a row stands for.")
     states: list[str] | None = several(
         "Every state, from lowest to highest. 0-4 is a range, and a + merges two.",
         "A,B+C,...",
@@ -63,15 +63,24 @@ class SurveyReading(RecordReading):
         accepts="path or DataFrame",
         file_unless=(),
     )
+    visited: str | None = declare("In that table, the column of yes and no, if any.", "COL")
     unlisted: str | None = choice("What an absent row means, without `censused`.", "zero|missing")
     repeat_visits: str | None = choice(
         "Which of a site's visits in one year stands for that year.", "max|first|last"
     )
-    cluster: Names | None = several(
+    cluster: list[str] | None = columns(
         "The columns that name the independent units. By default, the farm, field, plot or site."
     )
     group: str | None = column("A column of groups. Each is also fitted alone.")
-    covariates: Names | None = several("The columns that are terms of the ordinal regression.")
+    covariates: list[str] | None = columns("The columns that are terms of the ordinal regression.")
+
+    @property
+    def individuals(self) -> list[str]:
+        return self.site or []
+
+    @property
+    def measured(self) -> str:
+        return self.state or self.count or ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -116,6 +125,6 @@ class Study(Forecasting, Fitting):
     """Density states by site and year: transitions, a forecast and its skill.
 
     FILE has one row per site and census, one row per transition, or a column per census. It holds
-    states, or counts to be cut at `breaks`. varipop detects columns with common names. Give none
-    for a column that the file does not have.
+    states, or counts to be cut at `breaks`. varipop knows columns by their names and values, and
+    asks if it cannot tell. Give none for a column that the file does not have.
     """

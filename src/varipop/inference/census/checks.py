@@ -36,7 +36,8 @@ def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> di
     }
     tests = ("no_trend", years.steps, 0), ("no_density_dependence", parts.numbers, 1)
     for name, x, estimated in tests:
-        if steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
+        comparable = name == "no_trend" or records.keeps_its_sites
+        if comparable and steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
             # Student's test of a correlation, with each year weighted by its precision.
             precision = 1 / (years.variance() + years.sampling)
             moments = np.cov(x, years.effects, aweights=precision)
@@ -82,9 +83,8 @@ def of_the_reading(
         )
     both = (alive[:-1] > 0) & (alive[1:] > 0)
     checked["matches_head_count"] = Check()
-    if both.any() and (
-        records.shared or records.recruit_step.size
-    ):  # else only a cohort was followed
+    has_births = records.shared or records.recruit_step.size  # or only a cohort was followed
+    if both.any() and has_births and records.keeps_its_sites:
         weights = weights[: both.size] * both  # the years count as they do in λ
         before, after = float(weights @ alive[:-1]), float(weights @ alive[1:])
         allowed = max(_HEAD_COUNT, 2 / float(alive[:-1] @ both) ** 0.5)
@@ -121,18 +121,7 @@ def _without(records: CensusRecords, name: str, value: float) -> tuple[CensusRec
     kept = {field: np.where(column == value, np.nan, column) for field, column in kept.items()}
     rest = replace(records, **kept)
     if name == "size":
-        fields = (
-            "individual",
-            "step",
-            "state",
-            "survived",
-            "next_state",
-            "offspring",
-            "row",
-            "seen_next",
-            "frequency",
-        )
-        rest = replace(rest, **{field: getattr(rest, field)[~held] for field in fields})
+        rest = rest.take(~held)
     return rest, rows if rows.size else np.zeros(1, np.int64)
 
 

@@ -12,6 +12,19 @@ from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.records import require, require_steps, set_columns, sort
 
 _FEW_MISSED, _SHARE_MISSED = 5, 0.03  # with fewer, survival is low by about 1% at most
+_OF_EACH = (  # the fields that have a value for each record
+    "individual",
+    "step",
+    "state",
+    "survived",
+    "next_state",
+    "offspring",
+    "row",
+    "seen_next",
+    "frequency",
+    "watched",
+    "founder",
+)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -63,6 +76,11 @@ class CensusRecords:
     frequency : array_like of int, optional
         By stage, the number of individuals with the very same life that each record stands for.
         The recruits are still listed one by one.
+    watched : array_like of bool, optional
+        Whether it was still in the study at the next census. If its site was not visited then, or
+        if it was censored, it is no parent of that step's recruits.
+    founder : array_like of bool, optional
+        Whether its site was not visited at the census before, though others were.
     """
 
     individual: Any
@@ -87,10 +105,13 @@ class CensusRecords:
     drivers: Mapping[str, Any] = field(default_factory=dict)
     histories: CaptureHistories | None = None
     frequency: Any = 1
+    watched: Any = True
+    founder: Any = False
 
     def __post_init__(self) -> None:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
-        set_columns(self, individual=str, step=int, row=int, frequency=int, **amounts)
+        whole = dict.fromkeys(("step", "row", "frequency", "watched", "founder"), int)
+        set_columns(self, individual=str, **whole, **amounts)
         set_columns(self, recruit_step=int, recruit_state=float)
         require_steps(self.step)
         require(~np.isnan(self.state), "state", "known")
@@ -106,7 +127,8 @@ class CensusRecords:
             require(
                 np.shape(self.seen_next) == self.step.shape, "seen_next", "given for each record"
             )
-        sort(self, "step", "row", "seen_next", "frequency", *amounts)
+        sort(self, *whole, "seen_next", *amounts)
+        self.watched, self.founder = self.watched.astype(bool), self.founder.astype(bool)
         require(self.frequency >= 1, "frequency", "1 or more")
         require(bool(self.stages) or self.frequency == 1, "frequency", "1 in a census by size")
         steady = self.frequency == self.animals[self.individual]
@@ -154,9 +176,29 @@ class CensusRecords:
         record = np.repeat(np.arange(self.step.size), self.frequency)
         repeat = np.arange(record.size) - (self.frequency.cumsum() - self.frequency)[record]
         individual = (self.animals.cumsum() - self.animals)[self.individual[record]] + repeat
-        fields = ("step", "state", "survived", "next_state", "offspring", "row", "seen_next")
-        repeated = {name: getattr(self, name)[record] for name in fields}
-        return replace(self, individual=individual, frequency=1, **repeated)
+        return self.take(record, individual=individual, frequency=1)
+
+    def take(self, records: IntArray | Mask, **changes: Any) -> "CensusRecords":
+        """Keep some of the records, and all the recruits.
+
+        Parameters
+        ----------
+        records : ndarray
+            Their positions, or a mask.
+        **changes
+            Any fields to replace.
+
+        Returns
+        -------
+        CensusRecords
+            The smaller census.
+        """
+        return replace(self, **{name: getattr(self, name)[records] for name in _OF_EACH} | changes)
+
+    @property
+    def keeps_its_sites(self) -> bool:
+        """Whether the numbers recorded follow the population, with no site joining or leaving."""
+        return bool(self.watched.all() and not self.founder.any())
 
     @property
     def animals(self) -> IntArray:
@@ -179,6 +221,7 @@ class CensusRecords:
     def missed(self) -> tuple[int, float]:
         """The number, and the share, of known survivors that the next census missed."""
         survivors = (self.survived == 1) & np.isin(self.step + 1, self.step) & self.followed
+        survivors &= self.watched
         missed = self.total(survivors & ~self.seen_next)
         return missed, missed / max(self.total(survivors), 1)
 
@@ -201,7 +244,9 @@ class CensusRecords:
     @property
     def exposed(self) -> Mask:
         """Which records' births were looked for."""
-        return np.asarray(self.searched[self.step] if self.shared else ~np.isnan(self.offspring))
+        return np.asarray(
+            self.searched[self.step] & self.watched if self.shared else ~np.isnan(self.offspring)
+        )
 
     @property
     def shared_equally(self) -> bool:

@@ -142,6 +142,8 @@ class CountFit(Fit):
     """
 
     def __init__(self, series: CountSeries, options: CountsModel) -> None:
+        if options.observation_error is None and series.error.any():
+            options = replace(options, observation_error=min(series.usual_error, 3))
         self.series, self._options = series, options
         self._changes = changes = Changes(series, options.demographic_variance)
         error, rng = options.observation_error, np.random.default_rng(options.seed)
@@ -253,7 +255,18 @@ class CountFit(Fit):
         -------
         CountRisk
             The risk by each step. It allows for the errors of μ and σ².
+
+        Raises
+        ------
+        UndeterminedError
+            If the counts are an index, and neither `start` nor `threshold` is given.
         """
+        if self.series.is_index and scenario.start is None and scenario.threshold == 1:
+            raise UndeterminedError(
+                "an index, a density or a catch per effort does not say how many individuals there "
+                "are, and so gives no risk of extinction. Give that number as `start`, or a "
+                "`threshold` in the index's own units"
+            )
         forecast = self.forecast(**scenario.of(CountsScenario))
         start = float(forecast.start[0])
         risk = forecast.risk_by_time()

@@ -25,7 +25,9 @@ def no_density_dependence(changes: Changes, walk: Walk, seed: int) -> Check:
     sd = np.sqrt((walk.sigma2 + changes.luck) * span)
     steps = rng.normal((walk.mu - changes.luck / 2) * span, sd, (repeats, span.size))
     logs = np.cumsum(np.pad(steps, [(0, 0), (1, 0)]), axis=1)
-    logs = np.vstack([np.log(series.count), rng.normal(logs, walk.error_sd)])
+    logs = np.vstack(
+        [np.log(series.count), rng.normal(logs, walk.error_sd * np.sqrt(series.error_shares))]
+    )
     numbers = np.exp(logs - logs.max(axis=1, keepdims=True))[:, :-1]
     r = _correlation(numbers, np.diff(logs) / span, span)
     p = (r <= r[0]).mean()

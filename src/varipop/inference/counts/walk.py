@@ -2,8 +2,9 @@
 
 Over an interval Δ from N, ln N changes with mean (μ − d/2) Δ and variance (σ² + d) Δ, where
 d = σd² / (λ² N) (Lande, Engen and Sæther 2003). Each ln count may have an error with SD τ (Humbert
-et al. 2009). Given σd² and τ, the changes can be turned into independent values whose variances are
-σ² plus something known, which gives σ² an exact interval.
+et al. 2009), or with its own SD, whose root mean square is then τ. Given σd² and τ, the changes can
+be turned into independent values whose variances are σ² plus something known, which gives σ² an
+exact interval.
 """
 
 from dataclasses import dataclass
@@ -51,9 +52,10 @@ class Changes:
         scaled = self.series.changes / root + self.luck * root / 2
         if not error_sd:
             return MetaRegression(scaled, self.luck, root[:, None])
-        diagonal = self.luck + 2 * error_sd**2 / span
+        errors = error_sd**2 * self.series.error_shares
+        diagonal = self.luck + (errors[:-1] + errors[1:]) / span
         variances, vectors = linalg.eigh_tridiagonal(
-            diagonal, -(error_sd**2) / (root[1:] * root[:-1])
+            diagonal, -errors[1:-1] / (root[1:] * root[:-1])
         )
         return MetaRegression(scaled @ vectors, variances, (root @ vectors)[:, None])
 
@@ -104,12 +106,15 @@ class Changes:
 
     def last_size(self, draws: Draws, rng: np.random.Generator) -> FloatArray:
         """Draw the true size at the last count, as a multiple of that count: a Kalman filter."""
-        error = draws["error_sd"] ** 2
-        if not error.any():
+        usual = draws["error_sd"] ** 2
+        if not usual.any():
             return np.ones(draws.count)
-        excess, variance = np.zeros(draws.count), error  # of ln size over ln count
-        series = self.series
-        for span, change, luck in zip(series.intervals, series.changes, self.luck, strict=True):
+        series, shares = self.series, self.series.error_shares
+        excess, variance = np.zeros(draws.count), usual * shares[0]  # of ln size over ln count
+        for span, change, luck, share in zip(
+            series.intervals, series.changes, self.luck, shares[1:], strict=True
+        ):
+            error = usual * share
             excess = excess + (draws["mu"] - luck / 2) * span - change
             variance = variance + (draws["sigma2"] + luck) * span
             trust_in_past = ratio(error, error + variance)

@@ -9,11 +9,12 @@ from pathlib import Path
 import pandas as pd
 
 from varipop._core.errors import InputError
-from varipop._core.words import count, listed
 from varipop.inference.database.records import OURS, Records
-from varipop.readers import grid
 from varipop.readers.database import copies, flat, r_file
-from varipop.readers.log import ReadLog
+from varipop.readers.execute.opening import Data
+from varipop.readers.files import contents, grid, r_data
+from varipop.readers.log import FileNames, ReadLog
+from varipop.readers.notices import Code
 
 File = str | os.PathLike[str]
 
@@ -24,15 +25,18 @@ def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Rec
     if not files or not all(isinstance(file, str | os.PathLike) for file in files):
         raise InputError("the data", "a database is read from files", "Give a path, or a list")
     log, seen, found = ReadLog(), dict[str, str](), []
+    file_names = FileNames()
     for file in files:
-        name, content = log.name_of(file), grid.contents(file)
+        name, content = file_names.of(file), contents(file)
         if (key := sha256(content).hexdigest()) in seen:
             raise InputError(name, f"it is a copy of {seen[key]}", "Give each database once")
         seen[key] = name
-        if not content.startswith(r_file.MARKS):
-            found.append(flat.read(file, log, encoding))
+        if not content.startswith(r_data.MARKS):
+            data = Data(file)
+            data.file_names = file_names
+            found.append(flat.read(data, log, encoding))
             continue
-        log.opened(name, [])
+        log.opened(name)
         if (records := copies.load(key)) is None:
             copies.save(key, records := joined(r_file.read(name, content)))
         releases = [release or Path(name).name for release in records.releases]
@@ -42,12 +46,9 @@ def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Rec
     if clashing := [name for name in records.metadata if name in OURS]:
         renamed = records.metadata.rename(columns={c: f"{c}_in_file" for c in clashing})
         records = replace(records, metadata=renamed)
-        log.note(f"To tell them from the results, {listed(clashing)} gained the ending _in_file.")
+        log.notice(Code.COLUMNS_RENAMED, columns=clashing)
     if repeats := int(records.label("MatrixID").dropna().duplicated().sum()):
-        log.warn(
-            f"The MatrixID of an earlier row is repeated in {count(repeats, 'row')}. Two releases "
-            "of one database hold mostly the same matrices: give only one."
-        )
+        log.notice(Code.MATRICES_REPEATED, rows=repeats)
     return records, log
 
 

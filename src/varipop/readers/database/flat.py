@@ -1,7 +1,6 @@
 """Read the flat CSV, in which each matrix is one cell that lists its entries row by row."""
 
 import math
-import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -13,10 +12,10 @@ from varipop._core.arrays import FloatArray
 from varipop._core.errors import InputError
 from varipop._core.options.reading import Reading
 from varipop.inference.database.records import CONSULTED, PARTS, Records
+from varipop.readers.cells.table import Table
 from varipop.readers.database.entries import LABELS, entry
+from varipop.readers.execute.opening import Data
 from varipop.readers.log import ReadLog
-from varipop.readers.opening import read_table
-from varipop.readers.table import Table
 
 # Those that a release holds as numbers. Any other stays text, with its leading zeros.
 _NUMBERS = (
@@ -25,8 +24,8 @@ _NUMBERS = (
 )
 
 
-def read(file: str | os.PathLike[str], log: ReadLog, encoding: str | None) -> Records:
-    table = read_table(file, log, Reading(encoding=encoding))
+def read(data: Data, log: ReadLog, encoding: str | None) -> Records:
+    table = data.table(Reading(encoding=encoding))
     found = {name: table.named(name) for name in (*PARTS, *LABELS, "MatrixClassNumber")}
     if not (found["matA"] or found["matU"]):
         raise InputError(
@@ -36,7 +35,7 @@ def read(file: str | os.PathLike[str], log: ReadLog, encoding: str | None) -> Re
             "varipop matrix",
         )
     cells = {
-        k: table.text(own[0]).to_pylist() if own else [""] * len(table) for k, own in found.items()
+        k: table[own[0]].cells.to_pylist() if own else [""] * len(table) for k, own in found.items()
     }
     matrices = zip(*(map(_matrix, cells[name]) for name in PARTS), strict=True)
     labels = zip(*(map(_labels, cells[name]) for name in LABELS), strict=True)
@@ -49,14 +48,17 @@ def read(file: str | os.PathLike[str], log: ReadLog, encoding: str | None) -> Re
         if column not in used
     }
     frame = pd.DataFrame(metadata, range(len(table)))
-    return Records(frame, list(map(entry, matrices, labels)), [Path(file).name])
+    log.opened(table.name)
+    log.add(*table.log.notices)
+    log.left_out |= table.log.left_out
+    return Records(frame, list(map(entry, matrices, labels)), [Path(data.source).name])
 
 
 def _column(table: Table, column: str, of_numbers: bool) -> pd.Series:
     if of_numbers:
         with suppress(InputError):  # it is only carried along, so it can stay as it was typed
             return pd.Series(table.numbers(column))
-    text = pd.Series(table.text(column).to_pylist(), dtype=object)
+    text = pd.Series(table[column].cells.to_pylist(), dtype=object)
     return text.where(~text.isin(["", "NA"]))
 
 

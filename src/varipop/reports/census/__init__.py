@@ -3,7 +3,7 @@
 import numpy as np
 
 from varipop._core.options.census import Study
-from varipop._core.words import count, listed, number, percent, sentence
+from varipop._core.words import count, listed, number, percent, sentence, span
 from varipop.inference.capture import CaptureFit
 from varipop.inference.census import CensusFit, CensusRecords
 from varipop.inference.census.by_size import SizeRates
@@ -13,12 +13,14 @@ from varipop.inference.extinction import Risk
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
+from varipop.readers.notices import Code, Notice
 from varipop.reports import population
 from varipop.reports.census import captures, drivers, layers
 from varipop.reports.census.detection import add_detection_section
 from varipop.reports.census.rates import add_sizes, add_stages
 from varipop.reports.census.wordings import CHECKS
 from varipop.reports.forecast import RISKS, chance
+from varipop.reports.notices import worded
 from varipop.reports.population.extinction import Phrases
 from varipop.reports.report import Report
 
@@ -39,6 +41,7 @@ def write(
     options: Study,
 ) -> Report:
     report, kind = _begin(fit.records, log, options), fit.records.kind
+    _assume_births(report)
     report.options |= {"replicates": fit.replicates, "pool_years": options.pool_years}
     _say_weights(report, fit)
     if isinstance(fit.rates, SizeRates):
@@ -74,19 +77,41 @@ def write(
     return report.conclude()
 
 
-def write_captures(fit: CaptureFit, steady: CaptureFit, why: str, log: ReadLog) -> Report:
+def write_captures(fit: CaptureFit, steady: CaptureFit, why: Notice, log: ReadLog) -> Report:
     """Report capture histories that give no life cycle, and leave its findings null."""
+    log.withdraw(Code.NO_RECRUITS)
     report = Report.begin(
         log, "census", "How many survive, and how many are found?", captures.REFERENCE
     )
-    report.doubts = {text: clause for text, clause in report.doubts.items() if "λ" not in text}
     captures.add_captures_section(report, fit)
     captures.add_captures_answer(report, fit, steady)
     report.add_step()
-    report.warnings.insert(0, why)
-    report.undetermined(why, *_OF_A_POPULATION, value=np.nan)
-    report.values["forecast"] = None
+    _withhold_the_rest(report, why)
     return report.conclude()
+
+
+def write_known_fates(fit: CensusFit, why: Notice, log: ReadLog, options: Study) -> Report:
+    """Report survival alone, since nothing is known of births."""
+    report, rates = _begin(fit.records, log, options), fit.vital_rates()
+    report.title = "How many survive?"
+    _say_weights(report, fit)
+    survival, low, high = rates.iloc[0][["survival", "survival_low", "survival_high"]]
+    report.value("stages", fit.records.stages)
+    report.value("survival", [survival], ([low], [high]))
+    caption = "Survival in each interval, and the overall estimate with its 95% interval."
+    report.section("rates").figure(fit.plot_rate, caption)
+    report.answer.append(
+        f"Survival over one interval is {number(survival)} (95% interval {span((low, high))}), "
+        f"from {count(fit.records.counts['fates'], 'known fate')}."
+    )
+    report.add_step()
+    _withhold_the_rest(report, why)
+    return report.conclude()
+
+
+def _withhold_the_rest(report: Report, why: Notice) -> None:
+    report.lead_with(worded(why))
+    report.values |= dict.fromkeys(_OF_A_POPULATION, np.nan) | {"forecast": None}
 
 
 def _phrases(fit: CensusFit, options: Study) -> Phrases:
@@ -141,12 +166,12 @@ def _say_weights(report: Report, fit: CensusFit) -> None:
 
 def _add_checks(report: Report, fit: CensusFit) -> None:
     undetected = f" ({fit.undetected})" if fit.undetected else ""
-    before = len(report.warnings)
-    report.add_checks(fit.diagnostics, CHECKS, kind=fit.records.kind, undetected=undetected)
     records, missed = fit.records, fit.diagnostics.get("everyone_found", {"missed": 0})["missed"]
+    wordings = dict(CHECKS)
     if missed >= _MISSED_GRAVELY and (records.shared or not records.fates_stated):
-        warning = next(text for text in report.warnings[before:] if "were missed" in text)
-        report.doubt(f"{percent(missed)} of known survivors were missed", warning)
+        doubt = f"{percent(missed)} of known survivors were missed"
+        wordings["everyone_found"] = CHECKS["everyone_found"]._replace(undermines=doubt)
+    report.add_checks(fit.diagnostics, wordings, kind=records.kind, undetected=undetected)
 
 
 def write_incomplete(
@@ -161,9 +186,7 @@ def write_incomplete(
     report.value("stages", records.stages or ["all"])
     report.value("matrix", error.matrix, why=None)
     report.add_step()
-    report.warnings.insert(0, str(error))
-    report.undetermined(str(error), *_OF_A_POPULATION, value=np.nan)
-    report.values["forecast"] = None
+    _withhold_the_rest(report, Notice(Code.NO_LIFE_CYCLE, {"reason": str(error)}))
     report.answer += [
         "These data do not determine the population's growth or its risk of extinction.",
         f"They give a survival of {number(survival)} from {count(seen['fates'], 'fate')}, "
@@ -175,7 +198,7 @@ def write_incomplete(
 
 def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
     report, seen = population.begin(log, "census", options), records.counts
-    report.options |= {"missing": options.missing, "as_recorded": options.as_recorded}
+    report.options |= {"missing": options.missing or "dead", "as_recorded": options.as_recorded}
     survival = seen["survivors"] / seen["fates"]
     report.value("observed", seen | {"survival": survival})
     report.section("rates", "Vital rates").say(
@@ -189,6 +212,10 @@ def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
             f"The fate of {count(unknown, 'record')} is unknown, as at the last census, and is not "
             "counted as a death."
         )
+    return report
+
+
+def _assume_births(report: Report) -> None:
     report.assume(
         "The census is of one sex, or of individuals that can all bear offspring. Mates are never "
         "in short supply.",
@@ -197,7 +224,6 @@ def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
         "There is no unseen seed bank or dormant stage: every recruit comes from the parents of "
         "the census before. A seed bank would soften bad years and lower the risk.",
     )
-    return report
 
 
 def _add_years(report: Report, fit: CensusFit) -> None:
@@ -216,14 +242,16 @@ def _add_years(report: Report, fit: CensusFit) -> None:
     )
     if np.isnan(fit.intervals["environmental_variance"]).any():
         report.warn(
+            "years_too_alike",
             "The years are more alike than sampling error alone would leave them, so the "
             "environmental variance was cut off at zero and has no interval. The other intervals "
-            "still allow for some."
+            "still allow for some.",
         )
     elif fit.environmental_variance == 0:
         report.warn(
+            "years_no_different",
             "The years differ no more than sampling error explains, so the environmental variance "
-            "was cut off at zero. The intervals still allow for some."
+            "was cut off at zero. The intervals still allow for some.",
         )
     report.assume(
         "Future years resemble those seen, scaled to the corrected environmental variance. A good "

@@ -44,21 +44,25 @@ def add_captures_section(report: Report, fit: CaptureFit) -> None:
     )
     if fit.unidentified:
         report.warn(
+            "unidentified",
             f"The recaptures cannot identify {listed(map(quoted, fit.unidentified))}, which are "
-            "null. Where both rates vary in time, only the product of the last two is known."
+            "null. Where both rates vary in time, only the product of the last two is known.",
         )
     elif "time" in fit.survival and "time" in fit.detection:
         report.warn(
+            "last_step_confounded",
             "Survival in the last step is told from detection at its end only by the model's form. "
-            "Trust their product more than either."
+            "Trust their product more than either.",
         )
     if (at_limit := summary.index[summary["estimate"].notna() & summary["low"].isna()]).size:
         report.warn(
-            f"There is no interval for {listed(map(quoted, at_limit))}, estimated as 0 or 1."
+            "rate_at_limit",
+            f"There is no interval for {listed(map(quoted, at_limit))}, estimated as 0 or 1.",
         )
     if failed := int(fit.models["aic"].isna().sum()):
         report.warn(
-            f"{count(failed, 'model')} of the recaptures did not converge, and have no AIC."
+            "models_failed",
+            f"{count(failed, 'model')} of the recaptures did not converge, and have no AIC.",
         )
 
 
@@ -91,8 +95,9 @@ def add_captures_answer(report: Report, fit: CaptureFit, steady: CaptureFit) -> 
     report.answer.append(f"The chance that a living animal is caught is {found}.")
     if (gain := steady.models["aic"].iloc[0] - fit.models["aic"].iloc[0]) > 2:
         report.warn(
+            "survival_varies",
             f"Survival ~ {fit.models['survival'].iloc[0]} fits better, by {gain:.1f} in AIC. So "
-            "the answer's survival is an average, and its intervals do not allow for other years."
+            "the answer's survival is an average, and its intervals do not allow for other years.",
         )
     report.assume(APPARENT)
     report.add_checks(fit.diagnostics, CAPTURE_CHECKS)

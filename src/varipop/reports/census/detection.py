@@ -66,12 +66,14 @@ def add_detection_section(report: Report, fit: CensusFit, detection: Detection) 
             report.death += " “Dead” and “Born” below count last and first sightings."
             if fit.records.fates_stated:
                 report.note(
+                    "fates_from_sightings",
                     "Everyone recorded as surviving is seen again, so the column of fates was "
-                    "taken to be filled in from the sightings, and was not used."
+                    "taken to be filled in from the sightings, and was not used.",
                 )
     report.warn(
+        "detection_modelled",
         f"An estimated {percent(detection.overall)} of the living were found at a census, so "
-        f"detection was modelled. {source}"
+        f"detection was modelled. {source}",
     )
     report.assume(
         f"The marked and the unmarked of one {kind} are equally easy to find, over the same area "

@@ -69,9 +69,10 @@ def add_drivers_section(
             digits=2,
         )
         report.warn(
+            "no_sensitivity_intervals",
             "The risk's sensitivities to the drivers have no intervals, since they depend on where "
             "between 0 and 1 the risk lies. Those of stochastic growth have, and so has the risk "
-            "under `shift` or `sd_factor`."
+            "under `shift` or `sd_factor`.",
         )
     _warn(report, drivers, options)
     return [_finding(name, drivers, slopes, risk) for name in names]
@@ -147,15 +148,17 @@ def _finding(name: str, drivers: Drivers, slopes: pd.DataFrame, risk: pd.DataFra
 def _warn(report: Report, drivers: Drivers, options: Study) -> None:
     for rate, why in drivers.undetermined.items():
         report.warn(
+            "rate_not_driven",
             f"{rate.capitalize()} could not be related to the drivers, and was held constant: "
-            f"{why}."
+            f"{why}.",
         )
     steps, size = drivers.values.shape
     if steps < ENOUGH_YEARS * size:
         report.warn(
+            "many_drivers",
             f"With {count(size, 'driver')} and {count(steps, 'step')}, some slope may look clear "
             f"by chance, and a real one may not. About {ENOUGH_YEARS} steps for each driver are "
-            "wanted."
+            "wanted.",
         )
     if share := drivers.outside(
         changes("shift", options.shift), changes("sd_factor", options.sd_factor)
@@ -165,9 +168,8 @@ def _warn(report: Report, drivers: Drivers, options: Study) -> None:
             "is outside the range that the study saw. The interval takes the slopes to hold "
             "there too."
         )
-        if share > 0.5:
-            report.doubt("most years of that climate are outside the range seen", warning)
-        report.warn(warning)
+        doubt = "most years of that climate are outside the range seen" if share > 0.5 else ""
+        report.warn("extrapolation", warning, doubt)
     report.assume(
         "The drivers cause the changes that go with them, in a straight line on the logit or log "
         "scale. They affect survival and fecundity alone, and not growth or moves between stages.",

@@ -49,8 +49,9 @@ def add_quality_section(
         (value, low, high), rate = table.loc[key], key.removesuffix("_sd")
         if key in quality.undetermined:
             report.warn(
+                "no_lasting_differences_estimate",
                 f"There is no estimate of lasting differences in {rate}: "
-                f"{quality.undetermined[key]}."
+                f"{quality.undetermined[key]}.",
             )
             continue
         detail = (
@@ -64,15 +65,17 @@ def add_quality_section(
                 f"The data cannot tell whether individuals differ for life in {rate}: {detail}."
             )
             report.warn(
+                "lasting_differences_unclear",
                 f"The data cannot tell lasting differences in {rate} from none, nor rule out "
-                "large ones."
+                "large ones.",
             )
         else:
             findings.append(f"There is no clear sign of lasting differences in {rate}: {detail}.")
     if quality.closed and "survival_sd" not in quality.undetermined:
         report.warn(
+            "few_joined",
             "Few joined after the first census, so lasting differences in survival cannot be told "
-            "from a change in survival with age or year."
+            "from a change in survival with age or year.",
         )
     report.assume(
         "Quality is normal among newborns, is not inherited, and never changes. Any effect of age "
@@ -109,8 +112,9 @@ def add_memory_section(
     )
     if high < 0:
         report.warn(
+            "memory_may_be_error",
             "Errors of measurement also make the slope on last growth negative. If that is the "
-            "cause, the model with memory is no better than the one without."
+            "cause, the model with memory is no better than the one without.",
         )
     return f"{finding} {_compare(report, 'memory', fit, memory, effect)}".strip()
 
@@ -125,12 +129,17 @@ def _compare(
     report.value(key, values, why=None)
     report.intervals[key] = ends  # the warnings say why any is null
     if np.isinf(table["high"]).any():
-        report.warn("The data set no upper limit on an SD, so that end of its interval is null.")
+        report.warn(
+            "no_upper_limit",
+            "The data set no upper limit on an SD, so that end of its interval is null.",
+        )
     values |= dict.fromkeys(("lambda", "demographic_variance", *RISKS))
     try:
         model = part.model
     except UndeterminedError as reason:
-        report.warn(f"There is no risk for the model with {key}. {sentence(reason)}")
+        report.warn(
+            "no_layered_risk", f"There is no risk for the model with {key}. {sentence(reason)}"
+        )
         return ""
     if effect is None:  # the warnings say why there is no risk at all
         return ""

@@ -34,8 +34,9 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
     bounds = span(as_measured(ipm.bounds))
     if fit.scale == "log" and options.scale is None:
         report.note(
+            "log_scale",
             f"Growth fits the logarithm of size better, so the model is of {quoted(name)}. To "
-            "prevent that, give `scale='linear'`."
+            "prevent that, give `scale='linear'`.",
         )
     report.value("regressions", table.drop(columns="slope_se").to_dict("index"))
     report.value("growth_sd", rates.growth_sd)
@@ -60,7 +61,9 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
         caption = f"{title}: the fitted curve, and {'individuals' if key == 'growth' else points}."
         section.figure(partial(fit.plot_rate, key), caption, height=2.6)
         if rates.regressions[key].flat:
-            report.warn(f"{title} could not be related to size, and was taken as constant.")
+            report.warn(
+                "rate_constant", f"{title} could not be related to size, and was taken as constant."
+            )
         advice = "Try another `scale`, or size classes as stages."
         wording = Wording(
             f"{title} needs no curve in size",
@@ -74,11 +77,13 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
     report.assume("Beyond the sizes that were seen, survival and fecundity stay level.")
     if ipm.warnings:
         report.warn(
+            "evicted",
             f"Each step {ipm.evicted:.1%} of individuals are evicted beyond the sizes {bounds}, "
-            "and are kept inside them. Wider `bounds` may be better."
+            "and are kept inside them. Wider `bounds` may be better.",
         )
     if (measured := fit.records.entry.size) < 2 and fit.life_cycle.fertility.any():
         report.warn(
+            "few_recruits_measured",
             f"With {count(measured, 'recruit')} measured, their sizes were assumed to be "
-            f"about {number(float(as_measured(rates.recruit_mean)))}. λ may depend on that."
+            f"about {number(float(as_measured(rates.recruit_mean)))}. λ may depend on that.",
         )

@@ -76,7 +76,10 @@ def _add_assumptions(report: Report, fit: GrowthFit) -> None:
     used = data.row[fit.rows[:, None] + np.arange(-lag, 2)]
     report.leave_out(report.sources[0], data.row, f"not in a run of {lag + 2} censuses", used)
     if steps.gaps:
-        report.note(f"Growth across a missed census was not used ({count(steps.gaps, 'gap')}).")
+        report.note(
+            "gaps_in_growth",
+            f"Growth across a missed census was not used ({count(steps.gaps, 'gap')}).",
+        )
     each = " in each group" if data.group.any() else ""
     if data.census is not None and not np.array_equal(steps.cell, data.group):
         report.assume(
@@ -86,8 +89,9 @@ def _add_assumptions(report: Report, fit: GrowthFit) -> None:
     else:
         why = "Individuals share no censuses, so one" if data.census is None else "One"
         report.warn(
+            "one_intercept",
             f"{why} intercept serves all intervals{each}. A run of good or bad seasons will then "
-            "be counted in β."
+            "be counted in β.",
         )
     report.assume(
         "All individuals share α, β and the growth noise, and grow independently.",
@@ -107,19 +111,22 @@ def add_error_section(report: Report, fit: GrowthFit, *, stated: bool) -> None:
             f"error SD of {number(fit.error_sd)} ({span(fit.intervals['error_sd'])})."
         )
         report.warn(
+            "error_by_instruments",
             "Measurement error was corrected for by earlier sizes. Lifelong differences between "
-            "individuals can pass for such error, and would then raise β."
+            "individuals can pass for such error, and would then raise β.",
         )
     elif stated:
         report.warn(
+            "error_as_stated",
             f"The estimates take the measurement error to have an SD of exactly {fit.error_sd:g}; "
-            f"with none, β would be {number(table['beta'][0])}."
+            f"with none, β would be {number(table['beta'][0])}.",
         )
     else:
         report.warn(
+            "error_not_corrected",
             "Measurement error was not corrected for. It hides memory: error as large as the "
             "growth noise can make a β of 0.8 look like 0.15. Give `error_sd` or "
-            "`instruments=True`."
+            "`instruments=True`.",
         )
     name = quoted(fit.measurements.size_name)
     section.table(

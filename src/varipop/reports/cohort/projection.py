@@ -5,7 +5,7 @@ from varipop._core.words import count, listed, number, percent, span
 from varipop.inference.cohort import GrowthFit, ModelComparison, Variation
 from varipop.inference.cohort.comparison import FINE, TOLERANCE, survival_curve, survival_points
 from varipop.models.errors import UndeterminedError
-from varipop.readers.times import Times
+from varipop.readers.cells.times import Times
 from varipop.reports.report import Report
 
 
@@ -39,8 +39,9 @@ def add_matrix_section(
     )
     if horizon > fit.fitted_steps:
         report.warn(
+            "horizon_past_data",
             f"The horizon goes past the {fit.fitted_steps} steps that were fitted. Later steps "
-            "are taken to be average ones."
+            "are taken to be average ones.",
         )
     # Errors of either sign can cancel at one horizon, so a model must hold all the way there.
     cancels = abs(error) <= TOLERANCE < worst
@@ -53,11 +54,13 @@ def add_matrix_section(
     )
     if rank == 0 and max(map(abs, result.interval)) > TOLERANCE:
         report.warn(
-            "The interval of the size matrix’s error reaches past 10%, so it may yet mislead."
+            "matrix_may_mislead",
+            "The interval of the size matrix’s error reaches past 10%, so it may yet mislead.",
         )
     if not given:
         report.warn(
-            f"The matrix’s error rests on an assumed survival, {described}. Give `survival`."
+            "survival_assumed",
+            f"The matrix’s error rests on an assumed survival, {described}. Give `survival`.",
         )
 
     section, models = report.section("matrix", "Would a size matrix mislead?"), result.models
@@ -79,7 +82,10 @@ def add_matrix_section(
             f"large exchanged, the {classes}-class matrix would be out by {_signed(other)}."
         )
         if rank == 0 and not given and abs(other) > TOLERANCE:
-            report.warn(f"If survival rose with size, the matrix would be out by {_signed(other)}.")
+            report.warn(
+                "if_survival_rose",
+                f"If survival rose with size, the matrix would be out by {_signed(other)}.",
+            )
 
 
 def _survival_words(fit: GrowthFit, options: Study) -> str:

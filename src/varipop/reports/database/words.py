@@ -111,7 +111,10 @@ def filters_table(found: Heterogeneity) -> pd.DataFrame:
 
 def filters_caption(found: Heterogeneity) -> str:
     untimed = count(found.untimed, "matrix", "matrices")
-    return "The filters, in order. A species goes with its last matrix." + (
+    return (
+        "The filters, in order. A species goes with its last matrix. Sex is no filter, so matrices "
+        "of males or of both sexes count too."
+    ) + (
         f" Of those left, {untimed} would last over a million years, and so gave no ratio of times."
         if found.untimed
         else ""

@@ -165,7 +165,7 @@ def _check_diffusion(report: Report, result: Extinction) -> None:
     name = "The diffusion can stand in for the structured model"
     close = bool(gaps.max() < 2 * _CLOSE)
     finding = name if close else "The diffusion strays from the structured model"
-    report.checks.append(Verdict(name, close, detail, finding))
+    report.checks.append(Verdict(name, close, detail, finding, "diffusion"))
 
 
 def _add_assumptions(
@@ -175,7 +175,10 @@ def _add_assumptions(
     if len(scenario.start or stages) < len(stages):
         report.assume("The starting total is spread over the stable structure.")
     if result.counted @ result.start < result.threshold:
-        report.warn("The population starts below the threshold, so it is extinct from the outset.")
+        report.warn(
+            "starts_extinct",
+            "The population starts below the threshold, so it is extinct from the outset.",
+        )
     if not result.counted.all():
         report.assume(
             f"The count leaves out {names_of(stages, ~result.counted)}. A population is extinct "
@@ -192,7 +195,10 @@ def _add_assumptions(
     if scenario.ceiling:
         crowding = "Below the ceiling, rates do not depend on density. They"
         if result.counted @ result.start > scenario.ceiling:
-            report.warn("The population starts above the ceiling, and is cut to it after one step.")
+            report.warn(
+                "starts_above_ceiling",
+                "The population starts above the ceiling, and is cut to it after one step.",
+            )
     if years.autocorrelation:
         runs = f"have an autocorrelation of {number(years.autocorrelation)}"
     report.assume(f"{crowding} have no trend. Years {runs}, and nobody arrives from elsewhere.")

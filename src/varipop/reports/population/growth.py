@@ -42,7 +42,8 @@ def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str
     """Return the answer's sentence on growth."""
     cycle, rate, varies = model.life_cycle, model.life_cycle.growth_rate, model.environment.varies
     matrix = "mean matrix" if varies else "matrix"
-    report.warn(*cycle.warnings)
+    for warning in cycle.warnings:
+        report.warn("life_cycle", warning)
     report.value("stages", list(cycle.stages))
     report.value("matrix", cycle.matrix)
     label = "Growth rate λ of the mean matrix" if varies else "Growth rate λ"

@@ -59,7 +59,8 @@ def add_variance_section(report: Report, model: PopulationModel, kind: str) -> s
     report.value("monte_carlo_se", errors)
     if growth == -math.inf:
         report.warn(
-            "The log of stochastic growth is minus infinity: some run of years leaves nobody."
+            "some_years_leave_nobody",
+            "The log of stochastic growth is minus infinity: some run of years leaves nobody.",
         )
     if not model.environment.varies or not math.isfinite(growth):
         return ""

@@ -60,24 +60,28 @@ def _warn_if_small(report: Report, fit: TransitionFit) -> None:
     clusters, steps = fit.diagnostics["enough_clusters"], fit.transitions.steps
     if fit.transitions.clusters == 1:
         report.warn(
+            "one_cluster",
             "There is one site or cluster, so its transitions were taken to be independent. "
-            "The intervals say nothing of other places."
+            "The intervals say nothing of other places.",
         )
     elif not clusters.passed:
         report.warn(
+            "few_clusters",
             "The survey has few independent units: in effect "
             f"{count(clusters['effective_clusters'], 'cluster')} of equal size. Its 95% intervals "
-            "may hold the truth less often than they claim."
+            "may hold the truth less often than they claim.",
         )
     if steps < MIN_STEPS:
         report.warn(
+            "years_left_out",
             f"With {count(steps, 'step')} in time, the intervals leave out good and bad years. "
-            "They describe the years surveyed, and are too narrow for any others."
+            "They describe the years surveyed, and are too narrow for any others.",
         )
     elif not fit.diagnostics["enough_years"].passed:
         report.warn(
+            "few_steps",
             f"{steps} steps in time say little about good and bad years. If sites share those, "
-            "the intervals are too narrow for the long term."
+            "the intervals are too narrow for the long term.",
         )
 
 
@@ -102,7 +106,9 @@ def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> 
     else:
         report.value("stationary", shares, ends, why=assumed)
         for problem in fit.completed_chain.problems:
-            report.warn(f"As estimated, {problem}. A longer survey may see them leave.")
+            report.warn(
+                "states_never_left", f"As estimated, {problem}. A longer survey may see them leave."
+            )
         lowest, highest = (
             percent(shares[i])
             + ("" if np.isnan(ends).any() else f" ({' to '.join(map(percent, ends[:, i]))})")
@@ -166,7 +172,9 @@ def add_groups_section(report: Report, fit: TransitionFit) -> None:
     if (group := fit.transitions.group) is None:
         return
     if missing := int(np.isnan(group.values).sum()):
-        report.warn(f"With no group, {count(missing, 'transition')} counted only in the whole.")
+        report.warn(
+            "no_group", f"With no group, {count(missing, 'transition')} counted only in the whole."
+        )
     findings, long_runs, moves = {}, {}, {}
     for name, own in track(fit.groups.items(), "Groups"):
         shares, ends = (long_run := attempt(own.stationary)) or (None, None)
@@ -187,8 +195,9 @@ def add_groups_section(report: Report, fit: TransitionFit) -> None:
     small = [name for name, own in fit.groups.items() if own.transitions.clusters < MIN_CLUSTERS]
     if small:
         report.warn(
+            "few_clusters_in_group",
             f"With fewer than {MIN_CLUSTERS} clusters, the intervals of "
-            f"{listed(map(quoted, small))} may be too narrow."
+            f"{listed(map(quoted, small))} may be too narrow.",
         )
     section = report.section("groups", f"By {group.name}")
     section.say(

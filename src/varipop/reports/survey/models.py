@@ -88,8 +88,9 @@ def add_density_section(report: Report, fit: TransitionFit) -> None:
     )
     if np.ptp(ends[:, 0]) < 9 * _SHAPE_BIAS * model.sd_log:
         report.warn(
+            "sampling_error_only",
             "The intervals of the continuous model cover sampling error only. In a survey this "
-            "large, the log-gamma’s error of shape can matter as much."
+            "large, the log-gamma’s error of shape can matter as much.",
         )
 
     section = report.section("density", "From states to densities")

@@ -82,8 +82,9 @@ def _add_rates(report: Report, toolbox: Toolbox, key: str, parts: comparison.Con
     sizes = np.abs(parts[1:-1])
     if abs(parts.remainder) > 1e-3 * sizes.sum() + 1e-12:
         report.warn(
+            "ltre_remainder",
             f"The rates leave {number(parts.remainder)} of the difference in {name} unexplained. "
-            "It jumps on the way, as when another part of the life cycle takes the lead."
+            "It jumps on the way, as when another part of the life cycle takes the lead.",
         )
     series = {label.capitalize(): getattr(parts, rate) for rate, label in _RATES.items()}
     series = {label: x for label, x in series.items() if np.abs(x).max() > 1e-7 * sizes.max()}
@@ -122,8 +123,9 @@ def add_random_design(report: Report, toolbox: Toolbox) -> None:
 def _interactions(report: Report, found: ltre.Interactions | None) -> dict[str, Any] | None:
     if found is None:
         report.note(
+            "pairs_left_out",
             "The exact LTRE with pairs of entries was left out, because it would be slow for "
-            "matrices so many or so large. varipop.models.ltre has it."
+            "matrices so many or so large. varipop.models.ltre has it.",
         )
         return None
     pairs = [{"terms": terms, "effect": effect} for terms, effect in found.pairs.items()]

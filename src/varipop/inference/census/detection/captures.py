@@ -42,11 +42,12 @@ class Captures:
         # In capture histories, a fate left unknown although the next census was held is of an
         # animal that was not released.
         removed = last & ~records.known & np.append(self.held, False)[records.step + 1]
-        released = ~removed | (records.histories is None)
+        released = (~removed | (records.histories is None)) & records.watched
+        # One whose site is visited again after a gap starts a new life.
+        life = np.append(0, np.cumsum(last | ~records.watched)[:-1])
+        life += np.cumsum(records.founder)
         group, number = np.zeros(x.size, np.int64), records.frequency.astype(float)
-        self.seen = Sightings(
-            records.individual, records.step, classes, group, number, fate, released
-        )
+        self.seen = Sightings(life, records.step, classes, group, number, fate, released)
         self.shape = steps, size
         if records.kind == "age":
             self.moves = np.eye(size)[:, np.minimum(np.arange(size) + 1, size - 1)]
@@ -62,6 +63,12 @@ class Captures:
         self.caught = self._table(records.step, classes, number)
         self.new = self._table(records.step, classes, number * self.seen.first)
         self.recaptured = (self.caught - self.new).sum(axis=0)
+        self.new -= self._table(records.step, classes, number * records.founder)
+        #: The share of those alive at the start of each step that can be its recruits' parents.
+        self.watched = (
+            1
+            - ratio(self._table(records.step, classes, number * ~records.watched), self.caught)[:-1]
+        )
         self.stated = ratio(
             np.bincount(records.step, number * np.isfinite(fate), steps + 1),
             self.caught.sum(axis=1),

@@ -60,7 +60,9 @@ class _Totals:
         share = weights * np.where(alive > 0, alive, np.median(alive))
         survival = np.tensordot(share / share.sum(), numbers.survival, (0, 1))
         centre = survival[0].clip(1e-6, 1 - 1e-6)
-        parents = np.tensordot(weights * recruitment.steps, numbers.alive[:, :-1], (0, 1))
+        parents = np.tensordot(
+            weights * recruitment.steps, numbers.alive[:, :-1] * detection.captures.watched, (0, 1)
+        )
         return _Totals(
             logits=special.logit(centre) + (survival - survival[0]) / (centre * (1 - centre)),
             moves=numbers.moves,

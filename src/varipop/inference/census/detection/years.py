@@ -91,7 +91,7 @@ def _shared(model: VitalRates, detection: Detected) -> tuple[FloatArray, FloatAr
     yearly = detection.yearly
     plan = detection.recruitment
     fecundity = np.interp(detection.captures.states, model.states, model.cycle.rates.fecundity)
-    expected = yearly.alive[:, :-1] @ fecundity * plan.steps
+    expected = (yearly.alive[:, :-1] * detection.captures.watched) @ fecundity * plan.steps
     return plan.births(yearly, detection.value(model)), expected
 
 
