@@ -6,6 +6,7 @@ import shlex
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from studies.reading_helpers import differ, read
@@ -126,3 +127,42 @@ def test_noise_under_a_meaningless_name_is_seldom_asked_about(tmp_path):
         for is_asked in raise_questions(case, noise(rng, len(case.rows) - 1), tmp_path)
     ]
     assert np.mean(asked) <= 1 / 20
+
+
+@pytest.mark.parametrize(
+    ("study", "file", "header"),
+    [
+        ("census", "end_prefix.csv", "planta,inicio,ancho,fin,sobrevive,ancho_final"),
+        ("census", "year_t_year_t1.csv", "Jahr0,Groesse0,lebt,Jahr1,Groesse1"),
+        ("census", "recruit_flag_ignored.csv", "taille,survie,taille2,plantule"),
+        ("census", "collar_flag.csv", "animal,année,stade,survie,collar_off"),
+        ("census", "plot_leaves.csv", "parcela,planta,año,estadio,estado"),
+        ("census", "detected_column.csv", "Ring,Jahr,Stadium,gesehen"),
+        ("census", "capture_list.csv", "Ringnummer,Fangjahr"),
+        ("counts", "effort_grows.csv", "Jahr,Anzahl,observers"),
+        ("counts", "ln_named.csv", "année,effectif"),
+        ("matrix", "survivors_as_Sx.csv", "edad,vivos,crias"),
+    ],
+)
+def test_a_whole_header_in_another_language(study, file, header, tmp_path):
+    case = Case(study, file, {})
+    _, plain = case.settled(case.rows, tmp_path)
+    _, translated = case.settled([header.split(","), *case.rows[1:]], tmp_path)
+    assert not differ(study, plain, translated)
+
+
+@pytest.mark.parametrize(
+    ("study", "header", "options"),
+    [
+        ("cohort", False, {}),
+        ("survey", ["Feld", "Quadrat", "beweidet", "Jahr", "Anzahl"], {"breaks": "60,85"}),
+    ],
+)
+def test_an_example_with_no_names_that_are_known(root, tmp_path, study, header, options):
+    example = root / f"data/examples/{study}_simulated.csv"
+    pd.read_csv(example, skiprows=1).to_csv(tmp_path / "a.csv", header=header, index=False)
+    result = read(study, tmp_path / "a.csv", **options)
+    if header:
+        result = read(study, tmp_path / "a.csv", **options, **result.readings[0].options)
+        options = options | {"cluster": "field,quadrat"}
+    assert not differ(study, result, read(study, example, **options))

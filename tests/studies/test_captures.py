@@ -183,6 +183,10 @@ FILES = {
     "covariate.inp": lambda h: "".join(f"{s}\t1 0.5 ;" for s in strings(h)),
     "inp.txt": lambda h: "".join(f"{s} 1 ;\n" for s in strings(h)),
     "ch.csv": lambda h: "\n".join(["ch", *strings(h)]),
+    "titled.csv": lambda h: "\n".join(["Ringed birds", "", "ch", *strings(h)]),
+    "exponents.csv": lambda h: (
+        pd.DataFrame(1.0 * h).add_prefix("t").to_csv(float_format="%.0E", index=False)
+    ),
     "letters.csv": lambda h: "\n".join(
         ["id;CH", *(f"x;{s.replace('1', 'A')}" for s in strings(h))]
     ),

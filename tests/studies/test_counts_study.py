@@ -145,6 +145,7 @@ def test_every_layout_gives_the_same_fit_and_a_command_that_repeats_it(tmp_path,
     [
         'Year,N\n2001,"1,200"\n2002,"1,310"\n2003,"1,150"\n2005,"1,420"\n2006,"1,390"\n',
         PLAIN.to_csv(index=False) + "2004,0\n",
+        PLAIN.to_csv(index=False) + "2004,9999\n",
         PLAIN.to_csv(index=False) + "2004,flood\n",
         pd.concat([PLAIN.assign(herd="east"), PLAIN.assign(herd="west", count=7)]).to_csv(
             index=False

@@ -126,9 +126,10 @@ def test_rows_of_another_kind_are_offered_for_leaving_out(run, rows):
     assert run(rows)["matrix"] in matrices
 
 
-def test_a_mistyped_stage_is_named_with_its_cure(run, rows):
+@pytest.mark.parametrize("slip", ["adlut", "adult?", "<b>adult</b>"])
+def test_a_mistyped_stage_is_named_with_its_cure(run, rows, slip):
     slipped = rows.copy()
-    slipped.loc[at := rows.query("stage == 'adult'").index[3], "stage"] = "adlut"
+    slipped.loc[at := rows.query("stage == 'adult'").index[3], "stage"] = slip
     assert f"row {at + 2}" in run(slipped, command=refusal)
     codes, (mended, _) = run(slipped, command=asked)
     assert codes == ["mistyped_stage"] and answer(*mended)["matrix"] == run(rows)["matrix"]

@@ -48,6 +48,10 @@ class Column:
         return [text for text in texts if label_key(text) not in values.NO_LABEL]
 
     @cached_property
+    def sample_numbers(self) -> FloatArray:
+        return np.array(list(map(values.number, self.sample)))
+
+    @cached_property
     def keys(self) -> set[str]:
         """The `sample`, as codes are compared."""
         return set(map(values.flag_key, self.sample))

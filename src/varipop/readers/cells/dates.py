@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, Mask
 from varipop._core.labels import label_key
 from varipop._core.words import quoted
 from varipop.readers.cells.values import NO_NUMBER, CellError
@@ -72,9 +72,13 @@ def with_centuries(years: FloatArray) -> FloatArray | None:
     return years + np.where(years > known[gaps.argmax()], 1900, 2000)
 
 
+def could_be_years(numbers: FloatArray) -> Mask:
+    return (numbers >= 1700) & (numbers <= 2100)
+
+
 def are_years(numbers: FloatArray) -> bool:
     known = numbers[~np.isnan(numbers)]
-    return bool(known.size and known.min() >= 1700 and known.max() <= 2100)
+    return bool(known.size and could_be_years(known).all())
 
 
 def look_like_dates(texts: Sequence[str]) -> bool:

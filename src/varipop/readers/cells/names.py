@@ -1,6 +1,7 @@
 """Compare the names of columns, whatever their case, spacing or unit."""
 
 import re
+from functools import lru_cache
 
 from varipop._core.labels import label_key, spelling
 
@@ -20,10 +21,12 @@ def unit_of_time(name: str) -> str:
     return units.pop() if len(units) == 1 else ""
 
 
+@lru_cache(4_096)
 def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", label_key(name))
 
 
+@lru_cache(4_096)
 def bare(name: str) -> str:
     """As `plain`, and without a unit."""
     unit = r"\s*[(\[].*[)\]]$|[ _.]([kcm]?[gm]2?)\.?$"

@@ -58,6 +58,8 @@ class Numbers:
 
 def natural(label: str) -> tuple[int, float, list[tuple[str, int]]]:
     """Order labels as people do: numbers by value, and "plot 2" before "plot 10"."""
+    if label.isdecimal():  # as most ids are, and much faster
+        return 0, float(label), []
     if _STYLES["point"].fullmatch(label):
         return 0, _parse(label, "point"), []
     parts = re.findall(r"([^0-9]*)([0-9]{0,18})", label.casefold())
@@ -134,7 +136,7 @@ def is_missing_code(numbers: FloatArray) -> Mask:
 
 def flag_key(text: str) -> str:
     """As `label_key`, and with 1.000 as 1."""
-    return re.sub(r"^([01])[.,]0*(e\+?0+)?$", r"\1", label_key(text))
+    return re.sub(r"^([01])([.,]0*)?(e\+?0+)?$", r"\1", label_key(text))
 
 
 def flags(texts: Sequence[str]) -> FloatArray:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pyarrow.compute as pc
@@ -71,6 +72,11 @@ def _first_full_row(grid: Grid) -> int:
     """Return the position of the first row that fills most of the columns in use."""
     sample = np.flatnonzero(grid.filled.any(axis=1))[:_SAMPLE]
     busy = np.flatnonzero(grid.filled[sample].mean(axis=0) >= 0.3)
+    if busy.size == 1:  # a title is then as full as the header, which is the last of the words
+        cells = grid.columns[busy[0]].take(sample[:10]).to_pylist()
+        words = len(list(takewhile(values.is_word, cells)))
+        if 0 < words < len(cells) and not any(map(values.is_word, cells[words:])):
+            return int(sample[words - 1])
     busy = busy[1:] if busy.size > 2 else busy  # row names come with no name of their own
     filled = grid.filled[np.ix_(sample, busy)].sum(axis=1)
     full = sample[filled >= min(filled.max(), 2 * busy.size // 3 + 1)]
@@ -159,13 +165,14 @@ def _without_asides(grid: Grid, names: list[str], body: IntArray, log: ReadLog) 
 def _is_units(grid: Grid, body: IntArray) -> bool:
     """Say whether the first row holds units. A code such as D or M would recur further down."""
     row = grid.row(body[0])
-    keys = [label_key(cell) for cell in row if cell]
+    keys = [label_key(cell) for cell in row if cell not in values.EMPTY]
     units = sum(bool(_UNIT.fullmatch(key)) for key in keys)
     if units < len(keys) / 2 or any(map(values.is_number, keys)):
         return False
     pairs = zip(row, grid.columns, strict=True)
     return not any(
-        cell and pc.any(pc.equal(cells[body[1] :], cell)).as_py() for cell, cells in pairs
+        cell not in values.EMPTY and pc.any(pc.equal(cells[body[1] :], cell)).as_py()
+        for cell, cells in pairs
     )
 
 

@@ -28,6 +28,7 @@ _PART_WORDS = {"female", "male", "adult", "juvenile", "young", "calves", "pup", 
 _EFFORT_WORDS = {
     "effort",
     "hour",
+    "observers",
     "transect",
     "trap",
     "night",
@@ -198,7 +199,7 @@ def _plausible_measures(name: str, numbers: FloatArray) -> list[str]:
         return ["index"]
     is_named = hints(name, _COUNT_WORDS | {*_COUNT, *_ANY_NUMBER})
     if numbers.max() < 21:  # ln of a billion
-        return ["index"] if is_named else [*_LOGARITHMS, "index"]
+        return [*_LOGARITHMS, "index"]
     if numbers.min() < 1:
         return ["index"]
     return ["numbers"] if is_named else ["numbers", "index"]

@@ -97,6 +97,8 @@ def series(draft: Draft[RecordReading]) -> dict[str, wide.Series]:
         return wide.series_of(kept)
     taken = {name for role, columns in draft.reading.roles.items() for name in columns}
     unnamed = [name for name in kept if name not in taken]
+    if unnamed[2:] and _are_id_and_time(table[unnamed[0]], table[unnamed[1]]):
+        return {}
     if unnamed[1:] and _numbers_the_rows(table[unnamed[0]], table[unnamed[1]]):
         del unnamed[0]
     return {"": wide.by_time(unnamed)} if unnamed[1:] else {}
@@ -178,7 +180,7 @@ def _is_stray(draft: Draft[RecordReading], name: str, columns: Sequence[str]) ->
         return False
     if any(name in of_stem.values() for of_stem in wide.series_of(table.columns).values()):
         return False
-    if vocabulary.is_aside(name):
+    if vocabulary.is_aside(name) or table[name].levels == 1:
         return False
     # Only beyond the end of a long table can the values show that it has nothing to do with them.
     unproven = is_inside or len(table) < _ROWS
@@ -207,6 +209,13 @@ def overlap(first: FloatArray, second: FloatArray) -> bool:
     middles = np.nanmedian(first), np.nanmedian(second)
     spread = min(np.nanmax(first) - np.nanmin(first), np.nanmax(second) - np.nanmin(second))
     return bool(abs(middles[0] - middles[1]) <= max(spread, abs(min(middles)) / 2))
+
+
+def _are_id_and_time(first: Column, second: Column) -> bool:
+    """Say whether two columns give each row a cell of its own, in a grid that is largely full."""
+    rows = len(first.cells)
+    cells = np.unique(first.codes * second.levels + second.codes).size
+    return cells == rows >= max(20, first.levels * second.levels / 4)
 
 
 def _numbers_the_rows(first: Column, second: Column) -> bool:

@@ -53,6 +53,8 @@ def individuals(draft: Draft[PanelReading], role: str, usual_names: Sequence[str
             draft.state(**{role: _with_places(draft, draft.reading.individuals)})
     formats.typed_once(draft, draft.reading.individuals)
     _times_by_values(draft)
+    if draft.reading.individuals and getattr(draft.stated, role) is None:
+        _with_unnamed_place(draft, role)
 
 
 def _by_values(draft: Draft[PanelReading], role: str) -> None:
@@ -147,6 +149,20 @@ def _with_places(draft: Draft[PanelReading], ids: list[str]) -> list[str]:
         extra for extra, share in zip(sets, shares, strict=True) if share > max(shares) - 0.005
     )
     return [*fewest, *ids] if max(shares) > 0.95 else ids
+
+
+def _with_unnamed_place(draft: Draft[PanelReading], role: str) -> None:
+    """Ask about a column that tells apart many rows of one id and time, as a plot would."""
+    table, ids, time = draft.whole, draft.reading.individuals, panel.time_columns(draft.reading)
+    if not time or distinct_share(table, [*ids, *time]) > 0.8:
+        return
+    for name in draft.free()[:_MOST_COLUMNS]:
+        tells_apart = distinct_share(table, [name, *ids, *time]) > 0.98
+        if tells_apart and distinct_share(table, [name, *ids]) <= 0.5:
+            answer = Answer(f"if ids repeat across {quoted(name)}", {role: [name, *ids]})
+            cause = f"only it tells apart the rows of one {quoted(ids[-1])} at one time"
+            draft.ask("unnamed_place", name, cause, [answer], always=True)
+            return
 
 
 def one_species(draft: Draft[Reading], table: Table | None = None) -> None:

@@ -67,8 +67,8 @@ def holds_times(column: Column, name: str = "") -> bool:
     if not column.sample or (column.blank.mean() > 0.1 and not formats.is_typed_once(column)):
         return False
     if column.holds_numbers and not dates.look_like_dates(column.sample):
-        numbers = np.array(list(map(values.number, column.sample)))
-        in_range = np.mean([dates.are_years(numbers[i : i + 1]) for i in range(numbers.size)])
+        numbers = column.sample_numbers
+        in_range = np.mean(dates.could_be_years(numbers))
         whole = not np.nansum(numbers % 1)
         return bool(in_range >= 0.8 or (whole and names.unit_of_time(name) == "year"))
     if times.month_names(column) is not None or _unit_in_cells(column):

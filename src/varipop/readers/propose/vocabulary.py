@@ -104,7 +104,7 @@ ASIDE_WORDS = {
     *("temp", "temperature", "rain", "rainfall", "precip", "precipitation", "snow", "wind", "nao"),
 }
 BIRTH_WORDS = re.compile(
-    r"offspr|\boff\b|\bfec|seed(?!l)|flow|fruit|repro|egg|fledg|lamb|calves|kid|litter|clutch"
+    r"offspr|^off$|\bfec|seed(?!l)|flow|fruit|repro|egg|fledg|lamb|calves|kid|litter|clutch"
 )
 
 # In a column of one of these names, a yes says what the name does.

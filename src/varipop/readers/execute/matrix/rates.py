@@ -16,6 +16,7 @@ from varipop.readers.execute.matrix.cells import Matrix
 from varipop.readers.log import Step
 from varipop.readers.notices import Code
 
+OPEN_AGE = "+≥>= "  # the marks of a last class, as in 4+
 CHANCES = ("survival", "mortality", "stasis", "growth")
 
 
@@ -150,7 +151,7 @@ def _ages(table: Table, reading: MatrixReading) -> FloatArray:
     column = reading.stage or ""
     ages = np.arange(len(table), dtype=float)
     if column:
-        closed = table.with_column(column, pc.utf8_trim(table[column].cells, "+≥>= "))
+        closed = table.with_column(column, pc.utf8_trim(table[column].cells, OPEN_AGE))
         if not closed[column].holds_numbers:
             cure = "Give the age at which each class starts"
             raise table.error("its ages are not plain numbers", cure, None, column)

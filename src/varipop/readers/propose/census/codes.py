@@ -9,7 +9,7 @@ from varipop._core.labels import label_key
 from varipop._core.options.census import CensusReading
 from varipop._core.words import quoted
 from varipop.readers import limits
-from varipop.readers.cells import values
+from varipop.readers.cells import names, values
 from varipop.readers.execute.census import codes
 from varipop.readers.execute.census.rows import Rows
 from varipop.readers.notices import Code
@@ -37,6 +37,8 @@ def ask(
 ) -> None:
     """Ask what a code means in those of these columns that hold it."""
     holding = [column for column in columns if draft.whole[column].says(code).any()]
+    if draft.reading.survival not in (None, "", *columns):  # which already says who died
+        meanings = sorted(meanings, key=lambda meaning: meaning == "dead")
     qualified = [text for column in holding for text in coded(column, code)]
     answers = [
         Answer(f"if {quoted(code)} {_PHRASES[meaning]}", {meaning: qualified})
@@ -197,7 +199,7 @@ def order_of_stages(draft: Draft[CensusReading]) -> None:
         slip: meant
         for slip in rare
         for meant in stages
-        if uses[meant] >= 5 * uses[slip] and _differ_by_a_letter(slip, meant)
+        if uses[meant] >= 5 * uses[slip] and _is_slip(slip, meant)
     }
     if not slips:
         draft.state(stages=stages or None)
@@ -228,6 +230,13 @@ def _uses_of_stages(draft: Draft[CensusReading]) -> Counter[str]:
     return Counter(
         dict(zip(labelled[0].names, np.bincount(stage[stage >= 0]).tolist(), strict=True))
     )
+
+
+def _is_slip(label: str, meant: str) -> bool:
+    """Say whether a label is nearly another, or is that with marks around it, as in adult?."""
+    is_marked = names.plain(label) == names.plain(meant) and len(names.plain(meant)) > 2
+    has_more_words = bool(names.words(meant)) and names.words(label) > names.words(meant)
+    return is_marked or has_more_words or _differ_by_a_letter(label, meant)
 
 
 def _differ_by_a_letter(first: str, second: str) -> bool:

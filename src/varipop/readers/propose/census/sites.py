@@ -95,7 +95,7 @@ def _absences(followed: Lives, columns: list[str], *, is_site: bool) -> _Absence
 
     alive = tally(followed.present)
     is_empty: Mask = tally(followed.present | followed.dead) == 0
-    is_held = alive.any(axis=0)
+    is_held = np.asarray(alive.any(axis=0))
     by_next_row = rows.linked and not followed.state.after
     stays = rows.at_next_census(followed.present) >= 0 if by_next_row else followed.goes_on
     staying = tally(followed.present & stays)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from varipop._core.errors import Answer
+from varipop._core.labels import label_key
 from varipop._core.options.census import CensusReading
 from varipop._core.words import listed, quoted
 from varipop.readers.cells import values, wide
@@ -224,19 +225,19 @@ def _kind(draft: Draft[CensusReading], rows: Panel, name: str) -> str:
 def _twins(draft: Draft[CensusReading], column: str) -> list[str]:
     """Return the free columns that may hold this one a step later.
 
-    The dead have no next state, so of two columns that are alike the next is the one so named,
-    or the one with more blanks and deaths, or else the one further to the right.
+    Of two columns that are alike, the next is the one so named, or the one that the dead lack, or
+    else the one further to the right.
     """
     table = draft.table
     order = list(table.columns)
+    flags = [name for name in table.columns if table[name].is_yes_or_no]
+    noes = [no for name in flags if (no := table[name].says(*values.NO)).sum() > 2]
 
-    def lateness(name: str) -> tuple[bool, int, int]:
-        ended = (
-            table[name].blank | table[name].says(*values.DEAD)
-            if table[name].words
-            else table[name].blank
-        )
-        return vocabulary.hints(name, {"next", "end"}, ()), int(ended.sum()), order.index(name)
+    def lateness(name: str) -> tuple[bool, bool, int]:
+        cells = table[name]
+        says_dead = any(label_key(word) in values.DEAD for word in cells.words)
+        marks_the_dead = says_dead or any(cells.blank[no].all() for no in noes)
+        return vocabulary.hints(name, {"next", "end"}, ()), marks_the_dead, order.index(name)
 
     earlier = vocabulary.OTHER_WORDS - {"next"}
     others = [

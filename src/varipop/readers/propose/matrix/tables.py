@@ -131,7 +131,7 @@ def _names_rates(heading: list[str], grid: Grid, below: slice) -> bool:
     if all(in_words) or (has_classes and (all(kinds) or any(in_words))):
         return True
     # With more rows than columns, under words and beside ages or labels, it is no matrix.
-    first = [text.rstrip("+") for text in grid.columns[0][below].to_pylist() if text]
+    first = [text.strip(rates.OPEN_AGE) for text in grid.columns[0][below].to_pylist() if text]
     steps = np.diff(list(map(values.number, first)))
     are_classes = len(set(first)) == len(first) and (
         all(map(values.is_word, first)) or (steps > 0).all()
@@ -283,7 +283,9 @@ def _rates(draft: Draft[MatrixReading], table: Table) -> None:
 
 
 def _are_ages(table: Table, name: str) -> bool:
-    steps = np.diff([values.number(text.rstrip("+")) for text in table[name].cells.to_pylist()])
+    steps = np.diff(
+        [values.number(text.strip(rates.OPEN_AGE)) for text in table[name].cells.to_pylist()]
+    )
     return bool(steps.size and steps[0] > 0 and np.allclose(steps, steps[0]))
 
 
