@@ -138,6 +138,7 @@ def test_frames_and_workbooks_read_alike(save, tmp_path):
             "Title\n\n" + CLEAN.replace("12.5", "1z.5"),
             "row 4, column “size”: “1z.5” is not a number",
         ),
+        (CLEAN.replace("12.5", "1e400"), "row 2, column “size”: “1e400” is not a number"),
         (CLEAN.replace("12.5", "inf"), "row 2, column “size”: “inf” is not a number"),
         (CLEAN.replace("12.5", "12,5"), "row 2: it has 6 cells and the header has 5"),
         (SEMICOLONS.replace("12.5", "12,5"), "row 2, .* does not fit the decimal point"),

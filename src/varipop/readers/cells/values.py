@@ -75,7 +75,8 @@ def number(text: str, mark: str | None = None) -> float:
     """Read one text, with this decimal mark if it fits. Anything but a number is NaN."""
     text = _tidy(text)
     fitting = [style for style in _in_order(mark) if _STYLES[style].fullmatch(text)]
-    return _parse(text, fitting[0]) if fitting else np.nan
+    value = _parse(text, fitting[0]) if fitting else np.nan
+    return value if np.isfinite(value) else np.nan
 
 
 def is_word(text: str) -> bool:

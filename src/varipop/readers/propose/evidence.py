@@ -57,6 +57,8 @@ def are_too_few(observed: float, expected: float) -> bool:
 
 def explains(terms: FloatArray, values: FloatArray) -> bool:
     """Test whether these terms, [value, term], improve on a constant (the F test)."""
+    if values.size < 4:
+        return False
     design = np.column_stack([np.ones(values.size), terms])
     slopes, _, rank, _ = np.linalg.lstsq(design, values)
     left = ((values - design @ slopes) ** 2).sum()

@@ -90,6 +90,8 @@ def records_of(table: Table, reading: CensusReading) -> CensusRecords:
 
 def _check_options(table: Table, reading: CensusReading) -> None:
     """Refuse options that do not go together, and say what the rows are."""
+    if reading.next_state and not reading.measured:
+        opening.require(table, reading, "size" if reading.next_size else "stage")
     refuse_unless(reading.kind, "stage", reading, "stages", "next_stage")
     refuse_unless(reading.kind, "size", reading, "next_size", "recruit_size")
     refuse_unless(reading.kind, "age", reading, "last_age")
@@ -97,6 +99,9 @@ def _check_options(table: Table, reading: CensusReading) -> None:
         cause = "a column for each census already says what comes next"
         raise OptionError(f"next_{reading.kind}", cause, "Omit it")
     if reading.censuses:
+        if not reading.measured:
+            cause = "nothing says what those columns hold"
+            raise OptionError("censuses", cause, "Give it a name with `stage`, `age` or `size`")
         table.log.notice(Code.CENSUS_COLUMNS)
     elif reading.next_state or (reading.fate_columns and not reading.size and not reading.id):
         table.log.notice(Code.TRANSITION_ROWS)

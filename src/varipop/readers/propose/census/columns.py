@@ -204,7 +204,7 @@ def _refuse_other_studies(draft: Draft[CensusReading]) -> None:
 def _is_false_id(draft: Draft[CensusReading]) -> bool:
     """Say whether a column only recurs as ids do, while the next states belie it."""
     reading = draft.reading
-    if draft.stated.id or not (reading.id and reading.next_state):
+    if draft.stated.id or not (reading.id and reading.measured and reading.next_state):
         return False
     is_named = vocabulary.hints(reading.id[-1], {*vocabulary.ID_WORDS, *vocabulary.ID})
     return not is_named and not states.matches_next_rows(draft, reading.next_state)

@@ -229,7 +229,7 @@ def _first(draft: Draft[MatrixReading], role: str, columns: list[str]) -> None:
 def _refuse_strays(draft: Draft[MatrixReading], table: Table, named: list[str]) -> None:
     """An entry with no column is 0, so ask about numbers beside the entries that name none."""
     places = entries.named_for_entries(named).values()
-    size = max(max(entry.row, entry.column) for entry in places) + 1
+    size = max((max(entry.row, entry.column) for entry in places), default=0) + 1
     if len(named) == size**2 * len({entry.part for entry in places}):
         return
     order = list(table.columns)
@@ -294,6 +294,7 @@ def _numeric(draft: Draft[MatrixReading], table: Table) -> list[str]:
         name
         for name in draft.free(table)
         if table[name].holds_numbers
+        and not np.isnan(draft.numbers(name, table)).all()
         and not vocabulary.is_aside(name)
         and not name.startswith(header.UNNAMED)
     ]
@@ -321,7 +322,7 @@ def _roles_in_dying(
 ) -> list[str]:
     rate, is_named = draft.numbers(name, table), bool(draft.reading.survival)
     in_percent = any("%" in text for text in table[name].sample)
-    are_chances = np.nanmax(rate) <= 1
+    are_chances = not (rate > 1).any()
     if by_age and rate[0] >= 1 and (np.diff(rate) <= 0).all() and not in_percent:
         may_be_survival = are_chances or (is_named and rate[0] < 100)
         return ["survivorship", "survival"] if may_be_survival else ["survivorship"]
