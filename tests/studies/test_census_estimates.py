@@ -217,7 +217,7 @@ def test_the_other_field_censuses(field):
     assert noticed(answer("census", field / "census_aquilegia.csv", *FLAGS), "orphans")
 
 
-@pytest.mark.filterwarnings("ignore::varipop.DataWarning")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_heliconias_three_plots_that_end_early_are_not_deaths(field):
     fit = vp.fit_census(field / "census_heliconia.csv", replicates=200)
     assert fit.life_cycle.growth_rate == approx(1.01, abs=0.01)

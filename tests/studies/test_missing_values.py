@@ -7,6 +7,8 @@ from pytest import approx
 
 import varipop as vp
 from studies.population_helpers import answer, notice_text, offered, refusal
+from varipop._core.options.reading import Reading
+from varipop.readers.execute.opening import Data
 
 RATES = """stage,survival,growth,fecundity
 chick,0.35,1,{chick}
@@ -149,3 +151,9 @@ def test_a_surveys_covariate_with_a_unit_is_a_quantity(root):
     options = {"breaks": [60, 85, 120, 170], "covariates": "depth"}
     plain, with_unit = (vp.fit_transitions(table, **options) for table in (sites, typed))
     assert with_unit.ordinal.slopes == approx(plain.ordinal.slopes)
+
+
+@pytest.mark.parametrize(("other", "expected"), [(12, np.nan), (-104.5, -99)])
+def test_minus_99_is_missing_unless_it_lies_among_its_like(other, expected):
+    table = Data(pd.DataFrame({"x": [other, -99, -999]})).table(Reading())
+    assert table.numbers("x") == approx([other, expected, np.nan], nan_ok=True)

@@ -46,7 +46,7 @@ _SOURCE = {
     "examples/make_*.py",
     "docs/": "*.md *.py manual.css summary.png",
     "src/varipop/": "*.py *.pyi py.typed */paper.yaml */templates/* */report.css */report.html",
-    "tests/": "*.py *.sh releases/* studies/file_cases/* studies/r_files/*",
+    "tests/": "*.py *.sh releases/* studies/file_cases/* studies/r_files/* studies/readings/*",
     "benchmarks/": "*.py",
     ".ci/": "run",
     ".github/": "workflows/*.yml",

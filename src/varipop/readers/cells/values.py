@@ -131,8 +131,13 @@ def numbers(texts: Sequence[str], mark: str | None) -> Numbers:
 
 
 def is_missing_code(numbers: FloatArray) -> Mask:
-    """Return which are −99, −999 and the like, which by custom stand for missing."""
-    return np.isin(numbers, _MISSING_CODES)
+    """Return which are −99, −999 and the like, which by custom stand for missing.
+
+    Among other numbers far below 0, as longitudes are, −99 is real.
+    """
+    is_code = np.isin(numbers, _MISSING_CODES)
+    is_real = (numbers > -100) & (numbers[~is_code] < -50).any()
+    return np.asarray(is_code & ~is_real)
 
 
 def flag_key(text: str) -> str:
