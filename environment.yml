@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python>=3.11,<3.15
   - filelock>=3.20.3
+  - formulaic>=1.1
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - immutables # for Snakemake: pip would need a compiler on Python 3.14

@@ -19,7 +19,8 @@ CROWDING = vp.Crowding(at=150, survival=-0.002, fecundity=-0.002)
 
 def waders() -> CensusFit:
     weather = EXAMPLES / "weather_simulated.csv"
-    return vp.fit_census(EXAMPLES / "waders_simulated.csv", drivers=weather, replicates=DRAWS)
+    census = EXAMPLES / "waders_simulated.csv"
+    return vp.fit_census(census, drivers=weather, replicates=DRAWS, model="plain")  # as the peer's
 
 
 def our_forecast(fit: CensusFit, runs_per_draw: int = RUNS_PER_DRAW) -> Forecast:

@@ -23,6 +23,7 @@ _HOMES = {
     "IPM": "varipop.models.ipm",
     "LifeCycle": "varipop.models.life_cycle",
     "PopulationModel": "varipop.inference.population",
+    "SeedBank": "varipop.models.seed_bank",
     "AmbiguousError": "varipop.studies.errors",
     "DataWarning": "varipop.studies.errors",
     "InputError": "varipop.studies.errors",

@@ -7,6 +7,7 @@ from varipop.models.errors import UndeterminedError as UndeterminedError
 from varipop.models.ipm import IPM as IPM
 from varipop.models.layers import Crowding as Crowding
 from varipop.models.life_cycle import LifeCycle as LifeCycle
+from varipop.models.seed_bank import SeedBank as SeedBank
 from varipop.models.simulation import simulate as simulate
 from varipop.models.variance import demographic_variance as demographic_variance
 from varipop.models.variance import environmental_variance as environmental_variance

@@ -80,7 +80,8 @@ def test_its_inputs_give_summaries_with_the_same_keys(release, monkeypatch):
             arguments += " --pool-years"  # as that release always did
         done = CliRunner().invoke(cli._app, [before["study"], *arguments.split(), "--json"])
         now = json.loads(done.stdout)
-        assert shape(before) - shape(now) == set()
+        lost = {path for path, _ in shape(before) - shape(now)}
+        assert lost <= {"/warnings/[]"}  # there may be none now
         assert [now[key] for key in estimates] == pytest.approx([before[key] for key in estimates])
         assert now["format"] == before["format"]
 

@@ -51,7 +51,7 @@ def notice_text(summary, code):
 
 
 def doubts(summary):
-    """Return the codes of the warnings that put the answer in doubt."""
+    """Return the codes of the findings that had to be confirmed."""
     return [notice["code"] for notice in summary["notices"] if notice["doubt"]]
 
 

@@ -164,13 +164,14 @@ def test_the_dippers(field, theirs):
 
 @pytest.mark.parametrize("file", ["capture_geese.inp", "capture_geese.csv"])
 def test_the_geese(field, theirs, file):
-    found = answer("census", field / file, "--detection", "stage")
+    found = answer("census", field / file, "--detection", "stage", "--model", "plain")
     (model,) = (m for m in found["captures"]["models"] if m["survival"] == "state")
     assert [model["neg2lnl"], model["aic"]] == approx([theirs["neg2lnl"], theirs["AIC"]], abs=1e-3)
     for key in ("survival", "detection"):
         assert found[key] == approx([theirs[f"{key}[{i}]"] for i in (1, 2, 3)], abs=1e-4)
     assert found["lambda"] is None and noticed(found, "states_may_be_sites")
-    moves = vp.fit_captures(field / file, survival="state", detection="state").movement
+    plain = {"survival": "state", "detection": "state", "model": "plain"}
+    moves = vp.fit_captures(field / file, **plain).movement
     for to, origin, estimate, se in moves.iloc[:, :4].to_numpy():
         expected = [theirs[f"movement{part}[{to};{origin}]"] for part in ("", "_se")]
         assert [estimate, se] == approx(expected, abs=1e-4)

@@ -144,7 +144,7 @@ def test_lasting_differences_fail_their_check():
     for spread, passed in ((0, True), (1, False)):
         young = rng.poisson(0.5 * rng.lognormal(0, spread, 300)[who])
         rows = pd.DataFrame({"id": who, "year": year, "stage": "x", "offspring": young})
-        checks = census.study(rows, **QUICK)["checks"]
+        checks = census.study(rows, confirm="some_die", **QUICK)["checks"]
         assert [c["passed"] for c in checks if "sets individuals" in c["name"]] == [passed]
 
 
@@ -197,7 +197,7 @@ def test_a_year_of_columbines_with_popbios_seed_bank(field, year):
 
 
 def test_the_iceplants(field):
-    found = census.study(field / "census_iceplant.csv", **QUICK)
+    found = census.study(field / "census_iceplant.csv", model="plain", **QUICK)
     expected = reference(field, "census_iceplant")
     names = {"growth": "growth_lm", "survival": "survival_logit"}
     for ours, theirs in (names | {"breeding": "repro_logit", "output": "flowers_poisson"}).items():

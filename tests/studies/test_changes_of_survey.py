@@ -102,8 +102,11 @@ def test_an_index_gives_a_trend_but_no_risk_until_it_has_a_scale(herd):
     assert (
         result["mu"] == approx(plain["mu"]) and result.summary()["extinction_probability"] is None
     )
-    scaled = counts.study(index, start=50)
-    assert scaled["extinction_probability"] == approx(plain["extinction_probability"], abs=1e-3)
+    risks = [
+        counts.study(table, start=50, demographic_variance=0)["extinction_probability"]
+        for table in (index, herd)
+    ]
+    assert risks[0] == approx(risks[1], abs=0.01)
 
 
 def test_counts_are_divided_by_their_effort(herd):

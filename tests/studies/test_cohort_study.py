@@ -38,7 +38,7 @@ def result(frame):
 @pytest.mark.parametrize("name", ["growth_chickweight", "growth_cattle"])
 def test_field_data_give_the_reference_values(field, name):
     reference = pd.read_csv(field / "reference.csv").set_index(["dataset", "quantity"])["value"]
-    found = cohort.study(field / f"{name}.csv")
+    found = cohort.study(field / f"{name}.csv", model="plain")
     for key in ("alpha", "beta"):
         assert found[key] == pytest.approx(reference[name, key], abs=5e-5)
     assert noticed(found, "check_equal_steps")
@@ -86,10 +86,11 @@ def test_measurement_error_hides_memory_and_can_be_corrected_for():
         assert (np.abs(corrected.jackknife.estimate - [0.005, 0.8, 1, 1]) <= 4 * se + 1e-12).all()
 
 
-def test_the_risk_of_measurement_error_is_always_named(frame, result):
-    assert noticed(result, "error_not_corrected")
-    assert noticed(cohort.study(frame, error_sd=0.2), "error_as_stated")
-    assert noticed(cohort.study(frame, instruments=True), "error_by_instruments")
+def test_what_was_done_about_measurement_error_is_always_said(frame, result):
+    assert noticed(result, "error_allowed_for")
+    assert noticed(cohort.study(frame, model="plain"), "error_not_corrected")
+    assert "exactly 0.2" in " ".join(cohort.study(frame, error_sd=0.2)["assumptions"])
+    assert "differ for life" in " ".join(cohort.study(frame, instruments=True)["assumptions"])
 
 
 def test_layout_order_dates_and_units_change_nothing(frame, result):
@@ -175,7 +176,8 @@ def test_each_check_fails_where_it_should(name, growth):
         sizes = [rng.normal(50, 10, 300)]
         for _ in range(5):
             sizes.append(sizes[-1] + rng.normal(2, 1, 300) + extra(sizes[-1], rng))
-        return {c["name"]: c["passed"] for c in cohort.study(np.array(sizes).T)["checks"]}[name]
+        checks = cohort.study(np.array(sizes).T, model="plain")["checks"]
+        return {check["name"]: check["passed"] for check in checks}[name]
 
     assert (passed(lambda size, rng: 0), passed(growth)) == (True, False)
 

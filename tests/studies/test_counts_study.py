@@ -15,7 +15,6 @@ from data.examples import make_counts
 from studies import field_coverage, field_worlds
 from studies.population_helpers import (
     answer,
-    doubts,
     noticed,
     offered,
     refusal,
@@ -28,8 +27,9 @@ PLAIN = pd.DataFrame({"year": YEARS, "count": NUMBERS})
 
 
 def fit(steps, seed=1, options=None, **world):
+    """Fit the plain model. The default is tested in `test_counts_family.py`."""
     time, count = field_worlds.series(steps, seed, **world)
-    return counts.fit(counts.CountSeries(time=time, count=count), **options or {})
+    return counts.fit(counts.CountSeries(time=time, count=count), model="plain", **options or {})
 
 
 def test_the_example_is_what_its_script_makes_and_holds_the_truth(root):
@@ -44,8 +44,9 @@ def test_the_example_is_what_its_script_makes_and_holds_the_truth(root):
 def test_the_grizzlies(field):
     table = pd.read_csv(field / "reference_more.csv").query("dataset == 'counts_grizzly'")
     theirs = dict(zip(table.quantity, table.value.astype(float), strict=True))
-    found = answer("counts", field / "counts_grizzly.csv", "--threshold", 20)
-    gaps = vp.fit_counts(field / "counts_grizzly.csv", where="year!=1962,1963,1970,1985")
+    found = answer("counts", field / "counts_grizzly.csv", "--threshold", 20, "--model", "plain")
+    skipped = "year!=1962,1963,1970,1985"
+    gaps = vp.fit_counts(field / "counts_grizzly.csv", where=skipped, model="plain")
     for key in ("mu", "sigma2"):
         expected = [theirs[name] for name in (key, f"{key}_interval[1]", f"{key}_interval[2]")]
         assert [found[key], *found["intervals"][key]] == approx(expected)
@@ -115,7 +116,8 @@ def test_the_checks_fail_when_they_should_and_seldom_otherwise():
     assert fit(100, error=0.3).checks().passed["no_observation_error"] is False
     time, count = field_worlds.series(30, 1)
     count[12] *= 10
-    assert "check_no_deciding_value" in doubts(study(pd.DataFrame({"year": time, "N": count})))
+    with pytest.raises(vp.AmbiguousError, match="One count gives most of the variance"):
+        study(pd.DataFrame({"year": time, "N": count}))
 
 
 FILES = {

@@ -66,13 +66,16 @@ def test_a_column_that_differs_on_every_row_is_never_offered_as_an_id():
 
 
 def test_bounds_are_given_in_the_files_own_units():
-    found = answer(*arguments("census bounds.csv"))
+    found = answer(*arguments("census bounds.csv --model plain"))
     assert found["options"]["scale"] == "log"
     (warning,) = (w for w in found["warnings"] if "--bounds" in w)
     low, high = re.search(r"sizes (\S+) to ([\d,.]+\d)", warning).groups()
-    again = answer(*arguments(f"census bounds.csv --bounds {low},{high.replace(',', '')}"))
+    bounds = f"{low},{high.replace(',', '')}"
+    again = answer(*arguments(f"census bounds.csv --model plain --bounds {bounds}"))
     assert again["lambda"] == approx(found["lambda"], rel=1e-3)
-    assert "bounds leave out" in answer(*arguments("census bounds.csv --bounds 1,500"))["answer"][0]
+    codes, (confirming,) = asked(*arguments("census bounds.csv --bounds 1,500"))
+    assert codes == ["bounds_hold_the_data"]
+    assert "bounds leave out" in answer(*confirming)["answer"][0]
 
 
 def test_only_rows_that_were_never_used_are_left_out():
@@ -80,8 +83,9 @@ def test_only_rows_that_were_never_used_are_left_out():
     assert left_out["rows"] == [[7, 11]]  # the five with no size in 2012
 
 
-def test_a_value_that_is_said_to_be_real_is_still_doubted_if_it_decides_the_result():
-    assert doubts(answer("cohort", "cohort_999.csv", "--real", 999)) == ["check_no_deciding_value"]
+def test_a_value_that_is_said_to_be_real_is_named_but_not_asked_about_again():
+    result = answer("cohort", "cohort_999.csv", "--real", 999)
+    assert doubts(result) == ["check_no_deciding_value"] and "999" in result["answer"][0]
 
 
 def test_a_long_step_is_also_given_per_year():

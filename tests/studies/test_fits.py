@@ -86,10 +86,11 @@ def test_a_fitted_ipm_is_the_librarys_and_survives_pickling(results):
 
 
 def test_doubts_about_a_table_reach_a_caller_who_has_no_report():
-    rows = worlds.census("known", 100, 6, seed=1).query("year != 3")
+    rows = worlds.census("known", 100, 6, seed=1)
+    rows = pd.concat([rows, *[rows.assign(id=None)] * 2])
     with pytest.warns(vp.DataWarning) as caught:
         fit = vp.fit_census(rows, replicates=200)
-    assert [warning.message.code for warning in caught] == ["censuses_skipped"]
+    assert [warning.message.code for warning in caught] == ["many_left_out"]
     assert fit.warnings == (str(caught[0].message),) and fit.warnings[0] in repr(fit)
 
 

@@ -80,7 +80,8 @@ def test_a_threshold_does_not_end_a_run_and_the_first_runs_span_the_draws(fit):
 
 
 @pytest.mark.lengthy
-def test_the_risk_and_its_interval_are_those_of_simulating_each_draw_alone(fit):
+def test_the_risk_and_its_interval_are_those_of_simulating_each_draw_alone(examples):
+    fit = vp.fit_census(examples / "census_simulated.csv", replicates=400, model="plain")
     question = {"start": [20, 10, 20], "threshold": 20, "years": 20}
     risk = fit.extinction(**question, runs=40_000, draws=400)
     population = risk.forecast.simulation.population
@@ -151,7 +152,7 @@ def test_the_priors_numbers_are_those_of_the_real_series(field):
 
 def test_counts_are_forecast_by_students_predictive_distribution_under_the_prior():
     time, count = field_worlds.series(12, 1, mu=-0.03)
-    fit = vp.fit_counts(np.column_stack([time, count]))
+    fit = vp.fit_counts(np.column_stack([time, count]), model="plain")
     rng, freedom = np.random.default_rng(1), time.size - 2
     variance = fit.sigma2 * freedom / rng.chisquare(freedom, 200_000)
     mu = rng.normal(fit.mu, np.sqrt(variance / np.ptp(time)))
@@ -164,7 +165,7 @@ def test_counts_are_forecast_by_students_predictive_distribution_under_the_prior
 
 def test_an_error_of_counting_blurs_the_start_and_the_counts():
     time, count = field_worlds.series(300, 1, sigma2=0.01, error=0.2)
-    fit = vp.fit_counts(np.column_stack([time, count]), observation_error=0.2)
+    fit = vp.fit_counts(np.column_stack([time, count]), observation_error=0.2, model="plain")
     forecast = fit.forecast(years=2)
     assert np.log(forecast.counts / forecast.sizes).std() == approx(0.2, rel=0.02)
     # The Kalman filter settles where P = (P + σ²) τ² / (P + σ² + τ²).

@@ -10,7 +10,6 @@ from studies.population_helpers import (
     answer,
     asked,
     doubts,
-    notice_text,
     noticed,
     offered,
     refusal,
@@ -167,13 +166,12 @@ def test_what_was_passed_over_is_named(run):
     assert found["lambda"] == approx(rate(A))
     assert list(found["reading"]["unused_sheets"]) == ["Sheet2", "Sheet3"]
     assert found["reading"]["saved"]["matrices"] == ["Sheet1"]
-    assert "may_be_elasticities" in doubts(run(sheets, "--sheet", "Sheet2"))
+    assert run(sheets, "--sheet", "Sheet2", command=asked)[0] == ["may_be_elasticities"]
 
 
 def test_one_entry_that_decides_the_years_is_named(run):
     slipped = np.where(B == 1.1, 110, B)
-    found = run({"2001": A, "2002": slipped, "2003": A})
-    text = notice_text(found, "check_no_deciding_value")
+    text = run({"2001": A, "2002": slipped, "2003": A}, command=refusal)
     assert all(fact in text for fact in ("110", "adult", "juv", "2002", f"{rate(A):.4g}"))
     assert not doubts(run({"2001": A, "2002": B, "2003": A}))
 

@@ -150,17 +150,26 @@ def test_one_value_that_decides_a_census(run, rows):
 def test_a_slipped_decimal_point_in_a_cohort(run, sizes):
     assert not doubts(run(sizes, study="cohort"))
     slipped = sizes.assign(length=sizes.length.mask(sizes.index == 20, sizes.length / 10))
-    assert "row 22" in notice_text(run(slipped, study="cohort"), "check_no_deciding_value")
+    assert "row 22" in run(slipped, study="cohort", command=refusal)
 
 
-def test_readings_that_the_data_contradict_are_doubted(run, rows):
+def test_readings_that_the_data_contradict_are_asked_about(run, rows):
     lasting = rows[rows.groupby("id").year.transform("max") == 2005]
-    stated = "--offspring", "offspring"
-    assert "check_some_die" in doubts(run(lasting, *stated))
-    assert "check_matches_head_count" in doubts(
-        run(rows.eval("offspring = 3 * offspring"), *stated)
-    )
-    assert "many_left_out" in doubts(run(pd.concat([rows, *[rows.assign(id=None)] * 2])))
+    codes, (confirming,) = run(lasting, "--offspring", "offspring", command=asked)
+    assert codes == ["some_die"]
+    confirmed = answer(*confirming)
+    assert "rests on what you confirmed" in confirmed["answer"][0]
+    assert any("Nobody dies" in text for text in confirmed["assumptions"])
+    nameless = pd.concat([rows, *[rows.assign(id=None)] * 2])
+    assert run(nameless, command=asked)[0] == ["many_left_out"]
+
+
+def test_rates_that_do_not_explain_the_head_count_give_no_risk_until_confirmed(run, rows):
+    tripled, stated = rows.eval("offspring = 3 * offspring"), ("--offspring", "offspring")
+    withheld = run(tripled, *stated)
+    assert withheld["lambda"] > 1 and withheld["extinction_probability"] is None
+    assert "head count" in withheld["answer"][0]
+    assert run(tripled, *stated, "--confirm", "matches_head_count")["extinction_probability"] < 1
 
 
 def test_a_next_stage_that_the_next_row_denies_is_asked_about(run, rows):

@@ -165,7 +165,7 @@ def test_memory_is_reported_and_needs_sizes_and_runs():
     found = census.study(
         field_worlds.plants(150, 6, 1, 0.4), memory=True, mesh=30, **QUICK
     ).summary()
-    assert found["intervals"]["memory"]["beta"][0] > 0 and "stay fast" in found["answer"][1]
+    assert found["intervals"]["memory"]["beta"][0] > 0 and "stay fast" in found["answer"][2]
     short = census.study(field_worlds.plants(150, 1, 1), memory=True, **QUICK).summary()
     assert short["memory"] is None and noticed(short, "no_memory")
     with pytest.raises(vp.InputError, match="by size"):

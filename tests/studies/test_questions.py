@@ -53,7 +53,7 @@ CENSUSES = {
     "breeding": lambda rows: rows.drop(columns="offspring").replace(
         dict(zip(STAGES, ["small", "medium", "large"], strict=True))
     ),
-    "state": lambda rows: rows.assign(Gewicht=rows.id % 17 + rows.year / 7),
+    "state": lambda rows: rows.assign(Gewicht=rows.stage.map(STAGES.index) + rows.id % 17 / 99),
 }
 
 

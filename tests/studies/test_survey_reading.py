@@ -60,7 +60,8 @@ def test_a_stated_assumption_gives_the_long_run(run):
 @pytest.mark.parametrize("seed", range(3))
 def test_gaps_are_reported_and_are_not_transitions(run, seed):
     rows = ["A,2001,0", "A,2002,1", "A,2004,2", "B,2001,1", "B,2002,NA", "B,2003,0"]
-    found = run("\n".join(["site,year,state", *np.random.default_rng(seed).permutation(rows)]))
+    text = "\n".join(["site,year,state", *np.random.default_rng(seed).permutation(rows)])
+    found = run(text, "--confirm", "many_left_out")
     assert found["transition_counts"] == [[0, 0, 0], [1, 0, 0], [0, 0, 0]]
     assert found["gaps"] == 2 and noticed(found, "gaps_in_survey")
     assert sum(part["count"] for part in found["left_out"]) == 4
@@ -101,16 +102,18 @@ def test_two_numbered_columns_beside_years_may_be_two_species(run):
 
 def test_zeros_come_from_the_list_of_visits(run, tmp_path):
     (tmp_path / "visits.csv").write_text(VISITS)
-    found = run(FOUND, "--breaks", "1", "--censused", tmp_path / "visits.csv")
+    options = "--breaks", "1", "--censused", tmp_path / "visits.csv"
+    assert "Nothing at all is listed for 3" in run(FOUND, *options, refused=True)
+    found = run(FOUND, *options, "--confirm", "nothing_listed")
     assert found["transition_counts"] == [[5, 3], [2, 1]]
-    assert noticed(found, "nothing_listed")
 
 
 def test_unlisted_sites_are_what_the_user_says(run):
     assert "--censused" in run(FOUND, "--breaks", "1", refused=True)
     zeros = run(FOUND, "--breaks", "1", "--unlisted", "zero")
     assert zeros["transition_counts"] == [[0, 1], [1, 1]] and noticed(zeros, "all_visited")
-    assert run(FOUND, "--breaks", "1", "--unlisted", "missing")["transitions"] == 1
+    missing = run(FOUND, "--breaks", "1", "--unlisted", "missing", "--confirm", "many_left_out")
+    assert missing["transitions"] == 1
 
 
 def test_added_zeros_take_their_sites_group_or_are_refused():
@@ -159,7 +162,7 @@ def test_portal_needs_its_visits_and_rejects_the_log_gamma(field):
     )
     with pytest.raises(ValueError, match="`censused`"):
         survey.study(counts, breaks="1,5,20,100")
-    found = survey.study(counts, breaks="1,5,20,100", censused=visits)
+    found = survey.study(counts, breaks="1,5,20,100", censused=visits, confirm="nothing_listed")
 
     keys = ["plot", "quadrat", "year"]
     now = pd.read_csv(visits).query("censused == 1").merge(pd.read_csv(counts), "left", keys)
@@ -168,4 +171,5 @@ def test_portal_needs_its_visits_and_rejects_the_log_gamma(field):
     expected = pd.crosstab(pairs["state_y"], pairs["state_x"]).to_numpy()
     assert (found["transition_counts"] == expected).all()
     assert found["columns"]["cluster"] == ["plot"]
-    assert any("The data reject that shape" in paragraph for paragraph in found["answer"])
+    assert "The data reject that shape" in found.to_html()
+    assert not any("continuous model" in paragraph for paragraph in found["answer"])

@@ -91,13 +91,13 @@ def test_copies_within_a_plot_do_not_narrow_the_intervals():
     plain, clustered = survey.study(once), survey.study(copies)
     assert width(clustered) == pytest.approx(width(plain))
     assert width(clustered, "transition_matrix") > 0.9 * width(plain, "transition_matrix")
-    naive = survey.study(copies, cluster="plot,quadrat")
-    assert width(naive) == pytest.approx(width(plain) / 3, rel=0.05)
+    naive = survey.study(copies, cluster="plot,quadrat", model="plain")
+    assert width(naive) == pytest.approx(width(survey.study(once, model="plain")) / 3, rel=0.05)
 
 
 def test_shared_years_are_noticed_and_widen_the_intervals():
     calm, shared = (survey.study(simulated(300, 15, part)) for part in (0, 0.5))
-    assert passed(calm, "Years are alike") and not passed(shared, "Years are alike")
+    assert (calm["features"], shared["features"]) == ([], ["shared_years"])
     assert width(shared) > 3 * width(calm)
 
 
@@ -158,9 +158,9 @@ def test_the_example_is_what_its_script_makes(root):
 
 
 @pytest.mark.parametrize("shared", [0.0, 0.25])
-def test_shared_years_are_warned_of_however_many_there_are(shared):
-    found = survey.study(simulated(200, 20, shared))
-    assert noticed(found, "check_years_alike") == bool(shared)
+def test_the_plain_model_tests_for_shared_years(shared):
+    result = survey.study(simulated(200, 20, shared), model="plain")
+    assert passed(result, "Years differ" if shared else "Years are alike") == (not shared)
 
 
 def test_a_small_survey_is_warned_of_and_its_labels_stay_text():

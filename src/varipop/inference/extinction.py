@@ -170,7 +170,7 @@ def all_alike(simulation: Simulation, population: Population, share: float) -> S
     ceilings = [action for action in simulation.actions if isinstance(action, Ceiling)]
     return replace(
         simulation,
-        population=layers.alike(population, simulation.counted),
+        population=layers.alike(population, simulation.counted[: len(population.stages)]),
         start=np.array([round(total) if simulation.noise else total], float),
         counted=np.ones(1),
         actions=tuple(replace(c, most=math.ceil(c.most / share)) for c in ceilings),

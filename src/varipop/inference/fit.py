@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varipop._core import display, words
+from varipop.inference.candidates import Support
 from varipop.models.errors import UndeterminedError
 
 T = TypeVar("T")
@@ -48,6 +49,8 @@ class Fit(Summarised):
     warnings: tuple[str, ...] = ()
     #: The length of a step in years, if it is known. A forecast's `years` are otherwise steps.
     step_years: float | None = None
+    #: The candidate models that were compared, and the weight of each.
+    support: Support = Support()
 
     def checks(self) -> pd.DataFrame:
         """Test what the model takes for granted.
@@ -71,6 +74,8 @@ class Fit(Summarised):
     def _remarks(self) -> list[str]:
         failed = [name for name, check in self.diagnostics.items() if check.passed is False]
         remarks = [f"Failed checks: {', '.join(failed)}."] if failed else []
+        if self.support.supported:
+            remarks.insert(0, f"The model has: {', '.join(self.support.supported)}.")
         return remarks + [f"Warning: {warning}" for warning in self.warnings]
 
 

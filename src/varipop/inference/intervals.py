@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from varipop._core.arrays import FloatArray
 
@@ -29,3 +30,12 @@ def wilson(share: FloatArray, z: FloatArray, n: FloatArray | int) -> FloatArray:
     w = z**2 / n
     centre, half = share + w / 2, np.sqrt(w * share * (1 - share) + w**2 / 4)
     return np.asarray(np.clip(np.array([centre - half, centre + half]) / (1 + w), 0, 1))
+
+
+def mixed(intervals: FloatArray, weights: FloatArray) -> tuple[float, float]:
+    """Return the 95% interval of a mixture of normals, from the interval of each, [normal, end]."""
+    centres, sds = intervals.mean(axis=1), np.ptp(intervals, axis=1) / (2 * 1.959964)
+    grid = np.sort((centres[:, None] + np.outer(sds, np.linspace(-5, 5, 201))).ravel())
+    below = special.ndtr((grid[:, None] - centres) / np.maximum(sds, 1e-300)) @ weights
+    low, high = np.interp([0.025, 0.975], below, grid)
+    return float(low), float(high)

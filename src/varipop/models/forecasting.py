@@ -110,7 +110,8 @@ class Simulation:
         paths.sizes[0] = self._count(numbers, by_stage)
         for number in range(self.steps):
             kind, scores = stepper.conditions(number)
-            step = Step(number, kind, scores, numbers, counted, partial(stepper.uniform, number))
+            uniform = partial(stepper.uniform, number)
+            step = Step(number, kind, scores, numbers, counted, uniform, self.population.dormant)
             rates = rates_of(step)
             for action in self.actions:
                 rates = action.on_rates(rates, step)

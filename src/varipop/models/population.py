@@ -37,10 +37,16 @@ class Step:
     numbers: FloatArray  # in each class
     counted: FloatArray  # what an individual in each class adds to the population's size
     uniform: Callable[[int], FloatArray]  # the same numbers each time, for the same stream
+    dormant: tuple[int, ...] = ()  # the classes, such as seeds, that crowd nobody
 
     @property
     def size(self) -> FloatArray:
         return np.asarray(self.counted @ self.numbers)
+
+    @property
+    def density(self) -> FloatArray:
+        """The number that crowd each other, whether or not they are counted."""
+        return np.asarray(self.numbers.sum(axis=0) - self.numbers[list(self.dormant)].sum(axis=0))
 
 
 @dataclass(frozen=True)
@@ -128,6 +134,7 @@ class Population:
     average_year: Callable[[Draws], AverageYear]
     years: Years
     effects: tuple[Effect, ...] = ()
+    dormant: tuple[int, ...] = ()  # as in a `Step`
 
     @property
     def divisions(self) -> int:

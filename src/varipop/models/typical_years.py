@@ -36,7 +36,7 @@ class TypicalYears:
         draw, kind, point = np.indices(shape).reshape(3, -1)
         block = Block(draws, population.average_year(draws).rates, draw)
         nobody = np.zeros((len(population.classes), draw.size))
-        step = Step(0, kind, scores[:, point], nobody, nobody[:, 0], np.zeros)
+        step = Step(0, kind, scores[:, point], nobody, nobody[:, 0], lambda _: np.ones(draw.size))
         rates = years.prepare(block)(block.average_rates(), step)
         chances = np.outer(years.kinds.chances, score_chances).ravel()
         return TypicalYears(

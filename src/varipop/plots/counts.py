@@ -10,10 +10,13 @@ from varipop.plots import forecast, style
 
 
 def history(fit: Any, ax: Axes) -> None:
-    time, count = fit.series.time, fit.series.count
+    time, count = fit.series.time, fit.series.floored
     ax.plot(time, count, "o-", color=style.BLUE, lw=0.7, ms=3, label="Counted")
-    trend = np.exp(np.log(count).mean() + fit.mu * (time - time.mean()))
-    ax.plot(time, trend, "--", color=style.RED, label="Slope μ")
+    if (none := fit.series.count == 0).any():
+        ax.plot(time[none], count[none], "v", color=style.BLUE, mfc="white", label="None found")
+    lately = time >= (time[0] if fit.changed_at is None else fit.changed_at)
+    trend = np.exp(np.log(count[lately]).mean() + fit.mu * (time[lately] - time[lately].mean()))
+    ax.plot(time[lately], trend, "--", color=style.RED, label="Slope μ")
     ax.set(xlabel="Time", ylabel="Count (log scale)", yscale="log")
     if (decades := np.ptp(np.log10(count))) < 3:
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.8 else AutoLocator())
@@ -33,5 +36,6 @@ def density(fit: Any, ax: Axes) -> None:
 
 def extinction(risk: Any, ax: Axes) -> None:
     curves = {"Given the counts": risk.curve, "If the estimates were exact": risk.curve_at_estimate}
+    curves = {label: curve for label, curve in curves.items() if not np.isnan(curve).any()}
     band = risk.forecast.risk_by_time()[["low", "high"]].to_numpy().T
     forecast.compared(risk.forecast, ax, curves, band)

@@ -71,14 +71,17 @@ class Code(StrEnum):
     LAST_FATES_UNKNOWN = auto()
     NEXT_DIFFERS = auto()
     RISEN = auto()
-    MANY_RISEN = auto()
     CENSUSES_SKIPPED = auto()
     MANY_CENSUSES_SKIPPED = auto()
     OLD_POOLED = auto()
     AGES_SKIP = auto()
     SURVIVORS_AGE = auto()
     # Its births and drivers.
-    BOTH_SEXES = auto()
+    STATE_BY_FIT = auto()
+    FEMALES_ONLY = auto()
+    UNSEXED = auto()
+    DAUGHTERS = auto()
+    DAUGHTERS_RECRUITED = auto()
     OFFSPRING_KNOWN = auto()
     READ_AS_FECUNDITY = auto()
     BIRTHS_OF_EACH = auto()
@@ -167,6 +170,7 @@ class Why(StrEnum):
     """The reasons for leaving out a row or a sheet, as a summary stores them."""
 
     NOT_CHOSEN = "not chosen"
+    MALE = "of males"
     OTHER_VISIT = "another visit stands for that year"
     EMPTY = "empty"
     ABOVE_HEADER = "above the header"

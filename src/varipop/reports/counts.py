@@ -1,17 +1,22 @@
 """The report on a series of counts."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
+from varipop._core.features import Feature
 from varipop._core.options.counts import Study
 from varipop._core.words import count, from_to, number, percent, span
 from varipop.inference.counts import CountFit, CountRisk
+from varipop.inference.counts.family import MOST_COUNTS
+from varipop.inference.effects import Outlook
 from varipop.inference.forecast import Forecast, planning
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
+from varipop.reports import model
 from varipop.reports.forecast import RISKS, add_forecast_section, add_threshold_figure, chance
 from varipop.reports.report import Report, Wording, why_not
 
@@ -19,8 +24,15 @@ _REFERENCE = (
     "Dennis, B., P. L. Munholland and J. M. Scott. 1991. Estimation of growth and extinction "
     "parameters for endangered species. Ecological Monographs 61:115–143."
 )
+_PLAIN = (
+    "Growth does not depend on numbers, and has no trend. Years are independent of one another, "
+    "and none is far worse than those seen."
+)
+_MIXED = (
+    "The population is like the real ones from which the priors were learnt. If its drift has "
+    "changed, the latest goes on. No year is far worse than those seen."
+)
 _FEW_STEPS = "That needs seven or more counts that scatter about their trend."
-_SMALL = 20  # individuals, below which the chance in their own lives matters
 _CHECKS = {
     "no_deciding_value": Wording(
         warning="One count gives most of the variance: the {value:6} in {row}. Without it, σ² is "
@@ -31,16 +43,14 @@ _CHECKS = {
         "Growth shows no clear link to numbers",
         "Growth falls as numbers rise",
         "Their correlation is {correlation:.2f} ({p:p}, against simulated random walks).",
-        "Crowding can make the risk higher or lower than this model says. Errors of counting give "
-        "the same pattern.",
+        "Crowding, or errors of counting, can do that. The default `model` fits both.",
         _FEW_STEPS,
-        undermines="growth falls as numbers rise, which the model leaves out",
     ),
     "no_observation_error": Wording(
         "The counts show no clear sign of error",
         "The counts seem to have errors",
         "Errors would make falls follow rises. For that pattern, {p:p}.",
-        "They inflate σ² and the risk. To allow for them, give `observation_error='estimate'`.",
+        "They inflate σ² and the risk. The default `model` fits them.",
         _FEW_STEPS,
         if_passed="A short series can hide errors that matter.",
     ),
@@ -48,7 +58,7 @@ _CHECKS = {
         "Growth shows no clear trend in time",
         "Growth has a trend in time",
         "The correlation is {correlation:.2f} ({p:p}).",
-        "The recent past may be a better guide than the whole: choose it with `where`.",
+        "The default `model` fits a drift that has changed.",
         _FEW_STEPS,
     ),
     "enough_years": Wording(
@@ -64,6 +74,8 @@ def write(
     fit: CountFit,
     risk: CountRisk | UndeterminedError,
     forecast: Forecast | None,
+    without: Mapping[Feature, Outlook],
+    *,
     log: ReadLog,
     options: Study,
 ) -> Report:
@@ -71,6 +83,7 @@ def write(
     report = Report.begin(log, "counts", "Will this population last?", _REFERENCE)
     names = ("years", "threshold", "demographic_variance", "observation_error", "seed")
     report.options = {name: getattr(options, name) for name in names}
+    report.options["demographic_variance"] = options.demographic_variance or 0.0
     report.options["years"] = planning.horizon(options.years, fit.step_years).years
     trend = _add_growth(report, fit, options)
     if isinstance(risk, UndeterminedError):
@@ -79,20 +92,35 @@ def write(
         if forecast is None:
             report.undetermined(why_not(risk), "forecast")
         else:
-            report.answer.insert(1, add_forecast_section(report, forecast))
+            report.answer.insert(1, add_forecast_section(report, forecast, of_index=True))
     else:
         report.answer.insert(0, f"{trend} {_add_risk(report, fit, risk, options)}")
         report.answer.insert(1, add_forecast_section(report, risk.forecast))
+        forecast = risk.forecast
+    effects = model.on_the_outlook(Outlook.of(forecast), without) if forecast else {}
+    if isinstance(risk, UndeterminedError):  # then the risks would be of nothing
+        effects = {
+            feature: f"without which the last median would be {number(other.median)}"
+            for feature, other in without.items()
+        }
+    sentence = model.add_model_section(report, fit.support, effects, plain=options.is_plain)
+    report.answer += filter(None, [sentence])
     per_year = 1 / (report.step.years or 1)
     report.add_step(mu=fit.mu * per_year, sigma2=fit.sigma2 * per_year)
     report.add_checks(fit.diagnostics, _CHECKS)
     report.assume(
-        "Growth does not depend on numbers, and has no trend. Years are independent of one "
-        "another, and none is far worse than those seen.",
+        _PLAIN if options.is_plain else _MIXED,
         "Every count is of the same share of the population. Changes in its make-up by age or size "
         "are taken for differences among years.",
     )
-    return report.conclude()
+    if fit.series.time.size > MOST_COUNTS and not options.is_plain:
+        report.assume(f"The models were compared on {MOST_COUNTS} of the counts, evenly spaced.")
+    if fit.series.returns_from_zero:
+        report.assume(
+            "Some were found after none were, so the counts miss individuals. The numbers and the "
+            "threshold are those that a count would find on average, and not the whole population."
+        )
+    return report
 
 
 def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
@@ -124,37 +152,30 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
             "part was taken out of the counts' scatter, so μ and σ² are those of a large "
             "population."
         )
-    error = options.observation_error or fit.observation_sd
-    how = (
-        "as estimated"
-        if error == "estimate"
-        else "as given"
-        if options.observation_error
-        else "on average"
-    )
-    report.assume(
-        f"Each ln count has its own error, with SD {number(fit.observation_sd)}, {how}."
-        if error
-        else "The counts are exact."
-    )
-    if error == "estimate":
-        report.warn(
-            "error_poorly_known",
-            "A series says little about how much of its scatter is error. Trust the intervals "
-            "more than the estimates of σ² and the risk.",
+    if options.observation_error or fit.observation_sd:
+        is_stated = isinstance(options.observation_error, float)
+        how = "as given" if is_stated else "on average" if series.error.any() else "as estimated"
+        report.assume(
+            f"Each ln count has its own error, with SD {number(fit.observation_sd)}, {how}."
         )
-    if fit.sigma2 == 0 and (error or options.demographic_variance):
-        report.warn(
+    elif options.is_plain:
+        report.assume("The counts are exact.")
+    if fit.sigma2 == 0 and (fit.observation_sd or options.demographic_variance):
+        report.note(
             "no_variance_left",
-            "Errors of counting, or chance in individual lives, explain all the scatter, so σ² was "
-            "cut off at zero. Real years differ, so the risk is probably higher than its estimate.",
-            "no variance was left for the years",
+            "Errors of counting, or chance in individual lives, explain all the scatter, so the "
+            "estimate of σ² is 0. The forecast allows for whatever more the counts leave possible.",
         )
     low, high = fit.intervals["mu"]
     change = f"{'grows' if fit.mu > 0 else 'shrinks'} by {percent(abs(math.expm1(fit.mu)))} a step"
     doubt = ", so the counts allow both growth and decline" if low < 0 < high else ""
+    subject = "A typical population like this"
+    if fit.changed_at is not None:
+        since = series.labels[int(np.abs(series.time - fit.changed_at).argmin())]
+        subject = f"Since about {since}, a typical population like this"
+        report.value("changed_at", since)
     return (
-        f"A typical population like this {change if abs(fit.mu) >= 5e-4 else 'holds steady'}: "
+        f"{subject} {change if abs(fit.mu) >= 5e-4 else 'holds steady'}: "
         f"μ = {number(fit.mu)} (95% interval {span((low, high))}){doubt}."
     )
 
@@ -167,20 +188,21 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
     report.value(
         "extinction_probability", risk.probability, risk.interval, label=label, write=written
     )
-    report.value("extinction_probability_at_estimate", risk.probability_at_estimate)
+    why = "A count of 0 has no logarithm, so the textbook diffusion gives no risk to compare."
+    report.value("extinction_probability_at_estimate", risk.probability_at_estimate, why=why)
     report.value(
         "monte_carlo_se", {"extinction_probability": forecast.risk_by_time()["se"].iloc[-1]}
     )
     report.value("extinction_curve", risk.curve)
-    report.value("extinction_curve_at_estimate", risk.curve_at_estimate)
+    report.value("extinction_curve_at_estimate", risk.curve_at_estimate, why=None)
     report.value("start", risk.start)
     report.options["runs"] = forecast.runs
     section = report.section("extinction", "Extinction")
     section.say(
         f"The risk comes from {forecast.runs:,} simulated populations, which share "
-        f"{forecast.draws:,} values of μ and σ² that the counts allow. Each is counted once a "
-        "step. Most packages give the other curve: a diffusion that takes the estimates as exact, "
-        "and also notices a dip between two counts."
+        f"{forecast.draws:,} sets of parameters that the counts allow. Each is counted once a "
+        "step. Most packages give the textbook's risk instead: a diffusion that takes its "
+        "estimates as exact, and also notices a dip between two counts."
     )
     caption = "The chance of having fallen to the threshold. The band holds it in 95% of the draws."
     section.figure(risk.plot, caption)
@@ -188,26 +210,26 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
     if options.start is None:
         report.assume("The population starts from its last count.")
     if risk.start <= risk.threshold:
-        report.warn(
+        report.note(
             "starts_extinct",
             "The population starts at or below the threshold, so it is extinct from the outset.",
         )
-    elif risk.threshold < _SMALL and not options.demographic_variance:
-        report.warn(
-            "low_threshold",
-            "The chance in individual lives is left out, though it matters most near a threshold "
-            f"so low. Give a `threshold` of {_SMALL} or more, or a `demographic_variance`.",
+    elif options.is_plain and not options.demographic_variance:
+        report.assume(
+            "The chance in individual lives is left out, though it matters in a few dozen."
         )
     length = float(np.ptp(fit.series.time))
     if horizon.steps > length:
-        report.warn(
-            "horizon_past_data",
-            f"The forecast looks {count(horizon.steps, 'step')} ahead from counts that span "
-            f"{number(length)}. The interval does not allow for conditions that they never saw.",
+        report.assume(
+            f"The next {count(horizon.steps, 'step')} bring no conditions that the "
+            f"{number(length)} of the counts never saw."
         )
+    textbook = "."
+    if not math.isnan(risk.probability_at_estimate):
+        textbook = f": the textbook diffusion gives {written(risk.probability_at_estimate)}."
     return (
         f"Starting from {number(risk.start)}, its chance of falling to {risk.threshold:,.10g} "
         f"within {horizon} is {written(risk.probability)} (95% interval "
-        f"{from_to(map(written, risk.interval))}). That allows for the error of the estimates: "
-        f"the diffusion that takes them as exact gives {written(risk.probability_at_estimate)}."
+        f"{from_to(map(written, risk.interval))}). That allows for the error of the estimates"
+        f"{textbook}"
     )

@@ -14,7 +14,9 @@ LEAST_SHOWN = 0.001
 _QUANTITIES = ("mean", "median", "low", "high")
 
 
-def add_forecast_section(report: Report, forecast: Forecast, by_stage: bool = False) -> str:
+def add_forecast_section(
+    report: Report, forecast: Forecast, by_stage: bool = False, *, of_index: bool = False
+) -> str:
     """Make this the report's first section, and return the answer's sentence on numbers."""
     section = Section("The forecast")
     report.sections = {"forecast": section} | report.sections
@@ -63,11 +65,12 @@ def add_forecast_section(report: Report, forecast: Forecast, by_stage: bool = Fa
         )
 
     last = numbers.iloc[-1]
+    noun, written = ("index", number) if of_index else ("number", size)
     if last["low"] == last["high"]:
-        return f"After {forecast.horizon} the number is {size(last['median'])}."
+        return f"After {forecast.horizon} the {noun} is {written(last['median'])}."
     return (
-        f"After {forecast.horizon} the median number is {size(last['median'])}, and 95% of the "
-        f"runs lie from {size(last['low'])} to {size(last['high'])}."
+        f"After {forecast.horizon} the median {noun} is {written(last['median'])}, and 95% of the "
+        f"runs lie from {written(last['low'])} to {written(last['high'])}."
     )
 
 

@@ -42,7 +42,6 @@ _CHECKS = {
         "Some stage has offspring",
         "No stage has offspring",
         "The highest fecundity is {fecundity} a step, and the highest survival {survival}.",
-        undermines="no stage has offspring",
     ),
     "enough_years": Wording(
         "There are enough years to stand for the future",
@@ -88,7 +87,7 @@ def write(
     else:
         report.assume("With one matrix every year is the same, so the environmental variance is 0.")
     add_toolbox(report, toolbox)
-    return report.conclude()
+    return report
 
 
 def _add_ordinary_years(report: Report, model: PopulationModel, risk: Extinction) -> None:

@@ -25,7 +25,7 @@ class Message:
     code: str
     level: Level
     text: str
-    doubt: str = ""  # the answer's own clause for a warning, if it is that grave
+    doubt: str = ""  # a clause, if it is so grave that the study asks before it answers
 
 
 @dataclass(frozen=True)
@@ -129,9 +129,7 @@ _WORDS = {
         "{column:q} is typed only where it changes, so its {blanks:blank} took the value above.",
     ),
     Code.UNIT_IN_CELLS: _Words(Level.NOTE, "In {column:q}, {unit:q} was taken as the unit."),
-    Code.TAKEN_AS_MISSING: _Words(
-        Level.WARNING, "In {column:q}, {codes} was taken to mean missing."
-    ),
+    Code.TAKEN_AS_MISSING: _Words(Level.NOTE, "In {column:q}, {codes} was taken to mean missing."),
     Code.SPELLINGS_MERGED: _Words(
         Level.NOTE, "Labels that differ only in spelling were read as one: {spellings:equal}."
     ),
@@ -159,7 +157,8 @@ _WORDS = {
     ),
     Code.STEPS_FAR_FROM_EQUAL: _Words(
         Level.WARNING,
-        "The censuses are {shortest} to {longest} apart, but each interval counts as one step.",
+        "The censuses are {shortest} to {longest} apart, but each interval counts as one step. "
+        "To count longer ones as gaps, give `step`.",
         "the steps are far from equal",
     ),
     # Counts.
@@ -224,22 +223,16 @@ _WORDS = {
         "{individuals:individual} had a record after a recorded death, first {first} in {row}. "
         "Every row was taken as it stands, so such a death counts.",
     ),
-    Code.MANY_RISEN: _Words(
-        Level.WARNING,
-        "{individuals:individual} had a record after a recorded death, first {first} in {row}. "
-        "Every row was taken as it stands, so such a death counts.",
-        "many are recorded alive after their deaths",
-    ),
     Code.CENSUSES_SKIPPED: _Words(
-        Level.WARNING,
+        Level.NOTE,
         "Nobody was recorded in {censuses}. Fates and recruits that span such a gap were left "
         "out, since they cover more than one step.",
     ),
     Code.MANY_CENSUSES_SKIPPED: _Words(
         Level.WARNING,
         "Nobody was recorded in {censuses}. Fates and recruits that span such a gap were left "
-        "out, since they cover more than one step.",
-        "many of the censuses are missing, so the step may be wrong",
+        "out, since they cover more than one step. If the step is longer, give `step`.",
+        "many of the censuses are missing",
     ),
     Code.OLD_POOLED: _Words(
         Level.NOTE,
@@ -255,10 +248,24 @@ _WORDS = {
         Level.ASSUMPTION, "Survivors move up one age class, and those in the last ({age}) stay."
     ),
     # Its births and drivers.
-    Code.BOTH_SEXES: _Words(
-        Level.WARNING,
-        "{column:q} holds both sexes, and all were counted alike. For a model of females, keep "
-        "only their rows with `where`, and count only daughters.",
+    Code.STATE_BY_FIT: _Words(
+        Level.NOTE,
+        "The model follows {column:q}, which predicts survival and births better than {rivals:or}.",
+    ),
+    Code.FEMALES_ONLY: _Words(
+        Level.NOTE, "{column:q} holds both sexes, so the model and all its numbers are of females."
+    ),
+    Code.UNSEXED: _Words(
+        Level.ASSUMPTION,
+        "Of the {individuals:individual} never sexed, {share:.0%} were taken for females, like the "
+        "other newcomers.",
+    ),
+    Code.DAUGHTERS: _Words(
+        Level.ASSUMPTION,
+        "{column:q} counts sons and daughters, of which {share:.0%} are daughters.",
+    ),
+    Code.DAUGHTERS_RECRUITED: _Words(
+        Level.NOTE, "The female recruits say how many of {column:q} were daughters that lived."
     ),
     Code.OFFSPRING_KNOWN: _Words(
         Level.ASSUMPTION,
@@ -294,7 +301,6 @@ _WORDS = {
         Level.WARNING,
         "No recruits were found, so fecundity is 0 and λ reflects survival alone. If each "
         "parent's recruits are known, name their column with `offspring`.",
-        "no recruits were found, so it reflects survival alone",
     ),
     Code.SHARED_BY_FECUNDITY: _Words(
         Level.NOTE,
@@ -339,12 +345,12 @@ _WORDS = {
     ),
     Code.DRIVERS_UNUSED: _Words(Level.NOTE, "Of the table of drivers, {columns:q} went unused."),
     Code.DRIVERS_LACKING: _Words(
-        Level.WARNING,
+        Level.NOTE,
         "Not every driver is known for {censuses}, so the slopes rest on the other steps.",
     ),
     # Captures.
     Code.ZEROS_PUT_BACK: _Words(
-        Level.WARNING,
+        Level.NOTE,
         "{histories:history/histories} had fewer than {occasions} occasions, and none began with "
         "0. Their leading zeros were taken to be lost, and put back.",
     ),
@@ -431,7 +437,7 @@ _WORDS = {
     ),
     Code.ZEROS_ADDED: _Words(Level.NOTE, "{visits:visit} without a row counted as {zero:q}."),
     Code.ROWS_NOT_VISITED: _Words(
-        Level.WARNING,
+        Level.NOTE,
         "Rows of the survey that the list of visits lacks, or marks as not censused, were left "
         "out ({rows:row}).",
     ),
@@ -439,6 +445,7 @@ _WORDS = {
         Level.WARNING,
         "Nothing at all is listed for {censuses}, so every site visited then counts as zero. "
         "Check that those records are not simply missing.",
+        "a census lists nothing at all",
     ),
     # Matrices and databases.
     Code.LABELS_DIFFER: _Words(
@@ -501,7 +508,7 @@ _WORDS = {
     ),
     Code.UNLISTED_ENTRIES: _Words(Level.NOTE, "Entries that have no column were taken as 0."),
     Code.MOVES_ADDED: _Words(
-        Level.WARNING, "Some moves are listed more than once, and their rates were added."
+        Level.NOTE, "Some moves are listed more than once, and their rates were added."
     ),
     Code.EMPTY_RATE: _Words(
         Level.ASSUMPTION, "{column:q} is empty for {stages:q}, which was taken as 0."

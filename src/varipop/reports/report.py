@@ -21,7 +21,6 @@ _NO_FERTILITY = (
     "table, the demographic variance and extinction with demographic noise are not given. "
     "Say where the births are with `fertility` or `fertility_cells`."
 )
-_MOST_DOUBTS = 3  # in the answer
 
 
 class Wording(NamedTuple):
@@ -37,7 +36,7 @@ class Wording(NamedTuple):
     untested: str = "There are too few records to tell."
     warning: str = ""  # if it failed
     if_passed: str = ""
-    undermines: str = ""  # the answer's own words for a failure, if it is that grave
+    undermines: str = ""  # a clause, if a failure is so grave that the study asks before it answers
 
 
 class Headline(NamedTuple):
@@ -129,7 +128,7 @@ class Report(ReadLog):
         return self.texts(Level.ASSUMPTION)
 
     def warn(self, code: str, text: str, doubt: str = "") -> None:
-        """Add a warning. If it undermines the answer, `doubt` says so in a short clause."""
+        """Add a warning. With a `doubt`, which is a short clause, the study stops to ask."""
         self._add(Message(code, Level.WARNING, text, doubt))
 
     def note(self, code: str, text: str) -> None:
@@ -232,16 +231,19 @@ class Report(ReadLog):
         if self.step.years is not None:
             self.values["per_year"] = {"steps": 1 / self.step.years} | per_year
 
-    def conclude(self) -> "Report":
-        """Put the gravest warnings first, and say them in the answer's own first sentence."""
-        self.messages.sort(key=lambda message: not message.doubt)
-        if clauses := list(dict.fromkeys(m.doubt for m in self.messages if m.doubt)):
-            first, stop, rest = self.answer[0].partition(". ")
-            why = "; ".join(clauses[:_MOST_DOUBTS]) + "; and more" * (len(clauses) > _MOST_DOUBTS)
-            self.answer[0] = (
-                f"{first.removesuffix('.')}, but the result is in doubt: {why}.{stop[1:]}{rest}"
-            )
-        return self
+    @property
+    def doubts(self) -> dict[str, Message]:
+        """What must be confirmed before there is an answer, by the code that confirms it."""
+        return {m.code.removeprefix("check_"): m for m in self.messages if m.doubt}
+
+    def say_confirmed(self) -> None:
+        """Turn the doubts into assumptions, and name them in the answer."""
+        if clauses := list(dict.fromkeys(message.doubt for message in self.doubts.values())):
+            self.answer[0] += f" This rests on what you confirmed: {'; '.join(clauses)}."
+        self.messages = [
+            replace(message, level=Level.ASSUMPTION) if message.doubt else message
+            for message in self.messages
+        ]
 
     @property
     def problems(self) -> list[tuple[str, str]]:

@@ -5,12 +5,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from varipop._core.errors import DataWarning, InputError, RecordsError
+import pandas as pd
+
+from varipop._core.errors import (
+    AmbiguousError,
+    Answer,
+    DataWarning,
+    InputError,
+    Question,
+    RecordsError,
+)
+from varipop._core.options.reading import Confirming
 from varipop.inference.fit import Fit
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
 from varipop.readers.log import ReadLog
 from varipop.reports.notices import Level, Message, worded
+from varipop.reports.report import Report
+from varipop.studies.result import Result
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Fit)
@@ -27,6 +39,38 @@ def fitted(
     fit.warnings = tuple(message.text for message in warnings_in(log))
     fit.step_years = log.step.years
     return fit
+
+
+def concluded(report: Report, options: Confirming, fit: Any = None) -> Result:
+    """Give the result. If something looks like a fault of the file, first ask whether it is."""
+    when = "if all is as it should be"
+    confirmed = [*(options.confirm or []), *_answered_by_real(options, fit)]
+    questions = [
+        Question(
+            code,
+            columns=[],
+            cause=message.text.removesuffix("."),
+            answers=[Answer(when, {"confirm": [code]})],
+            where=report.sources[0],
+            otherwise="If not, correct the file or the options",
+        )
+        for code, message in report.doubts.items()
+        if code not in confirmed
+    ]
+    if questions:
+        codes = [*(options.confirm or []), *(question.code for question in questions)]
+        raise AmbiguousError(questions, [Answer(when, {"confirm": codes})])
+    report.say_confirmed()
+    return Result(report, fit)
+
+
+def _answered_by_real(options: Confirming, fit: Any) -> list[str]:
+    """A value that was said to be `real` is not asked about again, even if it decides the fit."""
+    real = [code.rpartition("=")[2] for code in getattr(options, "real", None) or []]
+    if not (real and fit):
+        return []
+    deciding = fit.diagnostics.get("no_deciding_value", {}).get("value")
+    return ["no_deciding_value"] if deciding in pd.to_numeric(real, errors="coerce") else []
 
 
 def warn(log: ReadLog, stacklevel: int = 4) -> None:

@@ -5,7 +5,7 @@ from varipop._core.options import is_given, takes
 from varipop._core.options.census import CaptureFitting, CensusModel, ClimateChange, Fitting, Study
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop.inference import capture, census
-from varipop.inference.census.risks import Risks, assess
+from varipop.inference.census.risks import Risks, assess, reasons_to_withhold
 from varipop.inference.census.vital_rates import IncompleteError
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
@@ -18,7 +18,7 @@ from varipop.readers.propose.census import CAPTURE_RULES, RULES
 from varipop.readers.reading import read
 from varipop.reports.census import write, write_captures, write_incomplete, write_known_fates
 from varipop.reports.notices import worded
-from varipop.studies._steps import fitted, or_reason, quietly, warn, warnings_in
+from varipop.studies._steps import concluded, fitted, or_reason, quietly, warn, warnings_in
 from varipop.studies.result import Result
 
 __all__ = ["fit_captures", "fit_census", "study"]
@@ -59,7 +59,8 @@ def fit_captures(data: Source, options: CaptureFitting) -> capture.CaptureFit:
     """
     outcome = read("census", CAPTURE_RULES, Data(data), options)
     warn(outcome.log)
-    formulas = {name: getattr(options, name) for name in ("survival", "detection", "covariates")}
+    names = ("survival", "detection", "covariates", "model")
+    formulas = {name: getattr(options, name) for name in names}
     return fitted(capture.fit, outcome.records, outcome.log, formulas)
 
 
@@ -92,7 +93,7 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     --------
     >>> fit = vp.fit_census("data/examples/census_simulated.csv")
     >>> fit.summary().loc["lambda"].round(2).tolist()
-    [1.02, 0.93, 1.1]
+    [1.02, 0.92, 1.11]
     >>> risk = fit.extinction(start=50, years=100, threshold=5)
     >>> round(risk.probability, 1), round(risk.probability_at_estimate, 1)
     (0.3, 0.1)
@@ -145,7 +146,7 @@ def study(data: Source, options: Study) -> Result:
         if fit.scale and not options.scale:
             log.command += f" --scale {fit.scale}"
             log.shareable_command += f" --scale {fit.scale}"
-        return Result(write(fit, _risks(fit, options), recaptures, log, options), fit)
+        return concluded(write(fit, _risks(fit, options), recaptures, log, options), options, fit)
 
 
 def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> census.CensusFit:
@@ -157,14 +158,20 @@ def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> censu
 
 
 def _risks(fit: census.CensusFit, options: Study) -> Risks | UndeterminedError:
+    for code, reason in reasons_to_withhold(fit).items():
+        if code not in (options.confirm or []):
+            return UndeterminedError(
+                f"{reason}, so no forecast is made. If all is as it should be, give "
+                f"`confirm='{code}'`"
+            )
     question = options.of(ExtinctionScenario)
     return or_reason(assess, fit=fit, question=question, climate=options.of(ClimateChange))
 
 
 def _recaptures(
-    histories: capture.CaptureHistories, log: ReadLog, options: Study, survival: str | None = None
+    histories: capture.CaptureHistories, log: ReadLog, options: Study
 ) -> capture.CaptureFit:
-    formulas = {"survival": survival, "detection": _FORMULAS.get(options.detection)}
+    formulas = {"detection": _FORMULAS.get(options.detection), "model": options.model}
     return fitted(capture.fit, histories, log, formulas)
 
 
@@ -172,17 +179,17 @@ def _of_survival(partial: SurvivalOnly, log: ReadLog, options: Study) -> Result:
     if isinstance(partial.data, capture.CaptureHistories):
         return _of_captures(partial.data, partial.why, log, options)
     _say_what_needs_a_life_cycle(log, options)
-    model = {name: getattr(options, name) for name in ("pool_years", "seed", "replicates")}
+    model = {name: getattr(options, name) for name in ("pool_years", "seed", "replicates", "model")}
     with quietly():
         try:
             fit = fitted(census.fit, partial.data, log, model | {"detection": "none"})
         except IncompleteError as error:
             return Result(write_incomplete(partial.data, error, log, options))
-        return Result(write_known_fates(fit, partial.why, log, options))
+        return concluded(write_known_fates(fit, partial.why, log, options), options)
 
 
 def _say_what_needs_a_life_cycle(log: ReadLog, options: Study) -> None:
-    for name in ("quality", "memory", "drivers"):
+    for name in ("quality", "memory", "drivers", "formula", "seed_bank"):
         if is_given(getattr(options, name)):
             log.notice(Code.NO_RESULT_FOR, option=name)
 
@@ -200,10 +207,10 @@ def _of_captures(
         raise OptionError("detection", "these histories give nothing but a model of it", "Omit it")
     try:
         fit = fit or _recaptures(histories, log, options)
-        steady = _recaptures(histories, log, options, "state")
+        steady = fit.with_steady_survival()
     except UndeterminedError as error:
         raise InputError(log.sources[0], str(error), "Check the histories") from None
     if steady.survival["estimate"].isna().all():
         cause = "its recaptures cannot tell survival from detection"
         raise InputError(log.sources[0], cause, "Some must be caught on three occasions or more")
-    return Result(write_captures(fit, steady, why, log), fit)
+    return concluded(write_captures(fit, steady, why, log, options), options, fit)

@@ -3,12 +3,13 @@
 from varipop._core.options import takes
 from varipop._core.options.cohort import Fitting, GrowthModel, Projection, Study
 from varipop.inference import cohort
+from varipop.models.errors import UndeterminedError
 from varipop.readers.execute.opening import Data
 from varipop.readers.files import Source
 from varipop.readers.propose.cohort import RULES
 from varipop.readers.reading import read
 from varipop.reports.cohort import write
-from varipop.studies._steps import fitted, or_reason, warn
+from varipop.studies._steps import concluded, fitted, or_reason, warn
 from varipop.studies.result import Result
 
 __all__ = ["fit_growth", "study"]
@@ -71,6 +72,9 @@ def study(data: Source, options: Study) -> Result:
     outcome = read("cohort", RULES, Data(data), options)
     fit = fitted(cohort.fit, outcome.records, outcome.log, options.of(GrowthModel))
     comparison = or_reason(fit.compare_models, **options.of(Projection))
-    return Result(
-        write(fit, comparison, or_reason(fit.variation), outcome.log, outcome.reading), fit
-    )
+    if fit.diagnostics["memory_fades"].passed is False:
+        comparison = UndeterminedError(
+            "with β beyond ±1, differences in growth swell without limit"
+        )
+    report = write(fit, comparison, or_reason(fit.variation), outcome.log, outcome.reading)
+    return concluded(report, options, fit)

@@ -2,7 +2,7 @@
 
 from varipop._core.options import takes
 from varipop._core.options.counts import CountsModel, CountsScenario, Fitting, Study
-from varipop.inference import counts
+from varipop.inference import counts, effects
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
 from varipop.readers.execute.opening import Data
@@ -10,7 +10,7 @@ from varipop.readers.files import Source
 from varipop.readers.propose.counts import RULES
 from varipop.readers.reading import read
 from varipop.reports.counts import write
-from varipop.studies._steps import fitted, or_reason, warn
+from varipop.studies._steps import concluded, fitted, or_reason, warn
 from varipop.studies.result import Result
 
 __all__ = ["fit_counts", "study"]
@@ -70,7 +70,10 @@ def study(data: Source, options: Study) -> Result:
     """
     outcome = read("counts", RULES, Data(data), options)
     fit = fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
-    risk = or_reason(fit.extinction, **options.of(CountsScenario))
+    question = options.of(CountsScenario)
+    risk = or_reason(fit.extinction, **question)
     is_index = isinstance(risk, UndeterminedError) and fit.series.is_index
-    forecast = attempt(lambda: fit.forecast(**options.of(CountsScenario))) if is_index else None
-    return Result(write(fit, risk, forecast, outcome.log, outcome.reading), fit)
+    forecast = attempt(lambda: fit.forecast(**question)) if is_index else None
+    without = effects.outlooks_without(fit, lambda name: fit.forecast(**question, without=name))
+    report = write(fit, risk, forecast, without, log=outcome.log, options=outcome.reading)
+    return concluded(report, options, fit)

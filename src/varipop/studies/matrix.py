@@ -25,7 +25,7 @@ from varipop.readers.propose.search import settle
 from varipop.readers.reading import read
 from varipop.reports.matrix import write
 from varipop.reports.notices import Level, worded
-from varipop.studies._steps import or_reason, quietly
+from varipop.studies._steps import concluded, or_reason, quietly
 from varipop.studies.result import Result
 
 __all__ = ["study"]
@@ -73,7 +73,8 @@ def study(data: Source, options: Study) -> Result:
             None if options.reference is None else _reference(source, cycles[0], log, options)
         )
         toolbox = Toolbox(model.environment, options, reference, steps)
-        return Result(write(model, risk, toolbox, names=names, log=log, options=options), model)
+        report = write(model, risk, toolbox, names=names, log=log, options=options)
+        return concluded(report, options, model)
 
 
 def _reference(source: Data, like: LifeCycle, log: ReadLog, options: Study) -> LifeCycle:

@@ -8,7 +8,7 @@ from varipop.readers.files import Source
 from varipop.readers.propose.survey import RULES
 from varipop.readers.reading import read
 from varipop.reports.survey import write
-from varipop.studies._steps import fitted, warn
+from varipop.studies._steps import concluded, fitted, warn
 from varipop.studies.result import Result
 
 __all__ = ["fit_transitions", "study"]
@@ -68,4 +68,4 @@ def study(data: Source, options: Study) -> Result:
     """
     outcome = read("survey", RULES, Data(data), options)
     fit = fitted(survey.fit, outcome.records, outcome.log, options.of(ChainModel))
-    return Result(write(fit, outcome.log, outcome.reading), fit)
+    return concluded(write(fit, outcome.log, outcome.reading), options, fit)

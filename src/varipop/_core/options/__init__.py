@@ -210,3 +210,17 @@ def as_numbers(name: str, values: Names | float, low: float, high: float) -> lis
 @dataclass(kw_only=True)
 class Seeded(Options):
     seed: int = ranged("The seed of the random numbers.", int, 0, math.inf, 1)
+
+
+@dataclass(kw_only=True)
+class Modelled(Options):
+    model: str = choice(
+        "auto fits what the data call for, and mixes the candidates by their support. plain is the "
+        "textbook model, as other packages fit it.",
+        "auto|plain",
+        "auto",
+    )
+
+    @property
+    def is_plain(self) -> bool:
+        return self.model == "plain"

@@ -6,7 +6,9 @@ from itertools import chain
 from typing import Any
 
 from varipop._core.errors import OptionError
+from varipop._core.features import Feature
 from varipop._core.options import (
+    Modelled,
     Names,
     Options,
     Seeded,
@@ -23,8 +25,8 @@ from varipop._core.options import (
     several,
     switch,
 )
-from varipop._core.options.extinction import ExtinctionScenario, ForecastScenario
-from varipop._core.options.reading import PanelReading, codes
+from varipop._core.options.extinction import ExtinctionScenario, ForecastScenario, left_out
+from varipop._core.options.reading import Confirming, PanelReading, codes
 from varipop._core.words import quoted
 
 
@@ -69,7 +71,7 @@ class CaptureReading(PanelReading):
 
 
 @dataclass(kw_only=True)
-class CaptureFitting(CaptureReading):
+class CaptureFitting(Modelled, CaptureReading):
     survival: Any = declare(
         'The formulas to compare for survival, such as "constant", "time" or "group + time".',
         accepts="str or list",
@@ -80,10 +82,12 @@ class CaptureFitting(CaptureReading):
 
 @dataclass(kw_only=True)
 class CensusReading(CaptureReading):
-    site: list[str] | None = columns("The column of sites, if some joined or left the study.")
+    site: list[str] | None = columns("The column of sites, which may differ, or join or leave.")
     unvisited: list[str] | None = labels(
         "The sites that were not visited when they have no rows. By default, all.", "SITE,..."
     )
+    sex: str | None = column("The column of sexes. The model is then of the females.")
+    female: list[str] | None = labels("Its codes for female, if not F or female.", "CODE,...")
     stage: str | None = column("The column of stages, to fit a matrix.")
     age: str | None = column("The column of ages, to fit a matrix in which survivors move up one.")
     size: str | None = column("The column of sizes, to fit an integral projection model (IPM).")
@@ -161,6 +165,8 @@ class CensusReading(CaptureReading):
         super().__post_init__()
         if self.driver is not None and self.drivers is None:
             raise OptionError("driver", "there is no table of drivers", "Give it as `drivers`")
+        if self.female and self.sex == "":
+            raise OptionError("female", "there is no column of sexes", "Name it with `sex`")
         self.only_one("stage", "age", "size")
         self.only_one("next_stage", "next_size")
         self.only_one("offspring", "fecundity")
@@ -173,8 +179,45 @@ def _bounds(name: str, value: Names) -> list[float]:
     return ends
 
 
+def seed_rates(value: Any) -> dict[str, Any]:
+    """Read the rates of a seed bank: from text, a dictionary or a `SeedBank`."""
+    rates = dict(value) if isinstance(value, Mapping) else getattr(value, "__dict__", None)
+    if rates is None:
+        pairs = (text.partition("=") for text in as_names(value))
+        rates = {name.strip(): text for name, _, text in pairs}
+    if (
+        not {"enter", "stay", "germinate"}
+        <= rates.keys()
+        <= {"enter", "stay", "germinate", "direct"}
+    ):
+        cure = "Give enter, stay and germinate, and direct if some seeds come up at once"
+        raise OptionError("seed_bank", "these are not the rates of a seed bank", cure)
+    ends = {name: r.split(":") if isinstance(r, str) else r for name, r in rates.items()}
+    return {name: tuple(as_numbers("seed_bank", rate, 0, 1)) for name, rate in ends.items()}
+
+
+def _seed_bank(name: str, value: Any) -> str:
+    rates = seed_rates(value).items()
+    return ",".join(f"{rate}={':'.join(f'{end:.10g}' for end in ends)}" for rate, ends in rates)
+
+
 @dataclass(kw_only=True)
-class CensusModel(Seeded):
+class CensusModel(Modelled, Seeded):
+    formula: list[str] | None = declare(
+        "The terms of one rate, in place of those that the data would choose, as in "
+        "'survival ~ size + I(size**2) + density'. It may be given once for each rate.",
+        "'RATE ~ TERMS'",
+        accepts="str or list",
+        repeated=True,
+        check=lambda _, value: [value] if isinstance(value, str) else list(map(str, value)),
+    )
+    seed_bank: Any = declare(
+        "The rates of a seed bank, each a value or a range, as in "
+        "enter=0.4,stay=0.5:0.7,germinate=0.1,direct=0.02.",
+        "RATE=X,...",
+        accepts="str, dict or SeedBank",
+        check=_seed_bank,
+    )
     scale: str | None = choice("The scale of size. By default, the one that fits.", "log|linear")
     bounds: list[float] | None = several("The IPM's range of sizes.", "LOW,HIGH", check=_bounds)
     mesh: int | None = ranged("The IPM's number of size classes.", int, 10, 500)
@@ -229,13 +272,6 @@ def _change(help: str) -> Any:
 LAYERS = ("quality", "memory")
 
 
-def _layers(name: str, value: Names) -> list[str]:
-    for layer in as_names(value):
-        if layer not in LAYERS:
-            raise OptionError(name, f"{quoted(layer)} is no layer", "Give quality or memory")
-    return as_names(value)
-
-
 @dataclass(kw_only=True)
 class ClimateChange(Options):
     shift: Any = _change("Forecast with X added to this driver's mean.")
@@ -244,13 +280,13 @@ class ClimateChange(Options):
 
 @dataclass(kw_only=True)
 class CensusScenario(ClimateChange, ForecastScenario):
-    without: list[str] | None = several(
-        "The fitted layers to leave out: quality, memory or both.", "LAYER,...", check=_layers
+    without: list[str] | None = left_out(
+        *LAYERS, "seed_bank", Feature.DENSITY, Feature.TREND, Feature.RUNS_OF_YEARS, Feature.SITES
     )
 
 
 @dataclass(kw_only=True)
-class Study(ClimateChange, ExtinctionScenario, Fitting):
+class Study(Confirming, ClimateChange, ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and

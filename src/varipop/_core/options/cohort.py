@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from varipop._core.errors import OptionError
 from varipop._core.options import (
+    Modelled,
     Names,
     Seeded,
     as_names,
@@ -15,7 +16,7 @@ from varipop._core.options import (
     several,
     switch,
 )
-from varipop._core.options.reading import PanelReading
+from varipop._core.options.reading import Confirming, PanelReading
 
 
 @dataclass(kw_only=True)
@@ -34,12 +35,12 @@ class CohortReading(PanelReading):
 
 
 @dataclass(kw_only=True)
-class GrowthModel(Seeded):
+class GrowthModel(Modelled, Seeded):
     intercepts: str = choice(
         "Fit an intercept for each interval, or one for all.", "interval|common", "interval"
     )
     error_sd: float | None = ranged(
-        "Correct for measurement error of this SD, in units of size.", float, 0, 1e30
+        "The SD of measurement error, in units of size. By default it is fitted.", float, 0, 1e30
     )
     instruments: bool = switch("Correct for measurement error by using earlier sizes.")
 
@@ -76,7 +77,7 @@ class Fitting(GrowthModel, CohortReading):
 
 
 @dataclass(kw_only=True)
-class Study(Projection, Fitting):
+class Study(Confirming, Projection, Fitting):
     """Repeated sizes: do fast growers stay fast, and would a size matrix mislead?
 
     FILE has one row per individual and time, or one row per individual and a column per time.

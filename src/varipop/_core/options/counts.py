@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from varipop._core.errors import OptionError
+from varipop._core.features import Feature
 from varipop._core.options import (
+    Modelled,
     Seeded,
     as_number,
     choice,
@@ -12,8 +14,8 @@ from varipop._core.options import (
     declare,
     ranged,
 )
-from varipop._core.options.extinction import USUAL_YEARS, simulated_runs, years_ahead
-from varipop._core.options.reading import RecordReading
+from varipop._core.options.extinction import USUAL_YEARS, left_out, simulated_runs, years_ahead
+from varipop._core.options.reading import Confirming, RecordReading
 
 _MAX_INDIVIDUALS = 10**15
 
@@ -44,13 +46,17 @@ def _error(name: str, value: object) -> float | str:
 
 
 @dataclass(kw_only=True)
-class CountsModel(Seeded):
-    demographic_variance: float = ranged(
-        "σd², if you know it from elsewhere, as from a census.", float, 0, 1_000, 0.0
+class CountsModel(Modelled, Seeded):
+    demographic_variance: float | None = ranged(
+        "σd², if you know it from elsewhere, as from a census. By default it has a prior; in the "
+        "plain model it is 0.",
+        kind=float,
+        low=0,
+        high=1_000,
     )
     observation_error: Any = declare(
-        "The SD of the error in ln count, if you know it; or estimate. By default, counts are "
-        "exact.",
+        "The SD of the error in ln count, if you know it; or estimate. By default the counts say "
+        "whether there is any; in the plain model there is none.",
         "SD|estimate",
         accepts="float or str",
         check=_error,
@@ -76,12 +82,21 @@ class CountsScenario(Seeded):
 
 
 @dataclass(kw_only=True)
+class CountsForecast(CountsScenario):
+    """What the library can be asked, beside what the command can."""
+
+    without: list[str] | None = left_out(
+        Feature.COUNTING_ERROR, Feature.DENSITY, Feature.TREND, Feature.RUNS_OF_YEARS
+    )
+
+
+@dataclass(kw_only=True)
 class Fitting(CountsModel, CountsReading):
     pass
 
 
 @dataclass(kw_only=True)
-class Study(CountsScenario, Fitting):
+class Study(Confirming, CountsScenario, Fitting):
     """One population counted over the years: its trend, its variance and its risk of extinction.
 
     FILE has a row for each count, with its time; or one row, with a column for each year. Gaps are

@@ -6,7 +6,17 @@ from functools import partial
 from typing import Any
 
 from varipop._core.errors import OptionError
-from varipop._core.options import Seeded, as_names, as_numbers, declare, ranged, several, switch
+from varipop._core.options import (
+    Names,
+    Seeded,
+    as_names,
+    as_numbers,
+    declare,
+    ranged,
+    several,
+    switch,
+)
+from varipop._core.words import listed, quoted
 
 _MAX_INDIVIDUALS = 10**15
 USUAL_YEARS, MOST_STEPS = 50, 10_000
@@ -30,6 +40,19 @@ def simulated_runs() -> Any:
         low=100,
         high=1_000_000,
     )
+
+
+def left_out(*parts: str) -> Any:
+    """Declare the option that leaves some of these parts of a fitted model out of a forecast."""
+    known = listed(parts, last="or")
+
+    def check(name: str, value: Names) -> list[str]:
+        for part in as_names(value):
+            if part not in parts:
+                raise OptionError(name, f"{quoted(part)} is no part of a model", f"Give {known}")
+        return as_names(value)
+
+    return several(f"The fitted parts to leave out: any of {known}.", "PART,...", check=check)
 
 
 @dataclass(kw_only=True)

@@ -6,7 +6,7 @@ from typing import Any
 from varipop._core.errors import OptionError
 from varipop._core.options import as_names, choice, column, declare, labels, ranged, several, switch
 from varipop._core.options.extinction import ExtinctionScenario
-from varipop._core.options.reading import Reading
+from varipop._core.options.reading import Confirming, Reading
 
 PLACES_OF_BIRTHS = ("first-row", "last-column")
 
@@ -80,7 +80,7 @@ class MatrixReading(Reading):
 
 
 @dataclass(kw_only=True)
-class Study(ExtinctionScenario, MatrixReading):
+class Study(Confirming, ExtinctionScenario, MatrixReading):
     """A projection matrix, or one per year: growth, chance and the risk of extinction.
 
     Each FILE holds a square matrix in which a column is the stage of origin; or several, on sheets,

@@ -139,3 +139,14 @@ class PanelReading(RecordReading):
         super().__post_init__()
         if self.step == 0:
             raise OptionError("step", "it has no length", "Give a number above 0")
+
+
+@dataclass(kw_only=True)
+class Confirming(Options):
+    """A saved reading never holds this, since next year's file may have a new slip."""
+
+    confirm: list[str] | None = labels(
+        "The codes of findings that look like faults of the file, and that you know are not.",
+        "CODE[,CODE]",
+        adds=True,
+    )

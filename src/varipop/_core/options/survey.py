@@ -7,6 +7,7 @@ from typing import Any
 
 from varipop._core.errors import OptionError
 from varipop._core.options import (
+    Modelled,
     Names,
     Options,
     Seeded,
@@ -20,7 +21,7 @@ from varipop._core.options import (
     several,
 )
 from varipop._core.options.extinction import years_ahead
-from varipop._core.options.reading import PanelReading
+from varipop._core.options.reading import Confirming, PanelReading
 from varipop._core.words import count
 
 MAX_STATES = 30
@@ -99,7 +100,7 @@ class SurveyReading(PanelReading):
 
 
 @dataclass(kw_only=True)
-class ChainModel(Seeded):
+class ChainModel(Modelled, Seeded):
     never_left: Any = choice(
         "If no transition starts in some state, assume that its sites stay there, or that they "
         "move like those of the nearest state.",
@@ -121,7 +122,7 @@ class Fitting(ChainModel, SurveyReading):
 
 
 @dataclass(kw_only=True)
-class Study(Forecasting, Fitting):
+class Study(Confirming, Forecasting, Fitting):
     """Density states by site and year: transitions, a forecast and its skill.
 
     FILE has one row per site and census, one row per transition, or a column per census. It holds

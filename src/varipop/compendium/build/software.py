@@ -17,7 +17,7 @@ from varipop._core.files import write_text
 # All that reads, computes, draws or typesets. A test holds this to the package's imports.
 LIBRARIES = (
     *("chardet", "python-calamine", "pyarrow", "pyyaml", "rdata"),
-    *("llvmlite", "numba", "numpy", "pandas", "scipy", "statsmodels"),
+    *("formulaic", "llvmlite", "numba", "numpy", "pandas", "scipy", "statsmodels"),
     *("contourpy", "fonttools", "matplotlib", "pillow"),
     *("ipython", "jinja2", "markupsafe", "papermill", "pypandoc-binary", "typst"),
 )

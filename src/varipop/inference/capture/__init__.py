@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from itertools import product
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from varipop._core.arrays import FloatArray
 from varipop._core.display import Axes, draw
-from varipop._core.options import takes
+from varipop._core.features import Feature
+from varipop._core.options import Modelled, takes
 from varipop._core.options.extinction import ForecastScenario
 from varipop._core.progress import track
 from varipop._core.words import count
-from varipop.inference.capture import checks, formulas
+from varipop.inference.candidates import chosen_outright
+from varipop.inference.capture import behaviour, checks, formulas
 from varipop.inference.capture.estimate import Estimate
 from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.capture.likelihood import Model, Sightings, count_releases, each_move
@@ -36,6 +39,7 @@ def fit(
     survival: str | Sequence[str] | None = None,
     detection: str | Sequence[str] | None = None,
     covariates: Mapping[str, ArrayLike] | None = None,
+    model: str = "auto",
 ) -> "CaptureFit":
     """Estimate apparent survival, detection and moves between states, by maximum likelihood.
 
@@ -50,6 +54,9 @@ def fit(
         without state. Survival then always depends on state.
     covariates : dict of array_like, optional
         By name, a number for each interval between occasions.
+    model : {"auto", "plain"}
+        "auto" adds transients, or a response to being caught, if the recaptures clearly show them
+        and you have not stated both formulas. "plain" never does.
 
     Returns
     -------
@@ -81,7 +88,9 @@ def fit(
         list(dict.fromkeys([given] if isinstance(given, str) else given or default))
         for given, default in ((survival, usual), (detection, stateless + usual))
     )
-    return CaptureFit(histories, list(product(survivals, detections)), dict(covariates or {}))
+    is_plain = Modelled(model=model).is_plain or bool(survival and detection)
+    pairs = list(product(survivals, detections))
+    return CaptureFit(histories, pairs, dict(covariates or {}), () if is_plain else None)
 
 
 class CaptureFit(Fit):
@@ -105,8 +114,12 @@ class CaptureFit(Fit):
         histories: CaptureHistories,
         pairs: list[tuple[str, str]],
         covariates: dict[str, ArrayLike],
+        features: tuple[Feature, ...] | None,
     ) -> None:
+        """With None for `features`, the recaptures choose them."""
         self.histories, self._covariates = histories, covariates
+        self._pairs = pairs
+        chooses = features is None
         self._seen = seen = _sightings(histories)
         if not seen.again.any():
             raise UndeterminedError("nobody was caught twice, so survival cannot be estimated")
@@ -114,8 +127,7 @@ class CaptureFit(Fit):
         if np.prod(shape) * shape[1] * shape[2] > _MOST_CELLS:
             cause = f"groups × occasions² × states² is past the limit of {_MOST_CELLS:,}"
             raise refusal(cause, "Merge states or occasions")
-        releases = count_releases(seen, shape)
-        moves = _observed_moves(releases.recaptured)
+        moves = _observed_moves(count_releases(seen, shape).recaptured)
         models = {}
         for pair in pairs:  # all are made first, so that one past the limit is refused at once
             models[pair] = Model(
@@ -127,16 +139,20 @@ class CaptureFit(Fit):
                 histories.held[1:],
             )
             formulas.check_size(models[pair].ends[-1])
-        fits = {
-            pair: attempt(partial(Estimate, models[pair], releases))
-            for pair in track(pairs, "Models of recaptures")
-        }
-        found = {pair: own for pair, own in fits.items() if own}
-        if not found:
-            raise UndeterminedError("no model of the recaptures converged")
-        # Of models that fit alike, as when a study is too short to tell them apart, take the first.
-        self._formulas = min(found, key=lambda pair: round(found[pair].aic, 3))
-        self._best = found[self._formulas]
+        fits = self._fitted(models, features or ())
+        if features is None:
+            best = _best_of(fits)
+
+            def aic_with(tried: tuple[Feature, ...]) -> float | None:
+                estimate = self._fitted({best: models[best]}, tried)[best]
+                return estimate.aic if estimate else None
+
+            if features := behaviour.called_for(seen, aic_with(()) or 0.0, aic_with):
+                fits = self._fitted(models, features)
+        self._formulas = _best_of(fits)
+        self._best = cast(Estimate, fits[self._formulas])
+        self.support = chosen_outright(*features or ())
+        self._model = "auto" if features or chooses else "plain"
         rows = [
             (*pair, own.parameters, own.neg2lnl, own.aic) if own else (*pair, *[np.nan] * 3)
             for pair, own in fits.items()
@@ -164,6 +180,13 @@ class CaptureFit(Fit):
         return self._best.table(2, {"to": states, "from": states}, {"to", "from"})
 
     @property
+    def behaviour(self) -> dict[str, float]:
+        """The share of the newly marked that are `transients`, and the logit of the
+        `trap_response`, if either is in the model.
+        """
+        return behaviour.sizes(self._best.model, self._best.values, self._seen)
+
+    @property
     def unidentified(self) -> list[str]:
         """The rates that the data cannot tell apart from others, named as in `summary`."""
         summary = self.summary()
@@ -174,7 +197,9 @@ class CaptureFit(Fit):
         """The checks, each a dictionary of statistics with an attribute `passed`."""
         again = int(self._seen.number @ self._seen.again)
         enough = again >= _RECAPTURES_PER_RATE * self._best.parameters
-        checked = checks.of_sightings(self._seen, alike_by_state="state" not in self.detection)
+        checked = checks.of_sightings(
+            self._seen, alike_by_state="state" not in self.detection, fitted=self.support.supported
+        )
         return checked | {
             "enough_for_each_rate": Check(enough, recaptures=again, rates=self._best.parameters)
         }
@@ -216,6 +241,19 @@ class CaptureFit(Fit):
         self._census.step_years = self.step_years
         return self._census.forecast(**scenario.of(ForecastScenario))
 
+    def with_steady_survival(self) -> "CaptureFit":
+        """Fit again, with survival that depends on the state alone.
+
+        Returns
+        -------
+        CaptureFit
+            The best of the same models of detection, with the same features.
+        """
+        pairs = list(dict.fromkeys(("state", detection) for _, detection in self._pairs))
+        steady = CaptureFit(self.histories, pairs, self._covariates, tuple(self.support.supported))
+        steady.step_years, steady.warnings = self.step_years, self.warnings
+        return steady
+
     def plot(self, ax: Axes = None) -> Axes:
         """Draw the best model's survival and detection, with their intervals.
 
@@ -236,7 +274,18 @@ class CaptureFit(Fit):
         from varipop.inference import census  # which imports this package
         from varipop.inference.census import captured
 
-        return census.fit(captured.with_all_breeding(self.histories))
+        return census.fit(captured.with_all_breeding(self.histories), model=self._model)
+
+    def _fitted(
+        self, models: dict[tuple[str, str], Model], features: tuple[Feature, ...]
+    ) -> dict[tuple[str, str], Estimate | None]:
+        """Fit each model with these features. One that does not converge is None."""
+        fits, releases = {}, None
+        for pair, plain in track(models.items(), "Models of recaptures"):
+            model = behaviour.with_features(plain, features, self._seen)
+            releases = releases or model.releases(self._seen, len(self.histories.groups))
+            fits[pair] = attempt(partial(Estimate, model, releases))
+        return fits
 
     def _rate(self, which: int, times: Sequence[str]) -> pd.DataFrame:
         by = {name for term in formulas.names(self._formulas[which]) for name in term}
@@ -248,6 +297,14 @@ class CaptureFit(Fit):
         animals = count(int(np.abs(self.histories.frequency).sum()), "animal")
         survival, detection = self._formulas
         return f"Captures of {animals}: survival ~ {survival}, detection ~ {detection}"
+
+
+def _best_of(fits: dict[tuple[str, str], Estimate | None]) -> tuple[str, str]:
+    """Of models that fit alike, as when a study is too short to tell them apart, take the first."""
+    aics = {pair: round(estimate.aic, 3) for pair, estimate in fits.items() if estimate}
+    if not aics:
+        raise UndeterminedError("no model of the recaptures converged")
+    return min(aics, key=aics.__getitem__)
 
 
 def _sightings(histories: CaptureHistories) -> Sightings:

@@ -4,10 +4,13 @@ These are the directional forms of tests 3.SR and 2.CT (Pradel et al. 1997; Prad
 occasions pooled as by Mantel and Haenszel (1959).
 """
 
+from collections.abc import Collection
+
 import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray, IntArray, Mask, ratio
+from varipop._core.features import Feature
 from varipop.inference.capture.likelihood import Sightings
 from varipop.inference.fit import Check
 
@@ -15,16 +18,23 @@ _LEVEL = 0.01
 _LEAST_VARIANCE = 3  # of the count that is tested, for it to be nearly normal
 
 
-def of_sightings(seen: Sightings, *, alike_by_state: bool) -> dict[str, Check]:
-    """The second test cannot be made if detection depends on a state that was not seen."""
+def of_sightings(
+    seen: Sightings, *, alike_by_state: bool, fitted: Collection[Feature] = ()
+) -> dict[str, Check]:
+    """Test for what is not `fitted`.
+
+    The second test cannot be made if detection depends on a state that was not seen.
+    """
     occasions = int(seen.occasion.max()) + 1
     cell = (seen.state * (seen.group.max() + 1) + seen.group) * occasions + seen.occasion
     free = seen.released & (seen.fate != 0)
     columns = cell, seen.first, ~seen.again, seen.number
-    return {
-        "no_transients": _association(*(column[free] for column in columns)),
-        "no_trap_response": _trap_response(seen, occasions) if alike_by_state else Check(),
-    }
+    checked = {}
+    if Feature.TRANSIENTS not in fitted:
+        checked["no_transients"] = _association(*(column[free] for column in columns))
+    if Feature.TRAP_RESPONSE not in fitted:
+        checked["no_trap_response"] = _trap_response(seen, occasions) if alike_by_state else Check()
+    return checked
 
 
 def _trap_response(seen: Sightings, occasions: int) -> Check:

@@ -20,6 +20,7 @@ class Estimate:
     def __init__(self, model: Model, releases: Releases) -> None:
         self.model = model
         best = maximise(partial(model.score, releases=releases), np.zeros(model.ends[-1]))
+        self.values = best.parameters
         self.neg2lnl = -2 * best.value
         values, vectors = np.linalg.eigh(best.information)
         informed = values > _FLAT + 1e-6 * values[-1]

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
+from varipop._core.features import Feature
 
 _TINY = 1e-200
 _UNSEEN_MOVE = 1e-10  # keeps a history possible whatever the moves that are allowed
@@ -38,6 +39,11 @@ class Sightings(NamedTuple):
         """Whether each animal is caught later. A recorded death ends that life."""
         return np.asarray(np.append(~self.first[1:], False) & (self.fate != 0))
 
+    @property
+    def in_a_row(self) -> Mask:
+        """Whether each animal was caught on the occasion before too."""
+        return np.asarray(~self.first & (self.occasion == np.roll(self.occasion, 1) + 1))
+
 
 class Releases(NamedTuple):
     """What became of those released, [..., group, step, state]."""
@@ -58,15 +64,21 @@ class Expected(NamedTuple):
     hidden: FloatArray  # the chance that one never caught after its release survived the step
 
 
-def count_releases(seen: Sightings, shape: tuple[int, int, int]) -> Releases:
-    """Count by group, step and state. Releases after the last step say nothing."""
+def count_releases(
+    seen: Sightings, shape: tuple[int, int, int], arrival: IntArray | None = None
+) -> Releases:
+    """Count by group, step and state. Releases after the last step say nothing.
+
+    `arrival` is the state in which each is caught, if that is not the one in which it is released.
+    """
 
     def table(mask: Mask, index: tuple[IntArray, ...], size: tuple[int, ...]) -> FloatArray:
         cell = np.ravel_multi_index(tuple(part[mask] for part in index), size)
         return np.bincount(cell, seen.number[mask], int(np.prod(size))).reshape(size).astype(float)
 
     again, (group, step, state) = seen.again, (seen.group, seen.occasion, seen.state)
-    wait, after = np.roll(step, -1) - step - 1, np.roll(state, -1)
+    wait = np.roll(step, -1) - step - 1
+    after = np.roll(state if arrival is None else arrival, -1)
     size = (int(wait[again].max(initial=0)) + 1, *shape, shape[2])
     ended = ~again & seen.released & (step < shape[1])
     fates = np.isnan(seen.fate), seen.fate == 1, seen.fate == 0
@@ -155,6 +167,22 @@ class Model:
         first, second = self.survival.shape[-1], self.detection.shape[-1]
         return first, first + second, first + second + self.movement.shape[-1]
 
+    @property
+    def features(self) -> tuple[Feature, ...]:
+        return ()
+
+    def releases(self, seen: Sightings, groups: int) -> Releases:
+        """Count the sightings as `score` needs them."""
+        return count_releases(seen, (groups, self.held.size, len(self.moves)))
+
+    def transient_share(self, parameters: FloatArray) -> FloatArray:
+        """Return the share of the newly marked that only pass through, [..., occasion]."""
+        return np.zeros((*parameters.shape[:-1], self.held.size + 1))
+
+    def trap_response(self, parameters: FloatArray) -> FloatArray:
+        """Return what being caught adds to the logit of detection on the next occasion."""
+        return np.zeros(parameters.shape[:-1])
+
     def rates(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return survival per unit of time, detection and the moves, for rows of parameters."""
         first, second, _ = self.ends
@@ -174,11 +202,21 @@ class Model:
         survival = unit ** self.intervals[:, None]
         value, deaths, flows, caught, _ = expect(releases, survival, p, moves)
         by_survival = flows.sum(axis=-2) - deaths * survival / np.maximum(1 - survival, _TINY)
-        by_survival *= self.intervals[:, None] * (1 - unit)
+        by_detection = caught - p * flows.sum(axis=-1)
+        return value, self._gradient(by_survival * (1 - unit), by_detection, flows, moves)
+
+    def _gradient(
+        self,
+        by_survival: FloatArray,
+        by_detection: FloatArray,
+        flows: FloatArray,
+        moves: FloatArray,
+    ) -> FloatArray:
+        """Go from the slopes on each rate's logit to those on the parameters."""
         moved = flows.sum(axis=(-3, -4))
         parts = (
-            np.tensordot(by_survival, self.survival, 3),
-            np.tensordot(caught - p * flows.sum(axis=-1), self.detection, 3),
+            np.tensordot(by_survival * self.intervals[:, None], self.survival, 3),
+            np.tensordot(by_detection, self.detection, 3),
             np.tensordot(moved - moves * moved.sum(axis=-2, keepdims=True), self.movement, 2),
         )
-        return value, np.concatenate(parts, axis=-1)
+        return np.concatenate(parts, axis=-1)

@@ -7,13 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varipop._core.arrays import ratio
+from varipop._core.arrays import FloatArray, ratio
 from varipop._core.display import Axes, draw
 from varipop._core.errors import OptionError
+from varipop._core.features import Feature
 from varipop._core.options import takes
-from varipop._core.options.census import LAYERS, CensusModel, CensusScenario, changes, refuse_unless
+from varipop._core.options.census import (
+    LAYERS,
+    CensusModel,
+    CensusScenario,
+    changes,
+    refuse_unless,
+    seed_rates,
+)
 from varipop._core.words import count
-from varipop.inference.census import bootstrap, checks, contributions, estimation
+from varipop.inference import candidates
+from varipop.inference.census import (
+    bootstrap,
+    checks,
+    contributions,
+    curves,
+    estimation,
+    simplifying,
+)
 from varipop.inference.census.basis import Basis, Layer, Layers
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
@@ -24,17 +40,23 @@ from varipop.inference.census.memory import Memory
 from varipop.inference.census.quality import SIZE_CLASSES as QUALITY_CLASSES
 from varipop.inference.census.quality import Quality
 from varipop.inference.census.records import CensusRecords
+from varipop.inference.census.sites import SIZE_CLASSES as SITE_CLASSES
+from varipop.inference.census.sites import Sites
 from varipop.inference.census.survival_intervals import survival_intervals
+from varipop.inference.census.terms import plainly
 from varipop.inference.census.vital_rates import grouping, stage_table
+from varipop.inference.census.year_terms import LEAST_STEPS, YearTerms
 from varipop.inference.extinction import Extinction
 from varipop.inference.fit import Check, attempt
 from varipop.inference.forecast import Forecast
+from varipop.inference.intervals import Estimated
 from varipop.inference.population import PopulationModel
 from varipop.inference.records import refusal
 from varipop.models import variance
 from varipop.models.environment import Estimate
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
+from varipop.models.seed_bank import SeedBank, SeedLayer
 from varipop.models.typical_years import TypicalYears
 
 __all__ = ["CensusFit", "CensusRecords", "fit"]
@@ -98,15 +120,23 @@ class CensusFit(PopulationModel):
         Why it was not, if many were missed and the attempt failed.
     records : CensusRecords
         The data, on that scale.
+    seed_bank : SeedBank or None
+        The seed bank, if one was stated.
     replicates : int
         The number of bootstrap replicates.
     """
 
     def __init__(self, records: CensusRecords, options: CensusModel) -> None:
+        try:
+            self.seed_bank = (
+                SeedBank(**seed_rates(options.seed_bank)) if options.seed_bank else None
+            )
+        except ValueError as error:
+            raise OptionError("seed_bank", str(error), "Check its rates") from None
         groups = grouping(records, options.seed)
         self._as_read = records
         self._options = options
-        self._groups = groups.shape[0]
+        self._groups = groups
         self._estimation = estimation.estimate(records, groups, options)
         self._detected = self._estimation.detection
         self.records = self._estimation.records
@@ -117,12 +147,29 @@ class CensusFit(PopulationModel):
         self.ipm = self.rates.ipm if isinstance(self.rates, SizeRates) else None
         affordable = int(np.clip(round(5e7 / self.rates.states.size**3, -2), 200, 2_000))
         self.replicates = options.replicates or affordable
-        self._census = bootstrap.Census(self.rates, attempt(lambda: self._contributions))
+        parts = attempt(lambda: self._contributions)
+        self._census = bootstrap.Census(self.rates, parts, self._year_terms(parts))
         super().__init__(self.rates.cycle, seed=options.seed)
-        population = self._census.at_estimate()
+        population = self._census.as_seen()
         if population.estimate["environmental_variance"].item() > 0:
             years = TypicalYears.of(population, population.estimate)
             self.environment = years.environment(population.stages)
+        self._sites = Sites(parts.sites, self._basis) if parts and parts.sites else None
+        if self._sites is None and self._estimation.formulas.demands(Feature.SITES):
+            cause = "the effects of sites cannot be fitted where detection is, or with no births"
+            raise OptionError("formula", cause, "Remove that term")
+        shapes = self.rates.curves if isinstance(self.rates, SizeRates) else None
+        chosen = (self._detected, shapes, self._census.terms, self._sites)
+        self.support = candidates.combined(part.support for part in chosen if part)
+
+    def _year_terms(self, parts: contributions.Contributions | None) -> YearTerms | None:
+        formulas = self._estimation.formulas
+        if parts and parts.years.steps.size > 1:
+            return YearTerms(parts, self._estimation, self._options.seed)
+        if formulas.demands(Feature.DENSITY) or formulas.demands(Feature.TREND):
+            cure = f"Remove density and time, which need {LEAST_STEPS} steps"
+            raise OptionError("formula", "no two years can be compared", cure)
+        return None
 
     @property
     def _contributions(self) -> contributions.Contributions:
@@ -133,7 +180,7 @@ class CensusFit(PopulationModel):
         return Basis(
             estimation=self._estimation,
             census=self._census,
-            groups=self._groups,
+            groups=self._groups.shape[0],
             replicates=self.replicates,
             seed=self._seed,
         )
@@ -141,9 +188,11 @@ class CensusFit(PopulationModel):
     @cached_property
     def intervals(self) -> dict[str, Any]:
         """The 95% intervals, by the names in `summary`; also of `survival` and `variance_ratio`."""
-        intervals = self._census.intervals(self._basis.population.draws)
+        draws = self._basis.population.draws
+        intervals = self._census.intervals(draws)
         if self.records.stages and not (self._detected and intervals):
-            survival = survival_intervals(self.records, self.rates.step_weights, self._seed)
+            runs = draws.get("widening_by_runs")
+            survival = survival_intervals(self.records, self.rates.step_weights, self._seed, runs)
             return intervals | {"survival": tuple(survival)}
         return intervals
 
@@ -159,7 +208,8 @@ class CensusFit(PopulationModel):
         Forecast
             The sizes by step and by stage, the chances of decline and extinction, and their plots.
         """
-        return self._basis.forecast(self._added(scenario), scenario, self.step_years)
+        basis = self._basis.without(scenario.without or ())
+        return basis.forecast(self._added(scenario), scenario, self.step_years)
 
     @takes(CensusScenario)
     def extinction(self, scenario: CensusScenario) -> Extinction:
@@ -173,7 +223,8 @@ class CensusFit(PopulationModel):
         Extinction
             The risk by each step, with a band that allows for the errors of the estimates.
         """
-        return self._basis.extinction(self, self._added(scenario), scenario)
+        basis = self._basis.without(scenario.without or ())
+        return basis.extinction(self, self._added(scenario), scenario)
 
     @cached_property
     def layers(self) -> list[str]:
@@ -221,22 +272,44 @@ class CensusFit(PopulationModel):
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
         rate = self.life_cycle.growth_rate
-        numbers = np.bincount(self.records.step, self.records.frequency).astype(float)
-        if self._detected:
-            numbers = self._detected.point.alive[0].sum(axis=1)
-        checked = checks.of_the_reading(self.records, rate, numbers, self.rates.step_weights)
+        checked = checks.of_the_reading(self._estimation, self._alive)
         checked |= self._detected.checks() if self._detected else checks.of_detection(self.records)
         checked["no_deciding_value"] = checks.no_deciding_value(self._as_read, rate, self._refit)
         if isinstance(self.rates, SizeRates):
-            checked |= checks.of_sizes(self.rates)
+            checked |= checks.of_sizes(self.rates, self._lines)
         else:
             checked |= checks.of_stages(self.records)
         if parts := attempt(lambda: self._contributions):
             checked |= checks.of_individuals_and_years(self.records, parts)
+            if self._options.is_plain:  # the default fits what these would look for
+                checked |= checks.of_plain_years(parts, self.support.supported)
         if self.environment.varies:
             simulated = self.environment.mean
             checked["years_keep_rates"] = checks.years_keep_rates(self.life_cycle, simulated)
         return checked
+
+    @property
+    def _alive(self) -> FloatArray:
+        """The numbers, [census, class]. An estimate of them has the make-up of those seen."""
+        records, states = self.records, self.rates.states
+        alive = np.zeros((records.step.max() + 1, states.size))
+        classes = np.searchsorted((states[1:] + states[:-1]) / 2, records.state)
+        np.add.at(alive, (records.step, classes), records.frequency)
+        if self._detected is None:
+            return alive
+        estimated = self._detected.point.alive[0]
+        if records.stages:
+            return np.asarray(estimated)
+        return np.outer(estimated.sum(axis=1), alive.sum(axis=0) / alive.sum())
+
+    @property
+    def _lines(self) -> list[str]:
+        """The rates that were held to the plain model's shape, with no look at the data."""
+        if self._options.is_plain:
+            return [
+                rate for rate in curves.FEATURES if rate not in self._estimation.formulas.stated
+            ]
+        return ["survival"] if self._detected else []
 
     @cached_property
     def quality(self) -> Quality | None:
@@ -260,17 +333,68 @@ class CensusFit(PopulationModel):
         -------
         DataFrame
             By stage or age: each class's number of fates, its survival with a 95% interval, and the
-            mean and variance of its offspring. By size: the coefficients of each regression.
+            mean and variance of its offspring. By size: the `terms` of each regression, and the
+            coefficients of a straight line.
         """
         if isinstance(self.rates, StageRates):
             return stage_table(self.records, self.rates, self.intervals["survival"])
-        rows = {
-            name: (r.link, r.size.size, *r.coefficients, np.linalg.norm(r.influence[:, 1]))
-            for name, r in self.rates.regressions.items()
-            if name == "survival" or (r.response.size and np.ptp(r.response) > 0)
-        }
-        columns = ["link", "n", "intercept", "slope", "slope_se"]
+        rows = {}
+        for name, best in self.rates.regressions.items():
+            if name == "survival" or (best.response.size and np.ptp(best.response) > 0):
+                line = self.rates.curves.curves[name].simplest
+                intercept, slope = np.append(line.coefficients, 0)[:2]
+                slope_se = np.append(line.se, 0)[1]
+                terms = plainly(best.terms.formula)
+                rows[name] = best.link, best.size.size, intercept, slope, slope_se, terms
+        columns = ["link", "n", "intercept", "slope", "slope_se", "terms"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns)
+
+    def site_growth(self) -> pd.DataFrame:
+        """Tabulate each site's λ, from its own survival, growth and recruits.
+
+        Returns
+        -------
+        DataFrame
+            By `site`: its number of `fates`, the `estimate`, and the `low` and `high` ends of its
+            95% interval.
+
+        Raises
+        ------
+        UndeterminedError
+            If no column of sites was read, or if detection was fitted.
+        """
+        if self._sites is None:
+            raise UndeterminedError(
+                "λ by site needs two sites or more, with births, in which everyone alive was found"
+            )
+        return self._sites.growth()
+
+    def growth_without(self) -> dict[Feature, float]:
+        """Find what each supported shape of a rate does to λ.
+
+        Returns
+        -------
+        dict
+            By feature, λ with a straight line or an even scatter in its place. Without fatal
+            breeding, it is that of the plain model.
+        """
+        with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):
+            return simplifying.growth_without(self._estimation, self._groups)
+
+    def latest_growth(self) -> Estimated:
+        """Find λ at the rates of the last step, which a forecast keeps if they have a trend.
+
+        Returns
+        -------
+        Estimated
+            λ, with its 95% interval. If no trend is supported, that is the average year's.
+        """
+        population = self._basis.population
+        estimate, draws = (
+            part["growth_rate"] + part["trend_shift"].sum(axis=1)
+            for part in (population.estimate, population.draws)
+        )
+        return Estimated(estimate[0].clip(0), np.quantile(draws, bootstrap.LEVELS).clip(0))
 
     def yearly_growth(self) -> pd.DataFrame:
         """Tabulate the growth of total reproductive value in each step.
@@ -341,11 +465,17 @@ class CensusFit(PopulationModel):
 
     def _added(self, scenario: CensusScenario) -> Layers:
         """Choose the layers, and a mesh of sizes that they can afford together."""
-        names = [name for name in self.layers if name not in (scenario.without or ())]
+        without = scenario.without or ()
+        names = [name for name in self.layers if name not in without]
         climate = self._climate(scenario)
         mesh = self._basis.mesh(CLIMATE_CLASSES if climate else None)
         dividing: list[Layer] = []
-        together = len(names) > 1
+        sites = self._sites if Feature.SITES in self.support.supported else None
+        if Feature.SITES in without:
+            sites = None
+        together = len(names) + bool(sites) > 1
+        if sites:
+            mesh = self._basis.mesh(SITE_CLASSES)
         if "quality" in names and self.quality:
             mesh = self._basis.mesh(QUALITY_CLASSES)
             dividing.append(self.quality._layer((2, 2)) if together else self.quality._layer())
@@ -353,7 +483,10 @@ class CensusFit(PopulationModel):
             memory = self.memory._layer(QUALITY_CLASSES) if together else self.memory._layer()
             mesh = memory.mesh
             dividing.append(memory)
-        return Layers(mesh, climate, tuple(dividing))
+        if sites:
+            dividing.append(sites.layer(mesh, alone=not together))
+        bank = self.seed_bank if "seed_bank" not in without else None
+        return Layers(mesh, climate, tuple(dividing), SeedLayer(bank, self._seed) if bank else None)
 
     def _climate(self, scenario: CensusScenario) -> Layer | None:
         """Return no layer for the present climate: the census's own years hold all that varied."""

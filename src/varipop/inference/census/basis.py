@@ -1,8 +1,9 @@
 """What every model of one census shares: its draws, its last numbers, and how it is forecast."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from varipop.inference.extinction import Extinction
 from varipop.inference.fit import attempt
 from varipop.inference.forecast import Forecast, History, planning, prior
 from varipop.inference.population import PopulationModel
-from varipop.models import layers
+from varipop.models import layers, seed_bank
+from varipop.models.feedback import Feedback
 from varipop.models.population import Population
 
 Layer = Callable[[Population], Population]
@@ -30,6 +32,7 @@ class Layers:
     mesh: Mesh
     climate: Layer | None = None
     dividing: tuple[Layer, ...] = ()
+    seed_bank: Layer | None = None
 
     def undivided(self, census: Population) -> Population:
         population = layers.merged(census, self.mesh.groups)
@@ -39,7 +42,7 @@ class Layers:
         population = self.undivided(census)
         for divide in self.dividing:
             population = divide(population)
-        return population
+        return self.seed_bank(population) if self.seed_bank else population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +64,12 @@ class Basis:
             draws |= {"start_factor": errors[draws["replicate"].astype(np.int64)]}
         return replace(self.census.at_estimate(), draws=draws)
 
+    def without(self, features: Iterable[str]) -> "Basis":
+        """Return the basis whose draws lack these features of the years."""
+        of_years = self.census.terms.support.chances if self.census.terms else {}
+        left_out = tuple(feature for feature in features if feature in of_years)
+        return replace(self, census=replace(self.census, without=left_out)) if left_out else self
+
     def mesh(self, most_classes: int | None = None) -> Mesh:
         return Mesh(self.estimation.rates, most_classes)
 
@@ -71,9 +80,13 @@ class Basis:
         cycle = self.estimation.rates.cycle
         founders = planning.founders(cycle, self._started(scenario))
         start = np.bincount(added.mesh.groups, founders).astype(float)
-        population = prior.weighed(added(self.population), horizon.step_years)
-        simulation = planning.simulation(population, start, scenario, horizon.steps)
         counted = planning.counted(cycle.stages, scenario)
+        population = self._weighed(added(self._from(founders)), horizon.step_years)
+        if added.seed_bank:
+            seeds = seed_bank.seeds_waiting(population, start)
+            start = np.append(start, round(seeds) if scenario.demographic_noise else seeds)
+            scenario = replace(scenario, counted=self._counted_with_seeds(population, scenario))
+        simulation = planning.simulation(population, start, scenario, horizon.steps)
         as_last_seen = scenario.start is None
         detection = self.estimation.detection
         return Forecast(
@@ -88,9 +101,15 @@ class Basis:
         self, model: PopulationModel, added: Layers, scenario: ForecastScenario
     ) -> Extinction:
         """`model` is the census's own, of which a diffusion is compared if nothing was `added`."""
-        layered = added.climate or added.dividing
+        terms = self.census.terms
+        layered = added.climate or added.dividing or added.seed_bank
+        unlike = "the model has layers" if layered else ""
+        if terms and terms.support.supported:
+            unlike = "the years differ by more than chance"
         forecast = self.forecast(added, scenario, model.step_years)
-        undivided = prior.weighed(added.undivided(self.population), forecast.horizon.step_years)
+        founders = planning.founders(self.estimation.rates.cycle, self._started(scenario))
+        undivided = added.undivided(self._from(founders))
+        undivided = self._weighed(undivided, forecast.horizon.step_years)
         return Comparison(
             forecast=forecast,
             scenario=self._started(scenario),
@@ -98,8 +117,30 @@ class Basis:
             undivided=layers.crowded(undivided, scenario.crowding),
             demographic_variance=attempt(lambda: model.demographic_variance) or 0.0,
             environmental_variance=attempt(lambda: model.environmental_variance) or 0.0,
-            unlike="the model has layers" if layered else "",
+            unlike=unlike,
         ).extinction()
+
+    def _weighed(self, population: Population, step_years: float | None) -> Population:
+        return population if self.estimation.is_open else prior.weighed(population, step_years)
+
+    def _from(self, founders: FloatArray) -> Population:
+        """A start beyond any number seen says that the census covers only part of the whole."""
+        history = self._history(np.ones(founders.size, bool), None).sizes
+        if founders.sum() <= max(history.max(), self._last_numbers.sum()):
+            return self.population
+        share = float(self._last_numbers.sum() / founders.sum())
+        effects = tuple(
+            replace(effect, share_seen=share) if isinstance(effect, Feedback) else effect
+            for effect in self.population.effects
+        )
+        return replace(self.population, effects=effects)
+
+    def _counted_with_seeds(self, population: Population, scenario: ForecastScenario) -> list[str]:
+        """Seeds count only if the question is whether anything at all is left."""
+        stages = population.stages
+        is_counted = planning.counted(stages[:-1], scenario)
+        nothing_left = scenario.threshold <= 1 and is_counted.all()
+        return list(compress(stages, [*is_counted, nothing_left]))
 
     def _started(self, scenario: ForecastScenario) -> ForecastScenario:
         """Refuse what does not suit sizes, and by default start from the last census."""

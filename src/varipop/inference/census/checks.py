@@ -10,43 +10,52 @@ import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray, IntArray, centred, ratio
+from varipop._core.features import Feature
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.contributions import Contributions
+from varipop.inference.census.estimation import ENOUGH_FATES, Estimation
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.regressions import Regression
+from varipop.inference.census.size_scale import share_outside
 from varipop.inference.fit import Check, attempt
 from varipop.inference.outliers import lone_extreme
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.life_cycle import LifeCycle
 
 LEVEL = 0.01  # of each test, since several are made
-ENOUGH_FATES, ENOUGH_STEPS, ENOUGH_IN_A_STAGE = 200, 5, 10  # see the coverage in docs/validation.md
+ENOUGH_STEPS, ENOUGH_IN_A_STAGE = 5, 10  # see the coverage in docs/validation.md
 _HEAD_COUNT = 0.1  # by which ln λ may differ from the growth in numbers, as structure settles
 _DECIDES = 0.02  # the share by which one value may move λ
 
 
 def of_individuals_and_years(records: CensusRecords, parts: Contributions) -> dict[str, Check]:
-    years, fates = parts.years, records.total(records.known)
-    steps = years.steps.size
+    steps, fates = parts.years.steps.size, records.total(records.known)
     small = fates < ENOUGH_FATES or 1 < steps < ENOUGH_STEPS
-    checked = {
+    return {
         "no_lasting_differences": _lasting_differences(records, parts),
         "enough_data": Check(not small, fates=fates, steps=steps),
         "enough_years": Check(steps >= ENOUGH_YEARS, years=steps),
     }
-    tests = ("no_trend", years.steps, 0), ("no_density_dependence", parts.numbers, 1)
-    for name, x, estimated in tests:
-        comparable = name == "no_trend" or records.keeps_its_sites
-        if comparable and steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
-            # Student's test of a correlation, with each year weighted by its precision.
+
+
+def of_plain_years(parts: Contributions, fitted: Sequence[Feature]) -> dict[str, Check]:
+    """Test for the terms that are not `fitted`, by Student's test of a weighted correlation."""
+    years, steps = parts.years, parts.years.steps.size
+    checked = {}
+    for name, feature, x, shared_error in (
+        ("no_trend", Feature.TREND, years.steps, np.zeros(steps)),
+        ("no_density_dependence", Feature.DENSITY, parts.numbers, parts.shared_error.sum(axis=1)),
+    ):
+        if steps < 2 or feature in fitted:
+            continue
+        checked[name] = Check()
+        if steps >= 6 and np.ptp(x) > 0 and years.effects.var(ddof=1) >= 1e-20:
             precision = 1 / (years.variance() + years.sampling)
             moments = np.cov(x, years.effects, aweights=precision)
-            moments[0, 1] -= estimated * np.average(parts.shared_error, weights=precision)
+            moments[0, 1] -= np.average(shared_error, weights=precision)
             r = np.clip(moments[0, 1] / np.sqrt(moments.diagonal().prod()), -0.999999, 0.999999)
             p = 2 * special.stdtr(steps - 2, -abs(r) * np.sqrt((steps - 2) / (1 - r**2)))
             checked[name] = Check(p >= LEVEL, correlation=r, p=p)
-        elif steps > 1:
-            checked[name] = Check()
     return checked
 
 
@@ -70,10 +79,12 @@ def of_detection(records: CensusRecords) -> dict[str, Check]:
     )
 
 
-def of_the_reading(
-    records: CensusRecords, growth_rate: float, alive: FloatArray, weights: FloatArray
-) -> dict[str, Check]:
-    """Look for what real populations seldom do, and misread files often."""
+def of_the_reading(estimation: Estimation, alive: FloatArray) -> dict[str, Check]:
+    """Look for what real populations seldom do, and misread files often.
+
+    `alive` is [census, class]. A structure that is far from stable may explain the head count.
+    """
+    records, cycle = estimation.records, estimation.rates.cycle
     checked = {"some_die": Check(0 in records.survived, fates=records.total(records.known))}
     if len(records.stages) > 1 and records.kind == "stage":
         fates, survivors = (counts.sum(axis=1) for counts in records.fates_by_step())
@@ -81,15 +92,20 @@ def of_the_reading(
         checked["stages_outlived"] = Check(
             not final.any(), final=list(compress(records.stages, final))
         )
-    both = (alive[:-1] > 0) & (alive[1:] > 0)
+    totals = alive.sum(axis=1)
+    both = (totals[:-1] > 0) & (totals[1:] > 0)
     checked["matches_head_count"] = Check()
     has_births = records.shared or records.recruit_step.size  # or only a cohort was followed
     if both.any() and has_births and records.keeps_its_sites:
-        weights = weights[: both.size] * both  # the years count as they do in λ
-        before, after = float(weights @ alive[:-1]), float(weights @ alive[1:])
-        allowed = max(_HEAD_COUNT, 2 / float(alive[:-1] @ both) ** 0.5)
-        near = abs(np.log(max(growth_rate, 1e-300) * before / after)) <= allowed
-        checked["matches_head_count"] = Check(near, fitted=growth_rate, head_count=after / before)
+        weights = estimation.rates.step_weights[: both.size] * both  # as the years count in λ
+        before = weights @ alive[:-1]
+        after = max(float(weights @ (totals[1:] - estimation.immigrants[: both.size])), 1e-9)
+        expected = np.array([cycle.growth_rate * before.sum(), (cycle.matrix @ before).sum()])
+        allowed = max(_HEAD_COUNT, 2 / float(totals[:-1] @ both) ** 0.5)
+        near = np.abs(np.log(expected.clip(1e-300) / after)).min() <= allowed
+        checked["matches_head_count"] = Check(
+            near, fitted=cycle.growth_rate, head_count=after / before.sum()
+        )
     return checked
 
 
@@ -132,12 +148,23 @@ def years_keep_rates(fitted: LifeCycle, simulated: LifeCycle) -> Check:
     return Check(change < 0.1, change=change)
 
 
-def of_sizes(rates: SizeRates) -> dict[str, Check]:
+def of_sizes(rates: SizeRates, lines: Sequence[str]) -> dict[str, Check]:
+    """`lines` are the rates whose shapes were not chosen by the data, and so are tested."""
     regressions, ipm = rates.regressions, rates.ipm
-    checked = {f"{name}_straight": _straight(r) for name, r in regressions.items() if not r.flat}
-    checked |= _growth_residuals(regressions["growth"])
-    checked["few_evicted"] = Check(not ipm.warnings, evicted=ipm.evicted)
-    share = outside(regressions["survival"].size, ipm.bounds)
+    checked = {
+        f"{name}_straight": _straight(regression)
+        for name, regression in regressions.items()
+        if name in lines and not regression.flat
+    }
+    growth = regressions["growth"]
+    if growth.residuals.std() >= 1e-9 * growth.size.std():
+        if "scatter" in lines:
+            checked["growth_variance_even"] = _even_scatter(growth)
+        variances = rates.curves.curves["scatter"].best.fitted
+        checked["growth_normal"] = _normal(growth.residuals / np.sqrt(variances))
+    if not rates.is_floored:
+        checked["few_evicted"] = Check(not ipm.warnings, evicted=ipm.evicted)
+    share = share_outside(regressions["survival"].size, ipm.bounds)
     checked["bounds_hold_the_data"] = Check(share <= 0.05, outside=share)
     if mesh := attempt(ipm.check_mesh):
         fine = mesh.growth_rate < 1e-3 and mesh.demographic_variance < 0.02
@@ -145,10 +172,6 @@ def of_sizes(rates: SizeRates) -> dict[str, Check]:
             fine, lambda_change=mesh.growth_rate, variance_change=mesh.demographic_variance
         )
     return checked
-
-
-def outside(sizes: FloatArray, bounds: Sequence[float]) -> float:
-    return float(np.mean((sizes < bounds[0]) | (sizes > bounds[1])))
 
 
 def _score_test(
@@ -189,16 +212,18 @@ def _straight(regression: Regression) -> Check:
     return Check(p >= LEVEL, p=p)
 
 
-def _growth_residuals(growth: Regression) -> dict[str, Check]:
+def _even_scatter(growth: Regression) -> Check:
     residuals, x = growth.residuals, growth.size
-    if residuals.std() < 1e-9 * x.std():
-        return {}
-    z, small = residuals / residuals.std(), x <= np.median(x)
-    p = _score_test(z**2 - 1, x - x.mean())
+    small = x <= np.median(x)
+    p = _score_test((residuals / residuals.std()) ** 2 - 1, x - x.mean())
     low, high = (residuals[half].std() if half.any() else np.nan for half in (small, ~small))
-    even = Check(p >= LEVEL, sd_small=low, sd_large=high, p=p)
+    return Check(p >= LEVEL, sd_small=low, sd_large=high, p=p)
+
+
+def _normal(residuals: FloatArray) -> Check:
+    """Make the test of Jarque and Bera (1980). A slight departure passes, however clear."""
+    z = residuals / residuals.std()
     skewness, kurtosis = (z**3).mean(), (z**4).mean() - 3
-    p = float(np.exp(-x.size / 12 * (skewness**2 + kurtosis**2 / 4)))  # Jarque and Bera (1980)
+    p = float(np.exp(-z.size / 12 * (skewness**2 + kurtosis**2 / 4)))
     normal = p >= LEVEL or (abs(skewness) < 0.3 and abs(kurtosis) < 0.5)
-    shape = Check(normal, skewness=skewness, kurtosis=kurtosis, p=p)
-    return {"growth_variance_even": even, "growth_normal": shape}
+    return Check(normal, skewness=skewness, kurtosis=kurtosis, p=p)

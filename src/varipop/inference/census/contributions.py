@@ -8,11 +8,13 @@ al. 2011, eqs. 7 and 8), with u the stable structure:
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, Mask, ratio
 from varipop.inference.census.records import CensusRecords
+from varipop.inference.census.site_effects import SiteEffects
 from varipop.inference.census.vital_rates import VitalRates, within_years
 from varipop.inference.census.year_effects import YearEffects
 
@@ -23,8 +25,10 @@ class Contributions:
     years: YearEffects
     residuals: FloatArray  # of each record's contribution from its expectation; NaN if unknown
     classes: IntArray  # of each record
-    numbers: FloatArray  # alive at the start of each of the years
-    shared_error: FloatArray  # the covariance of that number's error with the year's effect's
+    numbers: FloatArray  # alive at the start of each of the years, over the last census's sites
+    numbers_are_density: bool  # they follow the population, and not only a sample or a cohort
+    shared_error: FloatArray  # the covariance of that number's error with each part of the year's
+    sites: SiteEffects | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +41,15 @@ class _Part:
     usual: float  # its mean in a settled population
 
 
+@dataclass(frozen=True)
+class _Cells:
+    """A division of the records and of the recruits, as by year."""
+
+    of_record: IntArray
+    of_recruit: IntArray
+    count: int
+
+
 def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     """Split each contribution into the parts of survival and offspring, and sum their variances."""
     census = _Census(records, model)
@@ -46,15 +59,32 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     covariance = census.covariance(survival.residuals, offspring.residuals).clip(-limit, limit)
     demographic = float(census.shares @ (survival.variance + offspring.variance + 2 * covariance))
     years = census.year_effects(survival, offspring, covariance)
-    numbers = np.bincount(records.step, records.frequency)[years.steps].astype(float)
+    numbers = on_last_sites(records, records.frequency.astype(float))[years.steps]
     return Contributions(
         demographic_variance=max(demographic, 0),
         years=years,
         residuals=survival.residuals + np.nan_to_num(offspring.residuals),
         classes=census.classes,
         numbers=numbers,
-        shared_error=np.zeros_like(numbers),
+        numbers_are_density=records.recruit_step.size > 0,
+        shared_error=np.zeros_like(years.parts),
+        sites=census.site_effects(survival, offspring, covariance) if records.sites[1:] else None,
     )
+
+
+def on_last_sites(records: CensusRecords, stands_for: FloatArray) -> FloatArray:
+    """Return the number alive at each census, as if the last one's sites had always been searched.
+
+    Where sites join or leave, each change is measured on those that both censuses share.
+    """
+    alive, stayed, returned = (
+        np.bincount(records.step, stands_for * chosen, len(records.labels))
+        for chosen in (True, records.watched, ~records.founder)
+    )
+    comparable = (stayed[:-1] > 0) & (returned[1:] > 0)
+    widening = ratio(stayed[:-1] * alive[1:], alive[:-1] * returned[1:])
+    since = np.append(np.where(comparable, widening, 1), 1)[::-1].cumprod()[::-1]
+    return np.asarray(alive * since)
 
 
 class _Census:
@@ -125,23 +155,11 @@ class _Census:
     ) -> YearEffects:
         """A year's effect is its departure from expectation, in proportion, through each part."""
         records = self.records
-        # Each record has the weight that it has in the pooled λ. The first axis is the part.
-        of_parents = records.exposed if records.shared else self._weights(records.exposed)
-        weights = np.array([self._weights(records.known), of_parents], np.float64)
-        expected = self._step_sums(weights * [survival.expected, offspring.expected])
-        departure = self._step_sums(weights * [survival.residuals, offspring.residuals])
-        if records.shared:
-            departure[1] = self._value_recruited() - expected[1]
+        cells = _Cells(records.step, records.recruit_step, len(records.labels))
+        expected, departure = self._totals(survival, offspring, cells)
         usual = np.array([[survival.usual], [offspring.usual]], np.float64)
         scale = ratio(usual, expected)
-
-        on_survival, on_offspring = weights * scale[:, records.step]
-        variances = (
-            on_survival**2 * survival.variance[self.classes]
-            + on_offspring**2 * offspring.variance[self.classes]
-            + 2 * on_survival * on_offspring * covariance[self.classes]
-        )
-        sampling = self._step_sums(variances[None])[0]
+        errors = self._errors(survival, offspring, covariance, scale, cells)
 
         complete = ((expected > 1e-12) | (usual < 1e-12)).all(axis=0) & (scale > 0).any(axis=0)
         steps = np.flatnonzero(complete)
@@ -150,16 +168,83 @@ class _Census:
         return YearEffects(
             steps=steps,
             parts=(scale * departure).T[steps],
-            sampling=np.maximum(sampling[steps], 1e-12),
+            errors=errors[steps],
             weights=ratio(shares, shares.sum()),
         )
 
-    def _value_recruited(self) -> FloatArray:
+    def site_effects(
+        self, survival: _Part, offspring: _Part, covariance: FloatArray
+    ) -> SiteEffects:
+        """Likewise for each site, once the effects of the years in which it was seen are removed.
+
+        Its error is widened by as much as sites differ from year to year beyond chance.
+        """
         records = self.records
-        values = np.nan_to_num(
-            self._at(records.recruit_state, self.value), nan=self.offspring_value
+        sites, steps = len(records.sites) + 1, len(records.labels)  # the last is for no site
+        site, recruit_site = records.site % sites, records.recruit_site % sites
+        visits = _Cells(
+            site * steps + records.step, recruit_site * steps + records.recruit_step, sites * steps
         )
-        return np.asarray(np.bincount(records.recruit_step, values, len(records.labels)), float)
+        expected, departure = (
+            total.reshape(2, sites, steps)[:, :-1]
+            for total in self._totals(survival, offspring, visits)
+        )
+        of_year = ratio(departure.sum(axis=1), expected.sum(axis=1))[:, None]
+        departure = departure - of_year * expected
+        expected = expected * (1 + of_year)
+        usual = np.array([[survival.usual], [offspring.usual]], np.float64)
+        scale = ratio(usual, expected.sum(axis=2))
+        of_site = ratio(departure.sum(axis=2), expected.sum(axis=2))[..., None]
+        left = (scale[..., None] * (departure - of_site * expected)).sum(axis=0)
+
+        places = _Cells(site, recruit_site, sites)
+        with_no_site = np.pad(scale, [(0, 0), (0, 1)])
+        errors = self._errors(survival, offspring, covariance, with_no_site, places)
+        sampling = errors[:-1].sum(axis=(1, 2))
+        seen = np.count_nonzero(expected[0], axis=1)
+        by_chance = (1 - ratio(1, seen))[sampling > 0].sum() * (1 - 1 / seen.size)
+        widening = ratio(ratio((left**2).sum(axis=1), sampling).sum(), by_chance)
+        return SiteEffects(
+            parts=(usual * of_site[..., 0]).T,
+            sampling=np.where(seen > 0, np.maximum(sampling, 1e-12) * max(widening, 1), np.inf),
+            weights=ratio(expected[0].sum(axis=1), expected[0].sum()),
+        )
+
+    @cached_property
+    def _record_weights(self) -> FloatArray:
+        """Each record has the weight that it has in the pooled λ. The first axis is the part."""
+        records = self.records
+        of_parents = records.exposed if records.shared else self._weights(records.exposed)
+        return np.array([self._weights(records.known), of_parents], np.float64)
+
+    def _totals(
+        self, survival: _Part, offspring: _Part, cells: _Cells
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return what was expected of each cell, and its departure from that, [part, cell]."""
+        records, weights = self.records, self._record_weights
+        expected = self._sums(weights * [survival.expected, offspring.expected], cells)
+        departure = self._sums(weights * [survival.residuals, offspring.residuals], cells)
+        if records.shared:
+            values = self._at(records.recruit_state, self.value)
+            values = np.nan_to_num(values, nan=self.offspring_value)
+            departure[1] = np.bincount(cells.of_recruit, values, cells.count) - expected[1]
+        return expected, departure
+
+    def _errors(
+        self,
+        survival: _Part,
+        offspring: _Part,
+        covariance: FloatArray,
+        scale: FloatArray,
+        cells: _Cells,
+    ) -> FloatArray:
+        """Return the covariance that chance gives each cell's scaled parts, [cell, part, part]."""
+        on_survival, on_offspring = self._record_weights * scale[:, cells.of_record]
+        of_survival = on_survival**2 * survival.variance[self.classes]
+        of_offspring = on_offspring**2 * offspring.variance[self.classes]
+        shared = on_survival * on_offspring * covariance[self.classes]
+        sums = self._sums(np.array([of_survival, shared, shared, of_offspring]), cells)
+        return sums.T.reshape(-1, 2, 2)
 
     def _weights(self, usable: Mask) -> FloatArray:
         """Divide each class's share of a settled population among its usable records."""
@@ -175,9 +260,7 @@ class _Census:
     def _class_means(self, values: FloatArray, usable: Mask) -> FloatArray:
         return ratio(self._class_sums(np.where(usable, values, 0)), self._class_sums(usable))
 
-    def _step_sums(self, rows: FloatArray) -> FloatArray:
-        """Sum the known values of each row, from [row, record] to [row, step]."""
-        records = self.records
-        weighted = records.frequency * np.nan_to_num(rows)
-        sums = [np.bincount(records.step, row, len(records.labels)) for row in weighted]
-        return np.array(sums, float)
+    def _sums(self, rows: FloatArray, cells: _Cells) -> FloatArray:
+        """Sum the known values of each row, from [row, record] to [row, cell]."""
+        weighted = self.records.frequency * np.nan_to_num(rows)
+        return np.array([np.bincount(cells.of_record, row, cells.count) for row in weighted], float)

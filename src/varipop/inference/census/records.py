@@ -24,6 +24,7 @@ _OF_EACH = (  # the fields that have a value for each record
     "frequency",
     "watched",
     "founder",
+    "site",
 )
 
 
@@ -81,6 +82,12 @@ class CensusRecords:
         if it was censored, it is no parent of that step's recruits.
     founder : array_like of bool, optional
         Whether its site was not visited at the census before, though others were.
+    sites : sequence of str, optional
+        The names of the sites, which may differ in their rates.
+    site, recruit_site : array_like of int, optional
+        The position in `sites` of each record, and of each recruit. It is −1 if that is unknown.
+    females_only : bool, optional
+        Whether the males of a census of both sexes were left out.
     """
 
     individual: Any
@@ -107,12 +114,19 @@ class CensusRecords:
     frequency: Any = 1
     watched: Any = True
     founder: Any = False
+    sites: Sequence[str] = ()
+    site: Any = -1
+    recruit_site: Any = -1
+    females_only: bool = False
 
     def __post_init__(self) -> None:
         amounts = dict.fromkeys(("state", "survived", "next_state", "offspring"), float)
-        whole = dict.fromkeys(("step", "row", "frequency", "watched", "founder"), int)
+        whole = dict.fromkeys(("step", "row", "frequency", "watched", "founder", "site"), int)
         set_columns(self, individual=str, **whole, **amounts)
-        set_columns(self, recruit_step=int, recruit_state=float)
+        set_columns(self, recruit_step=int, recruit_state=float, recruit_site=int)
+        for name in ("site", "recruit_site"):
+            places = getattr(self, name)
+            require((places >= -1) & (places < len(self.sites)), name, "a position in `sites`")
         require_steps(self.step)
         require(~np.isnan(self.state), "state", "known")
         require(np.isin(self.survived[self.known], (0, 1)), "survived", "1, 0 or NaN")
@@ -199,6 +213,17 @@ class CensusRecords:
     def keeps_its_sites(self) -> bool:
         """Whether the numbers recorded follow the population, with no site joining or leaving."""
         return bool(self.watched.all() and not self.founder.any())
+
+    @property
+    def immigrants(self) -> FloatArray:
+        """For each step, the newcomers that were said not to be recruits."""
+        steps = len(self.labels)
+        if not (self.recruits_named and self._continued.any()):
+            return np.zeros(steps)
+        is_new = (np.diff(self.individual, prepend=-1) > 0) & (self.step > 0)
+        is_new &= ~self.founder & self.searched[self.step - 1]
+        newcomers = np.bincount(self.step[is_new] - 1, self.frequency[is_new], steps)
+        return np.asarray(newcomers - np.bincount(self.recruit_step, minlength=steps)).clip(0)
 
     @property
     def animals(self) -> IntArray:

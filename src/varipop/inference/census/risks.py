@@ -5,12 +5,20 @@ from typing import Any
 
 import pandas as pd
 
+from varipop._core.features import Feature
 from varipop.inference import extinction
 from varipop.inference.census import CensusFit
+from varipop.inference.effects import Outlook, outlooks_without
 from varipop.inference.extinction import Extinction, Risk
 from varipop.inference.fit import attempt
 from varipop.inference.forecast import Forecast
 from varipop.models.environment import Estimate
+
+_NO_FORECAST = {
+    "no_recruits": "no births were recorded",
+    "matches_head_count": "the rates do not explain the growth of the head count",
+    "enough_for_each_rate": "there are too few recaptures",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,16 @@ class Risks:
     layers: dict[str, LayerEffect]
     present: Risk | None  # in the present climate, if the answer's is another
     sensitivity: pd.DataFrame | None  # to the drivers
+    without: dict[Feature, Outlook]  # each feature of the years and the sites
+    without_seeds: Outlook | None
+
+
+def reasons_to_withhold(fit: CensusFit) -> dict[str, str]:
+    """Return, by code, whatever shows that the fitted rates cannot carry a forecast."""
+    failed = {code for code, check in fit.diagnostics.items() if check.passed is False}
+    if not fit.life_cycle.fertility.any():
+        failed.add("no_recruits")
+    return {code: reason for code, reason in _NO_FORECAST.items() if code in failed}
 
 
 def assess(fit: CensusFit, question: dict[str, Any], climate: dict[str, Any]) -> Risks:
@@ -58,4 +76,11 @@ def assess(fit: CensusFit, question: dict[str, Any], climate: dict[str, Any]) ->
         present = extinction.simulated(fit.forecast(**question).risk_by_draw())
     drivers = attempt(lambda: fit.drivers)
     sensitivity = attempt(lambda: drivers.risk_sensitivity(**question)) if drivers else None
-    return Risks(answer, effects, present, sensitivity)
+
+    def lacking(part: str) -> Forecast:
+        return fit.forecast(**paired, **climate, without=part)
+
+    without_seeds = Outlook.of(lacking("seed_bank")) if fit.seed_bank else None
+    return Risks(
+        answer, effects, present, sensitivity, outlooks_without(fit, lacking), without_seeds
+    )

@@ -1,9 +1,11 @@
 """Choose whether size is modelled as it was measured, or as its logarithm."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from varipop._core.arrays import FloatArray
 from varipop._core.errors import OptionError
 from varipop.inference.census.records import CensusRecords
 
@@ -38,3 +40,7 @@ def on_log_scale(
 
 def _least(records: CensusRecords) -> float:
     return float(np.nanmin(np.concatenate([records.state, records.next_state, records.entry])))
+
+
+def share_outside(sizes: FloatArray, bounds: Sequence[float]) -> float:
+    return float(np.mean((sizes < bounds[0]) | (sizes > bounds[1])))

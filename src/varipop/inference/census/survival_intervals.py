@@ -8,8 +8,13 @@ from varipop.inference.intervals import wilson
 from varipop.inference.meta_regression import paule_mandel
 
 
-def survival_intervals(records: CensusRecords, weights: FloatArray, seed: int) -> FloatArray:
-    """Return Wilson's interval for each stage, widened by that stage's own variation in time."""
+def survival_intervals(
+    records: CensusRecords, weights: FloatArray, seed: int, runs: FloatArray | None = None
+) -> FloatArray:
+    """Return Wilson's interval for each stage, widened by that stage's own variation in time.
+
+    `runs` are draws of the factor by which runs of like years raise the variance of their mean.
+    """
     rng, size = np.random.default_rng([seed, 2]), len(records.stages)
     fates, alive = records.fates_by_step()
     shares = ratio(fates * weights, (fates @ weights)[:, None])
@@ -20,6 +25,8 @@ def survival_intervals(records: CensusRecords, weights: FloatArray, seed: int) -
         each = fates[j, seen]
         chi_squares = rng.chisquare(each.size - 1, 4_000)
         among_years = paule_mandel(alive[j, seen] / each, binomial / each, chi_squares)
+        if runs is not None:
+            among_years *= np.resize(runs, among_years.size)
         widening = np.sqrt(1 + among_years * (shares[j] ** 2).sum() * n[j] / binomial)
         z[j] = np.quantile(np.abs(widening * rng.standard_normal(widening.size)), 0.95)
     return wilson(p, z, n)

@@ -8,8 +8,6 @@ from scipy import special
 from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop.inference.meta_regression import paule_mandel
 
-_GRID = 500  # values of σe
-
 
 @dataclass(frozen=True)
 class YearEffects:
@@ -17,12 +15,19 @@ class YearEffects:
 
     steps: IntArray
     parts: FloatArray  # [step, through survivors or through offspring]
-    sampling: FloatArray  # the variance that chance among individuals gives each departure
+    errors: (
+        FloatArray  # the covariance that chance among individuals gives them, [step, part, part]
+    )
     weights: FloatArray  # each step's share of the estimated rates
 
     @property
     def effects(self) -> FloatArray:
         return np.asarray(self.parts.sum(axis=1))
+
+    @property
+    def sampling(self) -> FloatArray:
+        """The variance that chance among individuals gives each of the `effects`."""
+        return np.asarray(np.maximum(self.errors.sum(axis=(1, 2)), 1e-12))
 
     def variance(self) -> float:
         """Return σe², corrected for sampling error and cut off at zero."""
@@ -36,22 +41,6 @@ class YearEffects:
         chi_squares = special.chdtri(self.steps.size - 1, [0.025, 0.975])
         low, high = paule_mandel(self.effects, self.sampling, chi_squares)
         return (float(low), float(high)) if high > 0 else (np.nan, np.nan)
-
-    def draw_variances(self, rng: np.random.Generator, count: int, usual_sd: float) -> FloatArray:
-        """Draw σe² from its posterior, under a half-Cauchy prior on σe.
-
-        A few years that happen to look alike then do not prove that years never differ, and two or
-        three do not allow swings that no population has. `usual_sd` is the prior's median.
-        """
-        sds = usual_sd * np.geomspace(1e-3, 1e3, _GRID)
-        precision = 1 / (sds[:, None] ** 2 + self.sampling)
-        information = precision.sum(axis=1)
-        means = precision @ self.effects / information
-        squares = (precision * (self.effects - means[:, None]) ** 2).sum(axis=1)
-        restricted = (np.log(precision).sum(axis=1) - np.log(information) - squares) / 2
-        prior = sds / (usual_sd**2 + sds**2)  # of ln σe, in which the grid is even
-        weights = special.softmax(restricted + np.log(prior))
-        return np.asarray(np.interp(rng.random(count), weights.cumsum() - weights / 2, sds) ** 2)
 
     def pattern(self, most: int) -> FloatArray:
         """Return the parts of up to `most` typical years, with mean 0 and a total variance of 1."""

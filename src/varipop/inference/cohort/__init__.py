@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 
 from varipop._core.display import Axes, draw
+from varipop._core.features import Feature
 from varipop._core.options import takes
 from varipop._core.options.cohort import GrowthModel, Projection
 from varipop._core.words import count
+from varipop.inference.candidates import Candidate, Support, chosen_outright
 from varipop.inference.cohort import checks, comparison, projection, variation
 from varipop.inference.cohort.comparison import ModelComparison
 from varipop.inference.cohort.measurements import Measurements, Steps, steps_of
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.inference.cohort.variation import Variation
 from varipop.inference.fit import Check, Fit, attempt, estimates
+from varipop.inference.intervals import mixed
 from varipop.inference.records import refusal
 from varipop.models.errors import UndeterminedError
 
@@ -86,7 +89,7 @@ class GrowthFit(GrowthRegression, Fit):
     residual_sd : float
         The SD of the noise in growth, per unit of time.
     error_sd : float
-        The SD of measurement error that was corrected for: stated, or estimated by instruments.
+        The SD of measurement error that was corrected for: stated or estimated, or else 0.
     individuals : int
         The number of individuals that the fit rests on.
     measurements : Measurements
@@ -94,8 +97,34 @@ class GrowthFit(GrowthRegression, Fit):
     """
 
     def __init__(self, steps: Steps, options: GrowthModel) -> None:
-        super().__init__(steps, options.error_sd or 0.0, instruments=options.instruments)
         self.measurements, self._seed = steps.data, options.seed
+        self._rivals: list[GrowthRegression] = []
+        is_stated = options.instruments or options.error_sd is not None
+        if options.instruments or options.error_sd:
+            self.support = chosen_outright(Feature.MEASUREMENT_ERROR)
+        elif not (is_stated or options.is_plain):
+            self._compare_errors(steps)
+        super().__init__(
+            steps,
+            options.error_sd or 0.0,
+            instruments=options.instruments,
+            error_fitted=bool(self._rivals and self.support.supported),
+        )
+
+    @cached_property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """The 95% intervals. Unless the error was stated, they allow for it and for none."""
+        intervals = super().intervals
+        if not self._rivals:
+            return intervals
+        for key in ("alpha", "beta", "residual_sd"):
+            ends = np.array([rival.intervals[key] for rival in self._rivals])
+            low, high = mixed(ends, self.support.weights)
+            intervals[key] = (
+                min(intervals[key][0], max(low, ends.min())),
+                max(intervals[key][1], high),
+            )
+        return intervals
 
     @cached_property
     def diagnostics(self) -> dict[str, Check]:
@@ -186,6 +215,13 @@ class GrowthFit(GrowthRegression, Fit):
             The axes that were drawn on.
         """
         return draw("cohort.memory", self, ax)
+
+    def _compare_errors(self, steps: Steps) -> None:
+        exact = GrowthRegression(steps)
+        if with_error := attempt(lambda: GrowthRegression(steps, error_fitted=True)):
+            self._rivals = [exact, with_error]
+            error = Candidate((Feature.MEASUREMENT_ERROR,), with_error.evidence_of_error)
+            self.support = Support([Candidate(), error])
 
     def _heading(self) -> str:
         data = self.measurements

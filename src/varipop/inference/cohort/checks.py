@@ -68,8 +68,7 @@ def _no_deciding_value(fit: GrowthRegression) -> Check:
     for held in filter(np.any, suspects):
         rest = replace(data, **{name: getattr(data, name)[~held] for name in fields})
         own = steps_of(rest, by_interval=not np.array_equal(steps.cell, data.group))
-        error_sd = 0.0 if fit.instruments else fit.error_sd
-        if refit := attempt(partial(GrowthRegression, own, error_sd, instruments=fit.instruments)):
+        if refit := attempt(partial(fit.refitted, own)):
             refits.append((refit, int(held.argmax())))
     if not refits:
         return Check(True)

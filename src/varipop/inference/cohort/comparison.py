@@ -145,13 +145,10 @@ def matrix_error(
 
     whole, individual, left_out = log_ratio(fit), fit.steps.data.individual, []
     block = np.unique(individual[fit.rows]).searchsorted(individual) % _BLOCKS
-    stated = 0.0 if fit.instruments else fit.error_sd
     for b in track(np.unique(block[fit.rows]), "Interval of the matrix’s error"):
         some = replace(fit.steps, growth=np.where(block == b, np.nan, fit.steps.growth))
         try:
-            left_out.append(
-                [log_ratio(GrowthRegression(some, stated, instruments=fit.instruments))]
-            )
+            left_out.append([log_ratio(fit.refitted(some))])
         except UndeterminedError:
             left_out.append([np.nan])
     ends = Jackknife(np.array([whole]), np.array(left_out)).interval(0)

@@ -128,3 +128,10 @@ def _commonest(keys: IntArray, values: IntArray, size: int) -> IntArray:
     commonest = np.full(size, -1)
     commonest[known] = pairs[first] % base
     return commonest
+
+
+def error_loads(steps: Steps, rows: IntArray) -> FloatArray:
+    """Return how the errors of three measurements enter size, previous growth and growth."""
+    last, this = 1 / steps.duration[rows - 1], 1 / steps.duration[rows]
+    zero, one = np.zeros(rows.size), np.ones(rows.size)
+    return np.array([[zero, -last, zero], [one, last, -this], [zero, zero, this]])

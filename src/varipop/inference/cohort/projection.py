@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, cell_means, centred, ratio
-from varipop.inference.cohort.regression import GrowthRegression, error_loads
+from varipop.inference.cohort.measurements import error_loads
+from varipop.inference.cohort.regression import GrowthRegression
 from varipop.models import size_matrix
 from varipop.models.errors import UndeterminedError
 

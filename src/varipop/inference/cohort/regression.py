@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, IntArray
-from varipop.inference.cohort.measurements import Steps
+from varipop.inference.cohort import error_likelihood
+from varipop.inference.cohort.measurements import Steps, error_loads
 from varipop.inference.growth_regression import regress
 
 
 class GrowthRegression:
-    """Least squares, corrected for a stated error or by two earlier sizes."""
+    """Least squares, corrected for a stated error or by two earlier sizes; or a fitted error."""
 
-    def __init__(self, steps: Steps, error_sd: float = 0.0, *, instruments: bool = False) -> None:
-        self.steps, self.instruments = steps, instruments
+    def __init__(
+        self,
+        steps: Steps,
+        error_sd: float = 0.0,
+        *,
+        instruments: bool = False,
+        error_fitted: bool = False,
+    ) -> None:
+        self.steps, self.instruments, self.error_fitted = steps, instruments, error_fitted
+        self._stated_error = error_sd
         self.rows = rows = steps.with_history(3 if instruments else 1)
         self.individuals, size = np.unique(steps.data.individual[rows]).size, steps.data.size
         # These were measured too early to share an error with size, growth or previous growth.
@@ -21,8 +29,31 @@ class GrowthRegression:
             *(steps.growth[rows], steps.cell[rows], steps.data.individual[rows]),
             *(error_loads(steps, rows), error_sd, [values[rows] for values in earlier]),
         )
+        #: The log of the Bayes factor for an error that was fitted, by Schwarz's criterion.
+        self.evidence_of_error = 0.0
+        if error_fitted:
+            fit = error_likelihood.fit(steps, rows)
+            self.jackknife = fit.jackknife
+            self.evidence_of_error = fit.log_likelihood_ratio - np.log(fit.individuals) / 2
         self.alpha, self.beta = self.jackknife.estimate[:2].tolist()
         self.residual_sd, self.error_sd = np.sqrt(self.jackknife.estimate[2:].clip(0)).tolist()
+
+    def refitted(self, steps: Steps) -> "GrowthRegression":
+        """Fit other steps by the same method.
+
+        Parameters
+        ----------
+        steps : Steps
+            The data.
+
+        Returns
+        -------
+        GrowthRegression
+            Their estimates.
+        """
+        return GrowthRegression(
+            steps, self._stated_error, instruments=self.instruments, error_fitted=self.error_fitted
+        )
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
@@ -36,12 +67,7 @@ class GrowthRegression:
             return sd - (high - low) / (4 * sd), sd + (high - low) / (4 * sd)
 
         slopes = {"alpha": self.jackknife.interval(0), "beta": self.jackknife.interval(1)}
-        error = {"error_sd": root(3, self.error_sd)} if self.instruments else {}
+        error = (
+            {"error_sd": root(3, self.error_sd)} if self.instruments or self.error_fitted else {}
+        )
         return slopes | {"residual_sd": root(2, self.residual_sd)} | error
-
-
-def error_loads(steps: Steps, rows: IntArray) -> FloatArray:
-    """Return how the errors of three measurements enter size, previous growth and growth."""
-    last, this = 1 / steps.duration[rows - 1], 1 / steps.duration[rows]
-    zero, one = np.zeros(rows.size), np.ones(rows.size)
-    return np.array([[zero, -last, zero], [one, last, -this], [zero, zero, this]])

@@ -1,26 +1,29 @@
 """Estimate a population's trend, variance and risk of extinction from its counts alone."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.display import Axes, draw
-from varipop._core.errors import OptionError
+from varipop._core.features import Feature
 from varipop._core.options import takes
-from varipop._core.options.counts import CountsModel, CountsScenario
+from varipop._core.options.counts import CountsForecast, CountsModel
 from varipop._core.options.extinction import ForecastScenario
 from varipop._core.words import count
-from varipop.inference.counts import checks
+from varipop.inference.candidates import chosen_outright
+from varipop.inference.counts import checks, walk
+from varipop.inference.counts.counting import Miscounted
+from varipop.inference.counts.family import Family
+from varipop.inference.counts.prior import PRIOR, Prior
+from varipop.inference.counts.risk import CountRisk
 from varipop.inference.counts.series import CountSeries
-from varipop.inference.counts.walk import Changes
-from varipop.inference.fit import Check, Fit, Summarised, estimates
+from varipop.inference.fit import Check, Fit, estimates
 from varipop.inference.forecast import Forecast, History, planning, prior
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.inference.records import refusal
-from varipop.models import random_walk
+from varipop.models import wandering
 from varipop.models.diffusion import Diffusion
 from varipop.models.draws import Draws
 from varipop.models.errors import UndeterminedError
@@ -28,8 +31,7 @@ from varipop.models.population import Population
 
 __all__ = ["CountFit", "CountRisk", "CountSeries", "fit"]
 
-_MOST_WITH_ERROR = 500  # counts
-_WILDEST = 25.0  # of μ and σ² in a step
+_LEVELS = (0.025, 0.975)
 
 
 @takes(CountsModel)
@@ -58,145 +60,72 @@ def fit(series: CountSeries, options: CountsModel) -> "CountFit":
     return CountFit(series, options)
 
 
-@dataclass(repr=False)
-class CountRisk(Summarised):
-    """The risk of extinction of a counted population, as `CountFit.extinction` returns it.
-
-    Attributes
-    ----------
-    start, threshold : float
-        The number at step 0, and that at which the population is extinct.
-    curve : ndarray
-        The chance, given the counts, of having been at or below that by each step from 0.
-    interval : tuple of float
-        The ends between which `probability` lies in 95% of the draws.
-    curve_at_estimate : ndarray
-        The same chance in the diffusion of Dennis et al. (1991), which takes the estimates as exact
-        and also notices a dip between two steps.
-    forecast : Forecast
-        The runs behind `curve`, of which more can be asked.
-    """
-
-    start: float
-    threshold: float
-    curve: FloatArray
-    interval: tuple[float, float]
-    curve_at_estimate: FloatArray
-    forecast: Forecast
-
-    @property
-    def probability_at_estimate(self) -> float:
-        """The diffusion's probability by the last step, which is what other packages give."""
-        return float(self.curve_at_estimate[-1])
-
-    @property
-    def probability(self) -> float:
-        """The chance of extinction by the last step, given the data: the mean over the draws."""
-        return float(self.curve[-1])
-
-    def summary(self) -> pd.DataFrame:
-        """Tabulate the probability of extinction by the last step.
-
-        Returns
-        -------
-        DataFrame
-            The rows `diffusion` and `at_estimate`, with the columns `estimate`, `low` and `high`.
-        """
-        values = {"diffusion": self.probability, "at_estimate": self.probability_at_estimate}
-        return estimates(values, {"diffusion": self.interval})
-
-    def plot(self, ax: Axes = None) -> Axes:
-        """Draw the risk against time, with its band.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, in a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes that were drawn on.
-        """
-        return draw("counts.extinction", self, ax)
-
-    def _heading(self) -> str:
-        fall = f"from {self.start:,.6g} to {self.threshold:,.10g}"
-        return f"Chance of falling {fall} within {self.forecast.horizon}"
-
-
 class CountFit(Fit):
-    """A random walk of ln N that was fitted to counts. `varipop.fit_counts` and `fit` make these.
+    """A model of ln N that was fitted to counts. `varipop.fit_counts` and `fit` make these.
 
     Attributes
     ----------
     mu, sigma2 : float
-        The mean and variance of the change in ln N over one step. With a demographic variance they
-        are those of a large population.
+        The mean and variance of the change in ln N over one step. If the drift has changed, μ is
+        the latest. With a stated demographic variance they are those of a large population.
     observation_sd : float
         The SD of the error in ln count: as stated or estimated, or else 0.
     intervals : dict
         The 95% intervals, by the names in `summary`.
+    changed_at : float or None
+        When the drift changed, if it clearly did.
     series : CountSeries
         The data.
     """
 
-    def __init__(self, series: CountSeries, options: CountsModel) -> None:
+    def __init__(self, series: CountSeries, options: CountsModel, beliefs: Prior = PRIOR) -> None:
         if options.observation_error is None and series.error.any():
-            options = replace(options, observation_error=min(series.usual_error, 3))
-        self.series, self._options = series, options
-        self._changes = changes = Changes(series, options.demographic_variance)
-        error, rng = options.observation_error, np.random.default_rng(options.seed)
-        plain = Changes(series, 0.0).regression(0)
-        if max(abs(plain.slopes[0]), plain.variance) > _WILDEST:
-            cause = "the counts change by many powers of ten in a step"
-            raise refusal(cause, "Check the counts, and that the times are in steps such as years")
-        if changes.luck.max() > 1:
-            cause = f"it is too large for a count of {series.count.min():g} to follow a diffusion"
-            raise OptionError(
-                "demographic_variance", cause, "Leave out the smallest counts, or omit it"
-            )
-        self._scattered = plain.variance > 0
-        if error and series.time.size > _MOST_WITH_ERROR:
-            cause = f"it is limited to {_MOST_WITH_ERROR} counts"
-            raise OptionError("observation_error", cause, "Omit it, or use part of the series")
-        if error == "estimate" and (
-            series.intervals.size < checks.LEAST_STEPS or not self._scattered
-        ):
-            cause = (
-                f"estimating it needs {checks.LEAST_STEPS + 1} counts that scatter about their "
-                "trend"
-            )
-            raise OptionError("observation_error", cause, "Give its SD, or omit it")
-        estimated = error == "estimate"
-        self._walk = walk = (
-            changes.estimating_error(rng) if estimated else changes.given_error(error or 0.0, rng)
-        )
-        self.mu, self.sigma2, self.observation_sd = walk[:3]
-        growth = np.exp((walk.draws["mu"] + walk.draws["sigma2"] / 2).clip(max=700))
-        self.intervals = walk.intervals | {"lambda": tuple(np.quantile(growth, [0.025, 0.975]))}
+            options = replace(options, observation_error=float(min(series.usual_error, 3)))
+        self.series = series
+        self._options = options
+        self._changes = walk.Changes(series, options.demographic_variance or 0.0)
+        self._scattered = walk.scatters(series)
+        self.changed_at: float | None = None
+        has_zeros = not series.count.all()
+        if has_zeros and options.is_plain:
+            cause = "a count of 0 has no logarithm, which the plain model needs"
+            raise refusal(cause, "Omit `model`")
+        self._plain = None if has_zeros else walk.fitted(self._changes, options)
+        if self._plain:
+            self.mu, self.sigma2 = self._plain.mu, self._plain.sigma2
+            self.observation_sd = self._plain.error_sd
+            self.intervals = self._plain.intervals | {"lambda": _growth_interval(self._plain.draws)}
+        self._family = None
+        if self._scattered and not options.is_plain:
+            self._family = Family(series, options, beliefs)
+            self.support = self._family.support
+            self._take_estimates(self._family)
+        elif options.observation_error:
+            self.support = chosen_outright(Feature.COUNTING_ERROR)
 
     @property
     def diffusion(self) -> Diffusion:
         """The fitted model, which also gives times to extinction and quantiles of size."""
         large = Diffusion.from_log_scale(self.mu, self.sigma2)
-        return replace(large, demographic_variance=self._options.demographic_variance)
+        return replace(large, demographic_variance=self._changes.demographic_variance)
 
     @cached_property
     def diagnostics(self) -> dict[str, Check]:
         """The checks, each a dictionary of statistics with an attribute `passed`."""
         series, steps = self.series, self.series.intervals.size
-        checked = {
-            "enough_years": Check(steps >= ENOUGH_YEARS, years=steps),
-            "no_deciding_value": checks.no_deciding_value(series),
-            "no_density_dependence": checks.no_density_dependence(
-                self._changes, self._walk, self._options.seed
-            ),
-            "no_trend": checks.no_trend(series),
-        }
+        checked = {"enough_years": Check(steps >= ENOUGH_YEARS, years=steps)}
+        if self._plain is None:
+            return checked
+        checked["no_deciding_value"] = checks.no_deciding_value(series)
+        if not self._options.is_plain:  # the default fits what the rest would look for
+            return checked
+        checked["no_density_dependence"] = checks.no_density_dependence(
+            self._changes, self._plain, self._options.seed
+        )
+        checked["no_trend"] = checks.no_trend(series)
         if self._options.observation_error is None:
             checked["no_observation_error"] = Check()
-            if self._scattered and checks.LEAST_STEPS <= steps < _MOST_WITH_ERROR:
+            if self._scattered and walk.LEAST_STEPS <= steps < walk.MOST_WITH_ERROR:
                 p = self._changes.evidence_of_error()
                 checked["no_observation_error"] = Check(p >= checks.LEVEL, p=p)
         return checked
@@ -210,12 +139,12 @@ class CountFit(Fit):
             The columns are `estimate`, and the `low` and `high` ends of its 95% interval.
         """
         values = {"mu": self.mu, "sigma2": self.sigma2, "lambda": self.diffusion.growth_rate}
-        if self._options.observation_error is not None:
+        if self.observation_sd or self._options.observation_error is not None:
             values["observation_sd"] = self.observation_sd
         return estimates(values, self.intervals)
 
-    @takes(CountsScenario)
-    def forecast(self, scenario: CountsScenario) -> Forecast:
+    @takes(CountsForecast)
+    def forecast(self, scenario: CountsForecast) -> Forecast:
         """Forecast the numbers and the risk. Nothing is fitted again.
 
         Parameters
@@ -231,9 +160,9 @@ class CountFit(Fit):
                 "the counts lie exactly on a line of constant growth, so they say nothing of chance"
             )
         horizon = planning.horizon(scenario.years, self.step_years)
-        start = np.array([scenario.start or self.series.count[-1]], float)
+        start = np.array([scenario.start or self.series.floored[-1]], float)
         plan = ForecastScenario(runs=scenario.runs, seed=scenario.seed, no_demographic_noise=True)
-        population = prior.weighed(self._population, horizon.step_years)
+        population = self._population(scenario, horizon.step_years)
         simulation = planning.simulation(population, start, plan, horizon.steps)
         from_last_count = scenario.start is None
         return Forecast(
@@ -241,11 +170,11 @@ class CountFit(Fit):
             horizon,
             np.nextafter(scenario.threshold, np.inf),  # to reach it is enough
             history=self._history() if from_last_count else None,
-            counting=partial(_miscounted, population.draws["error_sd"]),
+            counting=Miscounted(population.draws, self.series.resolution[-1]),
         )
 
-    @takes(CountsScenario)
-    def extinction(self, scenario: CountsScenario) -> CountRisk:
+    @takes(CountsForecast)
+    def extinction(self, scenario: CountsForecast) -> CountRisk:
         """Find the risk in that `forecast`, and that of the diffusion at the estimates.
 
         Parameters
@@ -267,12 +196,18 @@ class CountFit(Fit):
                 "are, and so gives no risk of extinction. Give that number as `start`, or a "
                 "`threshold` in the index's own units"
             )
-        forecast = self.forecast(**scenario.of(CountsScenario))
+        forecast = self.forecast(**scenario.of(CountsForecast))
         start = float(forecast.start[0])
         risk = forecast.risk_by_time()
-        at_estimate = self.diffusion.extinction_probability(
-            start, range(len(risk)), threshold=scenario.threshold
-        )
+        at_estimate = np.full(len(risk), np.nan)
+        if self._plain:
+            diffusion = replace(
+                Diffusion.from_log_scale(self._plain.mu, self._plain.sigma2),
+                demographic_variance=self._changes.demographic_variance,
+            )
+            at_estimate = diffusion.extinction_probability(
+                start, range(len(risk)), threshold=scenario.threshold
+            )
         return CountRisk(
             start=start,
             threshold=scenario.threshold,
@@ -312,17 +247,47 @@ class CountFit(Fit):
         """
         return draw("counts.density", self, ax)
 
-    @cached_property
-    def _population(self) -> Population:
-        draws = self._walk.draws
-        draws |= {name: draws[name].clip(-_WILDEST, _WILDEST) for name in ("mu", "sigma2")}
-        draws = draws.take(np.argsort(draws["mu"]))
-        rng = np.random.default_rng([self._options.seed, 2])
-        last_size = self._changes.last_size(draws, rng)
-        draws |= {"start_factor": last_size, "log_stochastic_growth": draws["mu"]}
-        estimate = Draws.single(mu=self.mu, sigma2=self.sigma2)
-        variance = self._options.demographic_variance
-        return random_walk.population_of(estimate, draws, variance)
+    def _take_estimates(self, family: Family) -> None:
+        """Keep the plain estimates unless the counts show more than the options stated.
+
+        Each interval is that of all the candidates, and also holds that of the estimates' own.
+        """
+        mixture = _intervals(family.of_all())
+        stated = {Feature.COUNTING_ERROR} if self._options.observation_error else set()
+        if self._plain is None or set(self.support.supported) != stated:
+            best = family.of_best()
+            # The mean change is unbiased under every feature but a change of drift.
+            if self._plain is None or Feature.TREND in self.support.supported:
+                self.mu = float(np.median(best["expected_mu"]))
+            self.sigma2 = float(np.median(best["sigma2"]))
+            self.observation_sd = float(np.median(best["observation_sd"]))
+            self.intervals = _intervals(best)
+            if not np.ptp(best["observation_sd"]):
+                del self.intervals["observation_sd"]
+            if Feature.TREND in self.support.supported:
+                self.changed_at = float(np.median(best["changed_at"]))
+        for key, ends in self.intervals.items():
+            estimate = self.diffusion.growth_rate if key == "lambda" else getattr(self, key)
+            held = [*ends, *mixture[key], estimate]
+            self.intervals[key] = np.nanmin(held), np.nanmax(held)
+
+    def _population(self, scenario: CountsForecast, step_years: float | None) -> Population:
+        luck = self._changes.demographic_variance
+        estimate = wandering.plain_walk(Draws.single(mu=self.mu, sigma2=self.sigma2), luck)
+        last_count = float(self.series.floored[-1])
+        if self._family:
+            start = scenario.start or 0
+            # Such a start says how many the counts stand for, and not that numbers have changed.
+            if start and (self.series.is_index or start > self.series.count.max()):
+                last_count = start
+            draws = self._family.draws(scenario.without or (), has_start=bool(start))
+            return wandering.population_of(estimate, draws, last_count)
+        assert self._plain
+        draws = walk.for_forecast(self._changes, self._plain, self._options.seed)
+        population = wandering.population_of(
+            estimate, wandering.plain_walk(draws, luck), last_count
+        )
+        return prior.weighed(population, step_years)
 
     def _history(self) -> History:
         step = self.step_years or 1.0
@@ -333,7 +298,12 @@ class CountFit(Fit):
         return f"{count(len(labels), 'count')} from {labels[0]} to {labels[-1]}"
 
 
-def _miscounted(
-    error_sd: FloatArray, sizes: FloatArray, draw: IntArray, rng: np.random.Generator
-) -> FloatArray:
-    return np.asarray(sizes * np.exp(error_sd[draw, None] * rng.standard_normal(sizes.shape)))
+def _growth_interval(draws: Draws) -> tuple[float, float]:
+    growth = np.exp((draws["mu"] + draws["sigma2"] / 2).clip(max=700))
+    return tuple(np.quantile(growth, _LEVELS))
+
+
+def _intervals(draws: Draws) -> dict[str, tuple[float, float]]:
+    names = ("mu", "sigma2", "observation_sd")
+    intervals = {name: tuple(np.quantile(draws[name], _LEVELS)) for name in names}
+    return intervals | {"lambda": _growth_interval(draws)}

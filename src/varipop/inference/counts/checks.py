@@ -5,11 +5,10 @@ from scipy import special
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop.inference.counts.series import CountSeries
-from varipop.inference.counts.walk import Changes, Walk
+from varipop.inference.counts.walk import LEAST_STEPS, Changes, Walk
 from varipop.inference.fit import Check
 
 LEVEL = 0.05  # and not 1%, since a series has little power to show any of these
-LEAST_STEPS = 6
 _SERIES = 1_999
 
 

@@ -1,4 +1,4 @@
-"""Fit a random walk to ln N (Dennis, Munholland and Scott 1991).
+"""The plain model of counts: a random walk of ln N (Dennis, Munholland and Scott 1991).
 
 Over an interval Δ from N, ln N changes with mean (μ − d/2) Δ and variance (σ² + d) Δ, where
 d = σd² / (λ² N) (Lande, Engen and Sæther 2003). Each ln count may have an error with SD τ (Humbert
@@ -15,11 +15,17 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from varipop._core.arrays import FloatArray, ratio
+from varipop._core.errors import OptionError
+from varipop._core.options.counts import CountsModel
 from varipop.inference.counts.series import CountSeries
 from varipop.inference.meta_regression import MetaRegression
+from varipop.inference.records import refusal
 from varipop.models.draws import Draws
 from varipop.models.errors import UndeterminedError
 
+LEAST_STEPS = 6  # to test anything, or to estimate an error
+MOST_WITH_ERROR = 500  # counts
+_WILDEST = 25.0  # of μ and σ² in a step
 _DRAWS = 20_000
 _CHI_SQUARE = 3.841459
 
@@ -145,6 +151,44 @@ class Changes:
         """The log likelihood, μ and its variance, each [τ, σ]."""
         rows = [_restricted(self.regression(error_sd), self._sds**2) for error_sd in self._errors]
         return np.stack(rows, axis=1)
+
+
+def scatters(series: CountSeries) -> bool:
+    """Say whether the counts depart at all from steady growth. Absurd changes are refused."""
+    plain = Changes(series, 0.0).regression(0)
+    if max(abs(plain.slopes[0]), plain.variance) > _WILDEST:
+        cause = "the counts change by many powers of ten in a step"
+        raise refusal(cause, "Check the counts, and that the times are in steps such as years")
+    return plain.variance > 0
+
+
+def fitted(changes: Changes, options: CountsModel) -> Walk:
+    """Fit the walk, with whatever error of counting the options state."""
+    series, error = changes.series, options.observation_error
+    if changes.luck.max() > 1:
+        cause = f"it is too large for a count of {series.count.min():g} to follow a diffusion"
+        raise OptionError(
+            "demographic_variance", cause, "Leave out the smallest counts, or omit it"
+        )
+    if error and series.time.size > MOST_WITH_ERROR:
+        cause = f"it is limited to {MOST_WITH_ERROR} counts"
+        raise OptionError("observation_error", cause, "Omit it, or use part of the series")
+    rng = np.random.default_rng(options.seed)
+    if error != "estimate":
+        return changes.given_error(error or 0.0, rng)
+    if series.intervals.size < LEAST_STEPS or not scatters(series):
+        cause = f"estimating it needs {LEAST_STEPS + 1} counts that scatter about their trend"
+        raise OptionError("observation_error", cause, "Give its SD, or omit it")
+    return changes.estimating_error(rng)
+
+
+def for_forecast(changes: Changes, walk: Walk, seed: int) -> Draws:
+    """Put the draws in order of growth, and give each its own true size at the last count."""
+    draws = walk.draws
+    draws |= {name: draws[name].clip(-_WILDEST, _WILDEST) for name in ("mu", "sigma2")}
+    draws = draws.take(np.argsort(draws["mu"]))
+    last_size = changes.last_size(draws, np.random.default_rng([seed, 2]))
+    return draws | {"start_factor": last_size, "log_stochastic_growth": draws["mu"]}
 
 
 def _restricted(fit: MetaRegression, variances: FloatArray) -> FloatArray:

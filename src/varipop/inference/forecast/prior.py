@@ -10,12 +10,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from varipop._core.arrays import FloatArray
+from varipop.inference.candidates import evenly_sampled
 from varipop.models.population import Population
 
 # Student's t, about 0. The mean yearly changes of 318 series in the Global Population Dynamics
 # Database fit 3 degrees of freedom and a scale of 0.04. Long series favour populations that lasted,
 # so ours is half as wide again.
 DEGREES_OF_FREEDOM, SCALE = 3, 0.06
+
+
+def log_density(score: FloatArray) -> FloatArray:
+    """Return that of Student's t, up to a constant."""
+    return -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(score**2 / DEGREES_OF_FREEDOM)
 
 
 def weighed(population: Population, step_years: float | None) -> Population:
@@ -26,7 +33,5 @@ def weighed(population: Population, step_years: float | None) -> Population:
     """
     draws = population.draws
     score = draws["log_stochastic_growth"] / (SCALE * max(step_years or 1, 1))
-    log_prior = -(DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(score**2 / DEGREES_OF_FREEDOM)
-    places = (np.arange(draws.count) + 0.5) / draws.count
-    rows = np.searchsorted(special.softmax(log_prior).cumsum(), places)
+    rows = evenly_sampled(special.softmax(log_density(score)), draws.count)
     return replace(population, draws=draws.take(rows))

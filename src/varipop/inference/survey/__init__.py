@@ -7,9 +7,11 @@ import pandas as pd
 
 from varipop._core.arrays import FloatArray
 from varipop._core.display import Axes, draw
+from varipop._core.features import Feature
 from varipop._core.options import takes
 from varipop._core.options.survey import MOST_STEPS, USUAL_YEARS, ChainModel, Forecasting
 from varipop._core.words import count
+from varipop.inference.candidates import Support, chosen_outright, combined
 from varipop.inference.fit import Check, Fit, attempt, estimates
 from varipop.inference.horizon import Horizon
 from varipop.inference.intervals import Estimated
@@ -67,19 +69,25 @@ class TransitionFit(Fit):
     Attributes
     ----------
     chain : Chain
-        The transition matrix as it was counted.
+        The transition matrix: as it was counted, or of the true states if some were misscored.
     completed_chain : Chain
         The same, with the assumption of `never_left` if one was needed.
     counts : ndarray of int
-        The number of transitions, [to, from].
+        The number of transitions as they were scored, [to, from].
+    misscored : float
+        The chance that a score is one state out, if the survey clearly shows such slips; or else 0.
     transitions : Transitions
         The data.
     """
 
     def __init__(self, transitions: Transitions, options: ChainModel) -> None:
         self.transitions, self._options = transitions, options
-        self._estimate = ChainEstimate(transitions)
-        self.counts = self._estimate.counts
+        self._estimate = ChainEstimate(transitions, plain=options.is_plain)
+        self.counts = self._estimate.as_scored
+        years, slips = self._estimate.years, self._estimate.misscoring
+        self.misscored = slips.slip if slips else 0.0
+        of_scores = chosen_outright(Feature.MISSCORING) if slips else Support()
+        self.support = combined([of_scores, years.support if years else Support()])
         self.chain = self.completed_chain = self._estimate.chain
         if options.never_left and self.chain.never_left:
             self.completed_chain = self.chain.assuming(options.never_left)
@@ -93,7 +101,8 @@ class TransitionFit(Fit):
     def last_shares(self) -> FloatArray:
         """The share of sites in each state at the last census."""
         tallies = self.transitions.tallies[self.transitions.tallies.any(axis=1)]
-        return np.asarray(tallies[-1] / tallies[-1].sum())
+        sites = self._estimate.true(tallies[-1])
+        return np.asarray(sites / sites.sum())
 
     def stationary(self) -> Estimated:
         """Find where the sites will settle.
@@ -137,7 +146,12 @@ class TransitionFit(Fit):
         if (group := self.transitions.group) is None:
             return {}
         codes = np.unique(group.values[~np.isnan(group.values)]).astype(int)
-        fits = {group.levels[i]: fit(subset(self.transitions, group.values == i)) for i in codes}
+        fits = {
+            group.levels[i]: fit(
+                subset(self.transitions, group.values == i), model=self._options.model
+            )
+            for i in codes
+        }
         for of_group in fits.values():
             of_group.step_years = self.step_years
         return fits

@@ -4,29 +4,50 @@ The matrix is P[i, j] = n[i, j] / n[·, j] (Anderson and Goodman 1957). The stat
 P s = s, and a change in P moves them by (I − P + s 1ᵀ)⁻¹ dP s (Schweitzer 1968).
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, Mask
 from varipop.inference.intervals import wilson
-from varipop.inference.survey.clustering import ClusterCovariance, indicators
+from varipop.inference.survey import misscoring
+from varipop.inference.survey.clustering import ClusterCovariance, StandardErrors, indicators
+from varipop.inference.survey.shared_years import SharedYears
 from varipop.inference.survey.transitions import Transitions
 from varipop.models.density_states import Chain, count_transitions
 
 
 class ChainEstimate:
-    def __init__(self, transitions: Transitions) -> None:
+    """`counts` are of the true states, if some were misscored."""
+
+    def __init__(self, transitions: Transitions, *, plain: bool = False) -> None:
         self.transitions, self.size = transitions, len(transitions.states)
-        self.counts = count_transitions(transitions.before, transitions.after, self.size)
+        self.years = None if plain else SharedYears.of(transitions)
+        self.misscoring = None if plain else misscoring.fit(transitions)
+        self.as_scored = count_transitions(transitions.before, transitions.after, self.size)
+        self.counts = self.true(self.as_scored)
         self.chain = Chain(self.counts, transitions.states)
+
+    def true(self, scored: np.ndarray) -> np.ndarray:
+        """Undo any misscoring in the numbers of sites, or of transitions."""
+        return self.misscoring.true_counts(scored.astype(float)) if self.misscoring else scored
 
     @cached_property
     def covariance(self) -> ClusterCovariance:
-        """Of the counts, whose cells are in the order of `counts.ravel()`."""
+        """Of the counts as scored, in the order of `counts.ravel()`; and then of any slips."""
         moves = self.transitions
-        cells = indicators(moves.after * self.size + moves.before, self.size**2)
-        return ClusterCovariance(cells, moves.cluster, moves.step)
+        features = indicators(moves.after * self.size + moves.before, self.size**2)
+        if self.misscoring:
+            features = sparse.hstack([features, self.misscoring.influence[:, None]], "csr")
+        return ClusterCovariance(features, moves.cluster, moves.step, self.years)
+
+    def errors(self, gradient: FloatArray) -> StandardErrors:
+        """Return the errors of estimates that have these slopes on `counts.ravel()`."""
+        if self.misscoring:
+            gradient = self.misscoring.gradient(gradient, self.as_scored.astype(float))
+        return self.covariance.errors(gradient)
 
     def matrix_interval(self) -> FloatArray:
         """Return Wilson's intervals, for as many independent transitions as would be as precise."""
@@ -34,9 +55,8 @@ class ChainEstimate:
         ends = np.full((2, size, size), np.nan)
         for origin in np.unique(moves.before):
             own, p = moves.before == origin, self.chain.matrix[:, origin]
-            n, binomial, cells = own.sum(), p * (1 - p), indicators(moves.after[own], size)
-            covariance = ClusterCovariance(cells, moves.cluster[own], moves.step[own])
-            errors = covariance.errors((np.eye(size) - p[:, None]) / n)
+            n, binomial = own.sum(), p * (1 - p)
+            errors = self._errors_of_column(origin, own)
             # A move that was never seen has no variance of its own, and takes its column's.
             seen, inflation = binomial > 0, np.ones(size)
             if seen.any():
@@ -55,7 +75,7 @@ class ChainEstimate:
         return np.asarray(np.linalg.solve(fundamental, self._next_gradient(shares)))
 
     def stationary_interval(self) -> FloatArray:
-        errors = self.covariance.errors(self.stationary_gradient())
+        errors = self.errors(self.stationary_gradient())
         return errors.around_shares(self.chain.stationary())
 
     def forecast_interval(self, forecast: FloatArray) -> FloatArray:
@@ -64,8 +84,23 @@ class ChainEstimate:
         gradient, ends = np.zeros((self.size, self.size**2)), np.array([forecast, forecast])
         for year in range(1, len(forecast)):
             gradient = matrix @ gradient + self._next_gradient(forecast[year - 1])
-            ends[:, year] = self.covariance.errors(gradient).around_shares(forecast[year])
+            ends[:, year] = self.errors(gradient).around_shares(forecast[year])
         return ends
+
+    def _errors_of_column(self, origin: int, starts_there: Mask) -> StandardErrors:
+        """Without misscoring, a column rests only on the clusters that were in that state."""
+        moves, size = self.transitions, self.size
+        if self.misscoring:
+            return self.errors(self._next_gradient(np.eye(size)[origin]))
+        years = self.years and replace(self.years, surprises=self.years.surprises[starts_there])
+        covariance = ClusterCovariance(
+            indicators(moves.after[starts_there], size),
+            moves.cluster[starts_there],
+            moves.step[starts_there],
+            years,
+        )
+        changes = np.eye(size) - self.chain.matrix[:, origin, None]
+        return covariance.errors(changes / starts_there.sum())
 
     def _next_gradient(self, shares: FloatArray) -> FloatArray:
         totals = np.maximum(self.counts.sum(axis=0), 1)

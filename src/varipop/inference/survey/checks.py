@@ -24,13 +24,16 @@ def of_chain(chain: ChainEstimate) -> dict[str, Check]:
     rare = [
         state for state, n in zip(moves.states, totals, strict=True) if 0 < n < MIN_FROM_A_STATE
     ]
-    return {
+    checked = {
         "enough_clusters": Check(clusters >= MIN_CLUSTERS, effective_clusters=clusters),
         "enough_from_each_state": Check(not rare, rare_states=rare),
         "enough_years": Check(moves.steps >= _ENOUGH_STEPS, steps=moves.steps),
-        "years_alike": _years_alike(moves),
-        "present_state_enough": _present_state_enough(moves),
     }
+    if chain.years is None:
+        checked["years_alike"] = _years_alike(moves)
+    if chain.misscoring is None:  # slips would fail it by themselves
+        checked["present_state_enough"] = _present_state_enough(moves)
+    return checked
 
 
 def spread_is_known(chain: ChainEstimate) -> bool:

@@ -8,7 +8,8 @@ that of the clusters' totals, plus whatever the years' totals vary beyond chance
 This is two-way clustering (Cameron, Gelbach and Miller 2011), with Satterthwaite's degrees of
 freedom. Where years clearly differ, their own few degrees of freedom are used: an excess that came
 out small by chance would otherwise also seem well known. With few clusters, V is never below what
-independent transitions would give.
+independent transitions would give. The default model also has the prior of `shared_years`, and
+takes whichever interval is wider.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ import numpy as np
 from scipy import sparse, special
 
 from varipop._core.arrays import FloatArray, IntArray, ratio
+from varipop.inference.survey.shared_years import SharedYears
 
 MIN_STEPS = 4  # with fewer, the variance among years is too uncertain to use
 MIN_CLUSTERS = 20
@@ -26,11 +28,7 @@ MIN_CLUSTERS = 20
 @dataclass(frozen=True)
 class StandardErrors:
     se: FloatArray
-    df: FloatArray
-
-    @property
-    def t_critical(self) -> FloatArray:
-        return np.asarray(special.stdtrit(self.df, 0.975))
+    t_critical: FloatArray  # the standard errors that a 95% interval reaches
 
     def around(self, estimate: FloatArray) -> FloatArray:
         """Return the 95% interval, as (low, high)."""
@@ -39,14 +37,20 @@ class StandardErrors:
     def around_shares(self, shares: FloatArray) -> FloatArray:
         """Return an interval on the logit scale, which stays between 0 and 1."""
         inner = shares.clip(1e-12, 1 - 1e-12)
-        ends = StandardErrors(self.se / (inner * (1 - inner)), self.df).around(special.logit(inner))
+        ends = StandardErrors(self.se / (inner * (1 - inner)), self.t_critical).around(
+            special.logit(inner)
+        )
         return np.where(inner == shares, special.expit(ends), shares)
 
 
 class ClusterCovariance:
     """How `features`, one row per transition, vary among clusters and among years."""
 
-    def __init__(self, features: Any, cluster: IntArray, step: IntArray) -> None:
+    def __init__(
+        self, features: Any, cluster: IntArray, step: IntArray, years: SharedYears | None = None
+    ) -> None:
+        self._shared = years
+        self._response = features.T @ years.surprises if years else np.zeros(0)
         if np.ptp(cluster) == 0:
             cluster = np.arange(cluster.size)
         self.clusters, shares = _products(features, cluster)
@@ -78,7 +82,12 @@ class ClusterCovariance:
                 2 * squares.mean(axis=0) ** 2 * len(squares), squares.var(axis=0, ddof=1) + 1e-300
             )
             df = np.minimum(df, even.clip(MIN_STEPS - 1, self.year_df))
-        return StandardErrors(np.sqrt(total), df)
+        se, t_critical = np.sqrt(total), special.stdtrit(df, 0.975)
+        if self._shared:
+            of_sites = np.sqrt(np.maximum(clusters, least))
+            reach = self._shared.reach(of_sites, gradient @ self._response)
+            t_critical = np.maximum(t_critical, ratio(reach, se))
+        return StandardErrors(se, t_critical)
 
 
 def indicators(codes: IntArray, size: int) -> Any:

@@ -72,7 +72,7 @@ def estimate(chain: ChainEstimate, edges: FloatArray, *, sd_is_known: bool = Tru
         centre = moments(shares)
         slopes = np.array([moments(row) - centre for row in shares + _NUDGE * np.eye(len(shares))])
         gradient = slopes.T / _NUDGE @ chain.stationary_gradient()
-        return chain.covariance.errors(gradient).around(centre)
+        return chain.errors(gradient).around(centre)
 
     shares = chain.chain.stationary()
     model = log_gamma.fit(shares, edges)
@@ -115,7 +115,7 @@ def recover(chain: ChainEstimate, edges: FloatArray) -> tuple[density_recovery.R
     except UndeterminedError:
         return recovery, Estimated(unscaled(centre), np.full((2, 3), np.nan))
     gradient -= (gradient * chain.chain.matrix).sum(axis=1, keepdims=True)
-    ends = chain.covariance.errors(gradient.reshape(3, -1)).around(centre)
+    ends = chain.errors(gradient.reshape(3, -1)).around(centre)
     return recovery, Estimated(unscaled(centre), np.array([*map(unscaled, ends)]))
 
 

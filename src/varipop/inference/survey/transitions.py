@@ -43,7 +43,8 @@ class Transitions:
     step : array_like of int, optional
         The census at which it starts, counted from 0.
     earlier : array_like of int, optional
-        The state one step before it starts, or -1 if that is unknown.
+        The state one step before it starts, or -1 if that is unknown. Misscoring is fitted only if
+        each site's transitions are also listed together, in order.
     breaks : sequence of float, optional
         The lowest density of each state but the first. Estimates of density need them.
     densities : ndarray, optional
@@ -111,7 +112,12 @@ def subset(transitions: Transitions, chosen: Mask) -> Transitions:
     """Return some transitions, without what describes the whole survey."""
     names = ("before", "after", "cluster", "step", "earlier")
     arrays = {name: getattr(transitions, name)[chosen] for name in names}
-    return Transitions(states=transitions.states, censuses=transitions.censuses, **arrays)
+    return Transitions(
+        states=transitions.states,
+        censuses=transitions.censuses,
+        densities=transitions.densities,
+        **arrays,
+    )
 
 
 def tally(census: IntArray, state: IntArray, size: int) -> IntArray:

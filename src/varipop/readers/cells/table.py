@@ -26,7 +26,6 @@ class Fault(Enum):
     """The faults that another reading may cure."""
 
     CELL = auto()  # one cannot be read
-    ZERO = auto()  # a count is
     REPEATED = auto()  # two rows have one individual and time
     BUNCHED = auto()  # the times do not fall into censuses
     RISEN = auto()  # one is recorded after its death

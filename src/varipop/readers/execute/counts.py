@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, Mask
+from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop._core.errors import InputError, RecordsError
 from varipop._core.options.counts import CountsReading
 from varipop.inference.counts.series import CountSeries
@@ -28,9 +28,11 @@ def read(data: Data, reading: CountsReading) -> tuple[CountSeries, ReadLog]:
 
     counts = _counts(table, reading)
     errors = _errors(table, reading, counts)
+    resolution = float(reading.measure != "index" and not (counts % 1).any()) * np.ones(counts.size)
     if reading.effort:
         effort = table.numbers(reading.effort)
         counts = counts * effort[-1] / effort
+        resolution *= effort[-1] / effort
         log.notice(Code.PER_EFFORT, column=reading.effort, effort=effort[-1])
     labels = [when.label(value) for value in when.values]
     try:
@@ -40,6 +42,7 @@ def read(data: Data, reading: CountsReading) -> tuple[CountSeries, ReadLog]:
             labels=labels,
             row=table.rows,
             error=errors,
+            resolution=resolution,
             is_index=reading.measure == "index" or bool(reading.effort),
         )
     except RecordsError as error:
@@ -91,12 +94,7 @@ def _counts(table: Table, reading: CountsReading) -> FloatArray:
     if reading.measure in _BASES:
         table.log.notice(Code.LOGARITHMS, column=column, measure=reading.measure)
         return np.asarray(_BASES[reading.measure] ** table.numbers(column, -60, 60))
-    counts = table.numbers(column, low=0)
-    if (counts == 0).any():
-        cause = "a count of 0 has no logarithm, and the model takes it for extinction"
-        cure = "If it died out, or is often this scarce, counts alone cannot give its risk"
-        raise table.error(cause, cure, counts == 0, column, fault=Fault.ZERO)
-    return counts
+    return table.numbers(column, low=0)
 
 
 def _errors(table: Table, reading: CountsReading, counts: FloatArray) -> FloatArray:
@@ -109,8 +107,10 @@ def _errors(table: Table, reading: CountsReading, counts: FloatArray) -> FloatAr
     if reading.measure in _BASES:
         errors = errors * np.log(_BASES[reading.measure])
     else:
-        errors = np.sqrt(np.log1p((errors / counts) ** 2))  # that of a lognormal error
-    return np.where(np.isnan(errors), np.sqrt(np.nanmean(errors**2)), errors)
+        shares = errors / np.where(counts > 0, counts, np.nan)
+        errors = np.sqrt(np.log1p(shares**2))  # that of a lognormal error
+    known = errors[~np.isnan(errors)]
+    return np.nan_to_num(errors, nan=float(np.sqrt(ratio(known @ known, known.size))))
 
 
 def _in_steps(when: Times, log: ReadLog) -> FloatArray:

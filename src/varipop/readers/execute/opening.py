@@ -30,6 +30,7 @@ R = TypeVar("R", bound=Reading)
 _SHARED_ROLES = {"site", "group", "cluster", "covariates"}  # their columns may have another too
 _HARMLESS = {
     Why.NOT_CHOSEN,
+    Why.MALE,
     Why.OTHER_VISIT,
     Why.EMPTY,
     Why.ABOVE_HEADER,

@@ -41,6 +41,7 @@ _EFFORT_WORDS = {
 _SE = ("se", "standard error", "std error", "std err")
 _INDEX = re.compile(r"ind(ex|ice|eks)|índice|relativ|dens|cpue|percent|%|\bper\b|rate")
 _LOGARITHMS = {"ln": np.e, "log10": 10.0}
+_FEW = 10  # individuals, of which a count may find none
 _MOST_LABELS = 5  # of a column that may mark a change in the survey
 
 
@@ -56,12 +57,20 @@ def propose(draft: Draft[CountsReading]) -> None:
     if not (draft.reading.count and panel.time_columns(draft.reading)):
         return
     for code in odd_values.apart(draft, draft.reading.count):
-        if values.number(code) != 0:
+        if values.number(code) != 0 or _is_never_scarce(draft):
             odd_values.ask_if_missing(draft, draft.reading.count, code, "count")
     _measure(draft)
     _errors(draft)
     _effort(draft)
     _changes_of_survey(draft)
+
+
+def _is_never_scarce(draft: Draft[CountsReading]) -> bool:
+    """Say whether every count but 0 is so high that finding none by chance is hard to believe."""
+    numbers = draft.numbers(draft.reading.measured, draft.whole)
+    positive = numbers[numbers > 0]
+    are_few = not (positive % 1).any() and positive.min() <= _FEW
+    return bool(positive.min() > np.median(positive) / 4 and not are_few)
 
 
 def gist(series: CountSeries) -> Gist:
@@ -293,7 +302,8 @@ def _logarithms(draft: Draft[CountsReading], table: Table) -> FloatArray:
     if draft.reading.measure in _LOGARITHMS:
         return numbers
     effort = draft.numbers(draft.reading.effort, table) if draft.reading.effort else 1
-    return np.asarray(np.log(np.maximum(numbers, 1e-9) / effort))
+    least = numbers[numbers > 0].min(initial=1e9)
+    return np.asarray(np.log(np.maximum(numbers, least / 2) / effort))
 
 
 RULES = Rules(CountsReading, propose, counts.read, gist, remedies)

@@ -25,7 +25,7 @@ def rank_correlation(x: FloatArray, y: FloatArray) -> float:
     known = ~np.isnan(x + y)
     if not known.any() or not np.ptp(x[known]) or not np.ptp(y[known]):
         return 0.0
-    return float(np.corrcoef(_ranks(x[known]), _ranks(y[known]))[0, 1])
+    return float(np.corrcoef(ranks(x[known]), ranks(y[known]))[0, 1])
 
 
 def are_associated(first: IntArray, second: IntArray) -> bool:
@@ -80,7 +80,7 @@ def indicators(codes: IntArray) -> FloatArray:
     return np.asarray(codes[:, None] == np.unique(codes), float)
 
 
-def _ranks(x: FloatArray) -> FloatArray:
+def ranks(x: FloatArray) -> FloatArray:
     """Equal values share the mean of their ranks."""
     _, place, counts = np.unique(x, return_inverse=True, return_counts=True)
     return np.asarray((counts.cumsum() - counts / 2)[place])

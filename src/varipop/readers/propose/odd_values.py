@@ -51,11 +51,9 @@ def ask_if_missing(draft: Draft[RecordReading], column: str, code: str, noun: st
 
 
 def remedies(draft: Draft[RecordReading], error: ReadingError) -> Iterator[Answer]:
-    """Offer to take a few words among the numbers, or a count of 0, for not seen."""
+    """Offer to take a few words among the numbers for not seen."""
     if error.column != draft.reading.measured:
         return
-    if error.fault is Fault.ZERO:
-        yield Answer("if the population was there but was not counted", {"unseen": ["0"]})
     column = draft.whole[error.column]
     words = [word for word in column.words if values.is_word(word)]
     if error.fault is Fault.CELL and 0 < len(words) <= _MOST_WORDS and column.holds_numbers:

@@ -1,7 +1,7 @@
 """The one rule: carry out each plausible reading, and ask if their results differ materially."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any, Generic, TypeVar
 
@@ -42,6 +42,14 @@ class Gist:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """The answer to a question that the records themselves can settle."""
+
+    answer: int
+    notice: Notice
+
+
+@dataclass(frozen=True)
 class Rules(Generic[R, T]):
     """How one study's files are read."""
 
@@ -50,6 +58,8 @@ class Rules(Generic[R, T]):
     execute: Callable[[Data, R], tuple[T, ReadLog]]
     gist: Callable[[T], Gist]
     remedies: Callable[[Draft[R], ReadingError], Iterable[Answer]]
+    #: By a question's code: how to choose among the records that its answers give.
+    by_fit: Mapping[str, Callable[[Sequence[T]], Choice | None]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -100,12 +110,30 @@ class _Search(Generic[R, T]):
         self._trials: dict[str, _Trial[R, T]] = {}
 
     def outcome(self) -> Outcome[R, T]:
+        if not getattr(self._stated, "is_plain", False) and (settled := self._settled_by_fit()):
+            return settled
         result, questions = self._trial(()).result, self._open(())
         if questions:
             raise AmbiguousError(questions, self._readings(questions))
         if isinstance(result, InputError):
             raise result
         return self._with_fewest_columns() or result
+
+    def _settled_by_fit(self) -> Outcome[R, T] | None:
+        """Go on as if the user had given the answer that fits best, if one clearly does."""
+        for question in self._trial(()).draft.questions:
+            if question.code not in self._rules.by_fit:
+                continue
+            results = [self._trial((answer,)).result for answer in question.answers]
+            records = [result.records for result in results if isinstance(result, Outcome)]
+            choose = self._rules.by_fit[question.code]
+            if len(records) < len(results) or (choice := choose(records)) is None:
+                continue
+            stated = replace(self._stated, **self._options((question.answers[choice.answer],)))
+            outcome = _Search(self._rules, self._data, self._sample, stated).outcome()
+            outcome.log.add(choice.notice)
+            return replace(outcome, proposed=[*outcome.proposed, choice.notice])
+        return None
 
     def _with_fewest_columns(self) -> Outcome[R, T] | None:
         """A column that may have a role, and makes no difference in it, is left unused."""

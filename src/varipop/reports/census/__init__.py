@@ -14,8 +14,8 @@ from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
 from varipop.readers.notices import Code, Notice
-from varipop.reports import population
-from varipop.reports.census import captures, drivers, layers
+from varipop.reports import model, population
+from varipop.reports.census import captures, drivers, features, layers
 from varipop.reports.census.detection import add_detection_section
 from varipop.reports.census.rates import add_sizes, add_stages
 from varipop.reports.census.wordings import CHECKS
@@ -31,6 +31,7 @@ _OF_A_POPULATION = (
 )
 _DIFFERENCES = {"quality": "quality", "memory": "last growth"}
 _MISSED_GRAVELY = 0.25  # of the known survivors
+_FATES_TO_SHOW_A_DEATH = 50  # in fewer, all may well survive
 
 
 def write(
@@ -60,9 +61,10 @@ def write(
 
     assessed = None if isinstance(risks, UndeterminedError) else risks
     answer = risks if isinstance(risks, UndeterminedError) else risks.answer
-    population.add_sections(report, fit, answer, options, _phrases(fit, options))
+    population.add_sections(report, fit, answer, options, _phrases(report, fit, options))
     if assessed and assessed.present:
         paragraphs.insert(0, _add_present_risk(report, assessed.present))
+    paragraphs = features.add_features(report, fit, assessed, options) + paragraphs
     report.answer[1:1] = paragraphs + _add_layers(report, fit, assessed, options)
     if attempt(lambda: fit.demographic_variance) is not None:
         report.section("variance").say(
@@ -73,11 +75,13 @@ def write(
         )
     if attempt(lambda: fit.environmental_variance) is not None:
         _add_years(report, fit)
-    _add_checks(report, fit)
-    return report.conclude()
+    _add_checks(report, fit, options)
+    return report
 
 
-def write_captures(fit: CaptureFit, steady: CaptureFit, why: Notice, log: ReadLog) -> Report:
+def write_captures(
+    fit: CaptureFit, steady: CaptureFit, why: Notice, log: ReadLog, options: Study
+) -> Report:
     """Report capture histories that give no life cycle, and leave its findings null."""
     log.withdraw(Code.NO_RECRUITS)
     report = Report.begin(
@@ -85,9 +89,12 @@ def write_captures(fit: CaptureFit, steady: CaptureFit, why: Notice, log: ReadLo
     )
     captures.add_captures_section(report, fit)
     captures.add_captures_answer(report, fit, steady)
+    effects = features.of_behaviour(report, fit.behaviour)
+    sentence = model.add_model_section(report, fit.support, effects, plain=options.is_plain)
+    report.answer += filter(None, [sentence])
     report.add_step()
     _withhold_the_rest(report, why)
-    return report.conclude()
+    return report
 
 
 def write_known_fates(fit: CensusFit, why: Notice, log: ReadLog, options: Study) -> Report:
@@ -106,7 +113,7 @@ def write_known_fates(fit: CensusFit, why: Notice, log: ReadLog, options: Study)
     )
     report.add_step()
     _withhold_the_rest(report, why)
-    return report.conclude()
+    return report
 
 
 def _withhold_the_rest(report: Report, why: Notice) -> None:
@@ -114,7 +121,7 @@ def _withhold_the_rest(report: Report, why: Notice) -> None:
     report.values |= dict.fromkeys(_OF_A_POPULATION, np.nan) | {"forecast": None}
 
 
-def _phrases(fit: CensusFit, options: Study) -> Phrases:
+def _phrases(report: Report, fit: CensusFit, options: Study) -> Phrases:
     kind = fit.records.kind
     layered = [_DIFFERENCES[name] for name in fit.layers]
     conditions = [f"differences of {listed(layered)}"] if layered else []
@@ -123,6 +130,8 @@ def _phrases(fit: CensusFit, options: Study) -> Phrases:
         kind=kind,
         setting=f"With {', with '.join(conditions)}, and starting" if conditions else "Starting",
         differences=listed([kind, *layered]) if layered else "",
+        individual="female" if fit.records.females_only else "individual",
+        latest=features.latest_growth(report, fit),
     )
 
 
@@ -164,11 +173,14 @@ def _say_weights(report: Report, fit: CensusFit) -> None:
     )
 
 
-def _add_checks(report: Report, fit: CensusFit) -> None:
+def _add_checks(report: Report, fit: CensusFit, options: Study) -> None:
     undetected = f" ({fit.undetected})" if fit.undetected else ""
     records, missed = fit.records, fit.diagnostics.get("everyone_found", {"missed": 0})["missed"]
     wordings = dict(CHECKS)
-    if missed >= _MISSED_GRAVELY and (records.shared or not records.fates_stated):
+    if records.counts["fates"] < _FATES_TO_SHOW_A_DEATH:
+        wordings["some_die"] = CHECKS["some_die"]._replace(undermines="")
+    biases_growth = records.shared or not records.fates_stated
+    if missed >= _MISSED_GRAVELY and biases_growth and options.detection != "none":
         doubt = f"{percent(missed)} of known survivors were missed"
         wordings["everyone_found"] = CHECKS["everyone_found"]._replace(undermines=doubt)
     report.add_checks(fit.diagnostics, wordings, kind=records.kind, undetected=undetected)
@@ -221,8 +233,6 @@ def _assume_births(report: Report) -> None:
         "in short supply.",
         "Censuses are one step apart, at the same point in the life cycle. Offspring count when "
         "they are first seen, so fecundity includes their survival until then.",
-        "There is no unseen seed bank or dormant stage: every recruit comes from the parents of "
-        "the census before. A seed bank would soften bad years and lower the risk.",
     )
 
 
@@ -248,7 +258,7 @@ def _add_years(report: Report, fit: CensusFit) -> None:
             "still allow for some.",
         )
     elif fit.environmental_variance == 0:
-        report.warn(
+        report.note(
             "years_no_different",
             "The years differ no more than sampling error explains, so the environmental variance "
             "was cut off at zero. The intervals still allow for some.",

@@ -60,7 +60,7 @@ def add_captures_section(report: Report, fit: CaptureFit) -> None:
             f"There is no interval for {listed(map(quoted, at_limit))}, estimated as 0 or 1.",
         )
     if failed := int(fit.models["aic"].isna().sum()):
-        report.warn(
+        report.note(
             "models_failed",
             f"{count(failed, 'model')} of the recaptures did not converge, and have no AIC.",
         )

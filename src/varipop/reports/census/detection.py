@@ -70,7 +70,7 @@ def add_detection_section(report: Report, fit: CensusFit, detection: Detection) 
                     "Everyone recorded as surviving is seen again, so the column of fates was "
                     "taken to be filled in from the sightings, and was not used.",
                 )
-    report.warn(
+    report.note(
         "detection_modelled",
         f"An estimated {percent(detection.overall)} of the living were found at a census, so "
         f"detection was modelled. {source}",

@@ -154,7 +154,7 @@ def _warn(report: Report, drivers: Drivers, options: Study) -> None:
         )
     steps, size = drivers.values.shape
     if steps < ENOUGH_YEARS * size:
-        report.warn(
+        report.note(
             "many_drivers",
             f"With {count(size, 'driver')} and {count(steps, 'step')}, some slope may look clear "
             f"by chance, and a real one may not. About {ENOUGH_YEARS} steps for each driver are "
@@ -163,13 +163,12 @@ def _warn(report: Report, drivers: Drivers, options: Study) -> None:
     if share := drivers.outside(
         changes("shift", options.shift), changes("sd_factor", options.sd_factor)
     ):
-        warning = (
+        report.warn(
+            "extrapolation",
             f"The changed climate is an extrapolation: in {percent(share)} of its years a driver "
             "is outside the range that the study saw. The interval takes the slopes to hold "
-            "there too."
+            "there too.",
         )
-        doubt = "most years of that climate are outside the range seen" if share > 0.5 else ""
-        report.warn("extrapolation", warning, doubt)
     report.assume(
         "The drivers cause the changes that go with them, in a straight line on the logit or log "
         "scale. They affect survival and fecundity alone, and not growth or moves between stages.",

@@ -64,7 +64,7 @@ def add_quality_section(
             findings.append(
                 f"The data cannot tell whether individuals differ for life in {rate}: {detail}."
             )
-            report.warn(
+            report.note(
                 "lasting_differences_unclear",
                 f"The data cannot tell lasting differences in {rate} from none, nor rule out "
                 "large ones.",

@@ -5,11 +5,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from varipop._core.features import Feature
 from varipop._core.options.census import Study
 from varipop._core.words import count, number, quoted, span
 from varipop.inference.census import CensusFit, CensusRecords
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.checks import of_stages
+from varipop.inference.census.terms import CONSTANT, LINE
 from varipop.reports.census.wordings import STAGE_CHECKS
 from varipop.reports.report import Report, Wording
 
@@ -39,6 +41,12 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
             "prevent that, give `scale='linear'`.",
         )
     report.value("regressions", table.drop(columns="slope_se").to_dict("index"))
+    coefficients = {
+        key: dict(zip(curve.best.terms.names, curve.best.coefficients, strict=True))
+        for key, curve in rates.curves.curves.items()
+        if key in table.index or key not in rates.titles
+    }
+    report.value("coefficients", coefficients)
     report.value("growth_sd", rates.growth_sd)
     report.value("recruit_size", {"mean": rates.recruit_mean, "sd": rates.recruit_sd})
     report.value("recruits_per_unit", rates.recruits_per_unit)
@@ -47,11 +55,18 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
     report.value("fecundity", fit.life_cycle.rates.fecundity)
 
     shown = table.rename(rates.titles).reset_index()
-    shown.columns = ["Rate", "Link", "Records", "Intercept", "Slope", "SE of slope"]
-    section.table(shown, f"Regressions on {name}. The SEs take records as independent.")
+    shown.columns = ["Rate", "Link", "Records", "Intercept", "Slope", "SE of slope", "Terms"]
+    caption = f"Regressions on {name}. The SEs take records as independent."
+    if not table["terms"].isin([CONSTANT, LINE]).all():
+        caption += " Where the terms are a curve, these numbers are of the best straight line."
+    section.table(shown, caption)
+    sds = np.sqrt(rates.curves.curves["scatter"].best.fitted)
+    scatter = f"SD {number(rates.growth_sd)}"
+    if Feature.CHANGING_SCATTER in fit.support.supported:
+        scatter = f"an SD that depends on size, from {span((sds.min(), sds.max()))}"
     unlogged = f", which is {bounds} as measured" if fit.scale == "log" else ""
     section.say(
-        f"Next size is normally distributed about its line, with SD {number(rates.growth_sd)}. "
+        f"Next size is normally distributed about its mean, with {scatter}. "
         f"Recruits' sizes are normal with mean {number(rates.recruit_mean)} and SD "
         f"{number(rates.recruit_sd)}, whatever the parent. The model has {ipm.points} classes from "
         f"{span(ipm.bounds)}{unlogged}."
@@ -61,10 +76,12 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
         caption = f"{title}: the fitted curve, and {'individuals' if key == 'growth' else points}."
         section.figure(partial(fit.plot_rate, key), caption, height=2.6)
         if rates.regressions[key].flat:
-            report.warn(
+            report.note(
                 "rate_constant", f"{title} could not be related to size, and was taken as constant."
             )
-        advice = "Try another `scale`, or size classes as stages."
+        advice = (
+            "The default `model` fits curves, unless the rate is survival and detection is fitted."
+        )
         wording = Wording(
             f"{title} needs no curve in size",
             f"{title} curves with size",
@@ -75,7 +92,9 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
     caption = "The kernel: the survivors and recruits of each size that one individual leaves."
     section.figure(partial(ipm.plot, name=name), caption, height=3.4)
     report.assume("Beyond the sizes that were seen, survival and fecundity stay level.")
-    if ipm.warnings:
+    if rates.is_floored:
+        report.assume("No size is below 0, so the normal distribution of growth is cut off there.")
+    elif ipm.warnings:
         report.warn(
             "evicted",
             f"Each step {ipm.evicted:.1%} of individuals are evicted beyond the sizes {bounds}, "

@@ -1,6 +1,7 @@
 """How the checks of a census are put into words."""
 
-from varipop.inference.census.checks import ENOUGH_FATES, ENOUGH_IN_A_STAGE, ENOUGH_STEPS
+from varipop.inference.census.checks import ENOUGH_IN_A_STAGE, ENOUGH_STEPS
+from varipop.inference.census.estimation import ENOUGH_FATES
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.reports.report import Wording
 
@@ -17,8 +18,7 @@ STAGE_CHECKS = {
 }
 CAPTURE_CHECKS = {
     "enough_for_each_rate": Wording(
-        warning="{recaptures} recaptures are too few to trust {rates} rates, or their intervals.",
-        undermines="there are only {recaptures} recaptures",
+        warning="{recaptures} recaptures are too few to trust {rates} rates, or their intervals."
     ),
     "no_transients": Wording(
         "The newly marked are seen again as often as the rest",
@@ -69,13 +69,11 @@ CHECKS = CAPTURE_CHECKS | {
         undermines="the {value:6} in {row} decides it",
     ),
     "matches_head_count": Wording(
-        "λ is near the growth of the head count",
-        "λ is far from the growth of the head count",
+        "The rates explain the growth of the head count",
+        "The rates do not explain the growth of the head count",
         "λ is {fitted}, and the numbers were multiplied by {head_count} a step.",
-        "Deaths or recruits may be misread. If not, the search changed between censuses, or the "
-        "population is far from its stable structure.",
+        "Deaths or recruits may be misread, or the search changed between censuses.",
         "That needs two censuses in a row, with the recruits among them.",
-        undermines="the head count was multiplied by {head_count} a step",
     ),
     "stages_outlived": Wording(
         warning="Nobody outlives {final}. That is right if breeding is fatal; if it is a code for "
@@ -132,14 +130,12 @@ CHECKS = CAPTURE_CHECKS | {
         "Growth has a trend in time",
         _CORRELATION,
         untested=_FEW_STEPS,
-        undermines="growth has a trend, which the model leaves out",
     ),
     "no_density_dependence": Wording(
         "Growth shows no clear link to numbers",
         "Growth depends on numbers",
         _CORRELATION,
         untested=_FEW_STEPS,
-        undermines="growth depends on numbers, which the model leaves out",
     ),
     "years_keep_rates": Wording(
         "The simulated years keep the fitted rates",

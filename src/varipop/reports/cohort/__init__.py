@@ -34,8 +34,7 @@ _CHECKS = {
         "to come out too high, the noise too low and the intervals too wide."
     ),
     "memory_fades": Wording(
-        warning="β is beyond ±1, so differences in growth would swell without limit.",
-        undermines="β is beyond ±1",
+        warning="β is beyond ±1, so differences in growth would swell without limit."
     ),
     "strong_instruments": Wording(
         warning=f"Earlier sizes predict growth too weakly (F = {{F:2}}, under {WEAK}) for this "
@@ -92,7 +91,7 @@ def write(
     report.options = {name: getattr(options, name) for name in shown}
     report.add_checks(fit.diagnostics, _CHECKS)
     add_growth_section(report, fit)
-    add_error_section(report, fit, stated=options.error_sd is not None)
+    add_error_section(report, fit, options)
     add_matrix_section(report, fit, comparison, options)
     add_variation_section(report, fit, variation)
-    return report.conclude()
+    return report

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from varipop._core.features import Feature
+from varipop._core.options.cohort import Study
 from varipop._core.words import count, number, percent, quoted, span
 from varipop.inference.cohort import GrowthFit
 from varipop.readers.log import Step
+from varipop.reports.model import add_model_section
 from varipop.reports.report import Headline, Report
 
 
@@ -19,9 +22,9 @@ def add_growth_section(report: Report, fit: GrowthFit) -> None:
         ("error_sd", ""),
     ):
         report.value(key, getattr(fit, key), intervals.get(key), label=label)
-    method = (
-        "instruments" if fit.instruments else "stated error" if fit.error_sd else "least squares"
-    )
+    method = "stated error" if fit.error_sd else "least squares"
+    if fit.instruments or fit.error_fitted:
+        method = "instruments" if fit.instruments else "fitted error"
     report.value("method", method)
     report.value("individuals", fit.individuals)
     report.value("records", fit.rows.size)
@@ -61,7 +64,7 @@ def _verdict(fit: GrowthFit) -> str:
             f"Fast growers stay fast: {lead} of a lead in growth carries over to the next step."
         )
     elif high < 0:
-        memory = "Slow steps tend to follow fast ones, though measurement error can mimic that."
+        memory = "Slow steps tend to follow fast ones."
     elif high < 0.2:
         memory = "There is no sign that fast growers stay fast."
     else:
@@ -99,35 +102,43 @@ def _add_assumptions(report: Report, fit: GrowthFit) -> None:
     )
 
 
-def add_error_section(report: Report, fit: GrowthFit, *, stated: bool) -> None:
+def add_error_section(report: Report, fit: GrowthFit, options: Study) -> None:
     section, table = report.section("error", "Measurement error"), fit.error_sensitivity()
     section.say(
         "A size that is overstated makes one step look fast and the next look slow. Measurement "
         "error therefore lowers β, and α changes to make up for it."
     )
-    if fit.instruments:
+    if fit.instruments or fit.error_fitted:
+        method = "It was fitted with α and β, by maximum likelihood. That gives"
+        if fit.instruments:
+            method = "The sizes two and three censuses earlier served as instruments. They imply"
         section.say(
-            "Here the sizes two and three censuses earlier served as instruments. They imply an "
-            f"error SD of {number(fit.error_sd)} ({span(fit.intervals['error_sd'])})."
+            f"{method} an error SD of {number(fit.error_sd)} ({span(fit.intervals['error_sd'])})."
         )
-        report.warn(
-            "error_by_instruments",
-            "Measurement error was corrected for by earlier sizes. Lifelong differences between "
-            "individuals can pass for such error, and would then raise β.",
+        report.assume(
+            "Individuals do not differ for life in growth. Such differences would pass for errors "
+            "of measurement, and raise β."
         )
-    elif stated:
-        report.warn(
-            "error_as_stated",
-            f"The estimates take the measurement error to have an SD of exactly {fit.error_sd:g}; "
-            f"with none, β would be {number(table['beta'][0])}.",
+    elif options.error_sd is not None:
+        report.assume(f"The measurement error has an SD of exactly {fit.error_sd:g}, as given.")
+    elif Feature.MEASUREMENT_ERROR in fit.support.chances:
+        report.note(
+            "error_allowed_for",
+            "Measurement error would hide memory. These sizes show no clear sign of it, and the "
+            "intervals allow for some.",
         )
     else:
+        why = "The plain model does not" if options.is_plain else "These sizes cannot"
         report.warn(
             "error_not_corrected",
-            "Measurement error was not corrected for. It hides memory: error as large as the "
-            "growth noise can make a β of 0.8 look like 0.15. Give `error_sd` or "
-            "`instruments=True`.",
+            f"{why} fit measurement error, so β is that of the sizes as "
+            "measured. Error as large as the growth noise can make a β of 0.8 look like 0.15. If "
+            "you know its SD, give `error_sd`.",
         )
+    effect = f"SD {number(fit.error_sd)}, without which β would be {number(table['beta'][0])}"
+    effects = {Feature.MEASUREMENT_ERROR: effect}
+    sentence = add_model_section(report, fit.support, effects, plain=options.is_plain)
+    report.answer += filter(None, [sentence])
     name = quoted(fit.measurements.size_name)
     section.table(
         table.set_axis(["Error SD", "α", "β", "Noise SD"], axis=1),

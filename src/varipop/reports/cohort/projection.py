@@ -38,7 +38,7 @@ def add_matrix_section(
         "dependence."
     )
     if horizon > fit.fitted_steps:
-        report.warn(
+        report.note(
             "horizon_past_data",
             f"The horizon goes past the {fit.fitted_steps} steps that were fitted. Later steps "
             "are taken to be average ones.",
@@ -46,19 +46,19 @@ def add_matrix_section(
     # Errors of either sign can cancel at one horizon, so a model must hold all the way there.
     cancels = abs(error) <= TOLERANCE < worst
     midway = f"On the way it would be out by {percent(worst)}. " if cancels else ""
+    advice = _advice(result, rank, classes)
+    if rank == 0 and max(map(abs, result.interval)) > TOLERANCE:
+        advice += " But the interval of that error reaches past 10%, so the matrix may yet mislead."
+    other = result.reversed_error
+    if rank == 0 and not given and other is not None and abs(other) > TOLERANCE:
+        advice += f" If survival rose with size, it would be out by {_signed(other)}."
     report.answer.append(
         f"After {count(horizon, 'step')}, a matrix of {classes} size classes would forecast "
         f"{percent(abs(error))} too {'many' if error > 0 else 'few'} survivors, under the survival "
-        f"curve {'that you gave' if given else 'assumed here'}. "
-        f"{midway}{_advice(result, rank, classes)}"
+        f"curve {'that you gave' if given else 'assumed here'}. {midway}{advice}"
     )
-    if rank == 0 and max(map(abs, result.interval)) > TOLERANCE:
-        report.warn(
-            "matrix_may_mislead",
-            "The interval of the size matrix’s error reaches past 10%, so it may yet mislead.",
-        )
     if not given:
-        report.warn(
+        report.note(
             "survival_assumed",
             f"The matrix’s error rests on an assumed survival, {described}. Give `survival`.",
         )
@@ -76,16 +76,11 @@ def add_matrix_section(
     )
     shown.columns = ["Model", "Alive of 1,000", "Error (%)", "Mean size", "SD of size"]
     section.table(shown, "The survivors at the horizon, by each model, simplest first.")
-    if (other := result.reversed_error) is not None:
+    if other is not None:
         section.say(
             "The error depends on how survival changes with size. With the survival of small and "
             f"large exchanged, the {classes}-class matrix would be out by {_signed(other)}."
         )
-        if rank == 0 and not given and abs(other) > TOLERANCE:
-            report.warn(
-                "if_survival_rose",
-                f"If survival rose with size, the matrix would be out by {_signed(other)}.",
-            )
 
 
 def _survival_words(fit: GrowthFit, options: Study) -> str:

@@ -52,7 +52,7 @@ def write(
     if options.output is not None:
         table = shareable(options.output)
         report.answer.append(f"The table, with a row for each matrix, is {table}")
-    return report.conclude()
+    return report
 
 
 def _add_contents(report: Report, database: Database) -> None:

@@ -48,16 +48,17 @@ def add_sections(
     """Add the sections and the answer."""
     change = add_growth_section(report, model, phrases.kind)
     typical = add_variance_section(report, model, phrases.kind)
-    danger = "The risk of extinction needs more than was given; see the warnings."
     numbers = ignoring = ""
     if isinstance(risk, UndeterminedError):
         report.undetermined(why_not(risk), *RISKS, value=float("nan"))
         report.undetermined(why_not(risk), "forecast")
+        danger = f"The risk of extinction is not given. {why_not(risk)}"
     else:
         danger = add_extinction_section(report, model, risk, scenario, phrases)
         numbers = add_forecast_section(report, risk.forecast, by_stage=phrases.kind != "size")
         ignoring = cost_of_ignoring(report, model, risk, phrases)
-    paragraphs = [f"{change} {danger}", numbers, _add_per_year(report), typical, ignoring]
+    verdict = " ".join(filter(None, [change, phrases.latest, danger]))
+    paragraphs = [verdict, numbers, _add_per_year(report), typical, ignoring]
     report.answer += filter(None, paragraphs)
 
 

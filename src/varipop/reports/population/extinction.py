@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from varipop._core.features import Feature
 from varipop._core.labels import names_of
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.words import count, from_to, number
 from varipop.inference.extinction import Extinction
 from varipop.inference.population import PopulationModel
-from varipop.models.environment import Environment, Estimate
+from varipop.models.environment import Estimate
 from varipop.reports.forecast import LEAST_SHOWN, add_threshold_figure, chance, shown_steps
 from varipop.reports.population.growth import add_finding, in_brackets
 from varipop.reports.report import Report, Verdict, why_not
@@ -40,6 +41,8 @@ class Phrases:
     kind: str = "stage"  # what tells individuals apart
     setting: str = "Starting"  # opens the sentence, with any condition
     differences: str = ""  # that the answer's model has, if more than those of `kind`
+    individual: str = "individual"
+    latest: str = ""  # a sentence on growth now, if that is not the average
 
 
 def add_extinction_section(
@@ -63,12 +66,12 @@ def add_extinction_section(
     report.value("extinction_curves", {name: risk.curve for name, risk in result.risks.items()})
     report.value("start", result.start)
     report.options["runs"] = main.runs
-    _add_assumptions(report, model.environment, result, scenario)
+    _add_assumptions(report, model, result, scenario)
     _add_section(report, result, phrases.kind)
     _check_diffusion(report, result)
 
     size = number(round(float(result.counted @ result.start), 6))
-    noun = "individual" if size == "1" else "individuals"
+    noun = phrases.individual if size == "1" else f"{phrases.individual}s"
     who = f"counted {noun}" if scenario.counted else noun
     fate = "dying out" if result.threshold == 1 else f"falling below {result.threshold:,.10g}"
     limit = f" under a ceiling of {scenario.ceiling:,.10g}" if scenario.ceiling else ""
@@ -169,13 +172,14 @@ def _check_diffusion(report: Report, result: Extinction) -> None:
 
 
 def _add_assumptions(
-    report: Report, years: Environment, result: Extinction, scenario: ExtinctionScenario
+    report: Report, model: PopulationModel, result: Extinction, scenario: ExtinctionScenario
 ) -> None:
+    years = model.environment
     stages = years.stages
     if len(scenario.start or stages) < len(stages):
         report.assume("The starting total is spread over the stable structure.")
     if result.counted @ result.start < result.threshold:
-        report.warn(
+        report.note(
             "starts_extinct",
             "The population starts below the threshold, so it is extinct from the outset.",
         )
@@ -191,14 +195,22 @@ def _add_assumptions(
             f"Demographic noise is off: numbers are multiplied by each year's matrix{rounding}. "
             "That understates the chance in a small population."
         )
-    crowding, runs = "Rates do not depend on density and", "are independent of one another"
-    if scenario.ceiling:
-        crowding = "Below the ceiling, rates do not depend on density. They"
-        if result.counted @ result.start > scenario.ceiling:
-            report.warn(
-                "starts_above_ceiling",
-                "The population starts above the ceiling, and is cut to it after one step.",
-            )
+    if scenario.ceiling and result.counted @ result.start > scenario.ceiling:
+        report.note(
+            "starts_above_ceiling",
+            "The population starts above the ceiling, and is cut to it after one step.",
+        )
+    fitted, below = (
+        model.support.chances,
+        "Below the ceiling, rates" if scenario.ceiling else "Rates",
+    )
+    runs = "are independent of one another"
     if years.autocorrelation:
         runs = f"have an autocorrelation of {number(years.autocorrelation)}"
-    report.assume(f"{crowding} have no trend. Years {runs}, and nobody arrives from elsewhere.")
+    unfitted = {
+        Feature.DENSITY: f"{below} do not depend on density.",
+        Feature.TREND: "Rates have no trend.",
+        Feature.RUNS_OF_YEARS: f"Years {runs}.",
+    }
+    sentences = [text for feature, text in unfitted.items() if feature not in fitted]
+    report.assume(" ".join([*sentences, "Nobody arrives from elsewhere."]))

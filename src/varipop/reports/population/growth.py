@@ -81,8 +81,11 @@ def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str
         change = f"{'grows' if rate > 1 else 'shrinks'} by {percent(abs(rate - 1))} a step"
     low, high = model.intervals.get("lambda", (1, 1))
     doubt = ", so the data allow both growth and decline" if low < 1 < high else ""
+    subject = "On average the" if varies else "The"
+    if cycle.has_rates and not cycle.fertility.any():
+        subject = "If none are born, the"
     return (
-        f"{'On average the' if varies else 'The'} population {change}: "
+        f"{subject} population {change}: "
         f"λ = {number(rate, 4)}{in_brackets(model, 'lambda')}{doubt}."
     )
 

@@ -21,10 +21,8 @@ _CHECKS = {
         "Years are alike",
         "Years differ",
         "Whole years vary {ratio:2} times as much as chance would make them.",
-        "The matrix and the forecast describe an average year, and only roughly.",
+        "The matrix and the forecast describe an average year. The default `model` allows for it.",
         "There are too few steps or changes of state to tell.",
-        "Sites share their good and bad years. Even with twenty years, some intervals then hold "
-        "the truth only about 9 times in 10.",
     ),
     "present_state_enough": Wording(
         "The present state is enough",
@@ -67,6 +65,7 @@ def write(fit: TransitionFit, log: ReadLog, options: Study) -> Report:
     ).years
     report.add_step()
     chain.add_transitions_section(report, fit)
+    chain.add_model(report, fit, options)
     report.add_checks(fit.diagnostics, _CHECKS)
     chain.add_forecast_section(report, fit, options)
     chain.add_skill_section(report, fit)
@@ -74,4 +73,4 @@ def write(fit: TransitionFit, log: ReadLog, options: Study) -> Report:
     models.add_ordinal_section(report, fit)
     if options.breaks:
         models.add_density_section(report, fit)
-    return report.conclude()
+    return report

@@ -5,14 +5,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from varipop._core.features import Feature
 from varipop._core.options.survey import Study
 from varipop._core.progress import track
 from varipop._core.words import count, listed, percent, quoted
-from varipop.inference.fit import attempt
+from varipop.inference.fit import Check, attempt
 from varipop.inference.intervals import Estimated
 from varipop.inference.survey import TransitionFit
 from varipop.inference.survey.clustering import MIN_CLUSTERS, MIN_STEPS
 from varipop.models.errors import UndeterminedError
+from varipop.reports.model import add_model_section
 from varipop.reports.report import Report
 
 _RULES = {
@@ -42,14 +44,19 @@ def add_transitions_section(report: Report, fit: TransitionFit) -> None:
     _warn_if_small(report, fit)
     report.assume(
         "A site’s next state depends on its present state alone, by the same matrix every year.",
-        "States are scored without error, and a missed census is unrelated to density.",
+        "A missed census is unrelated to density.",
+        "A misscored state is one too high or one too low, equally often. The matrix, the long run "
+        "and the forecast are of the true states; the skill and the regression are of the scores."
+        if fit.misscored
+        else "States are scored without error.",
     )
 
     section = report.section("transitions", "Transitions")
     section.figure(fit.plot_history, "The states of the sites at each census.")
     caption = "The chance of each move. Every column sums to 1, and sites on the diagonal stay put."
     section.figure(fit.chain.plot, caption, height=3.5)
-    widen = ", and widen where whole years moved together" if moves.steps >= MIN_STEPS else ""
+    allows_for_years = moves.steps >= MIN_STEPS or Feature.SHARED_YEARS in fit.support.chances
+    widen = ", and widen for years that the sites may share" if allows_for_years else ""
     section.say(
         f"The intervals take {count(moves.clusters, 'cluster')} as the independent units{widen}."
     )
@@ -71,18 +78,23 @@ def _warn_if_small(report: Report, fit: TransitionFit) -> None:
             f"{count(clusters['effective_clusters'], 'cluster')} of equal size. Its 95% intervals "
             "may hold the truth less often than they claim.",
         )
-    if steps < MIN_STEPS:
-        report.warn(
-            "years_left_out",
-            f"With {count(steps, 'step')} in time, the intervals leave out good and bad years. "
-            "They describe the years surveyed, and are too narrow for any others.",
+    if steps < MIN_STEPS and Feature.SHARED_YEARS not in fit.support.chances:
+        report.assume("Every year is like those surveyed, so the intervals leave out other years.")
+
+
+def add_model(report: Report, fit: TransitionFit, options: Study) -> None:
+    effects = {Feature.SHARED_YEARS: "which widen the intervals"}
+    if fit.misscored:
+        report.value("misscored", fit.misscored)
+        stay = np.average(
+            np.nan_to_num(fit.chain.matrix.diagonal()), weights=fit.chain.counts.sum(0)
         )
-    elif not fit.diagnostics["enough_years"].passed:
-        report.warn(
-            "few_steps",
-            f"{steps} steps in time say little about good and bad years. If sites share those, "
-            "the intervals are too narrow for the long term.",
+        effects[Feature.MISSCORING] = (
+            f"{percent(fit.misscored)} of scores are one out, so that {percent(stay)} of sites "
+            "truly kept their state"
         )
+    sentence = add_model_section(report, fit.support, effects, plain=options.is_plain)
+    report.answer += filter(None, [sentence])
 
 
 def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> None:
@@ -114,16 +126,20 @@ def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> 
             + ("" if np.isnan(ends).any() else f" ({' to '.join(map(percent, ends[:, i]))})")
             for i in (0, -1)
         )
-        memory = fit.diagnostics["present_state_enough"].passed is False
-        doubt = ", but that is in doubt: a site's earlier states matter too" * memory
-        report.answer.append(
-            f"If that goes on, {lowest} of sites will in the long run be in the lowest state, "
-            f"{quoted(states[0])}, and {highest} in the highest, {quoted(states[-1])}{doubt}. In "
-            f"{moves.censuses[last]} those shares were {percent(start[0])} and "
-            f"{percent(start[-1])}."
-        )
+        if fit.diagnostics.get("present_state_enough", Check()).passed is False:
+            report.answer.append(
+                "A site's earlier states matter too, so the matrix alone does not say where the "
+                "sites will settle."
+            )
+        else:
+            report.answer.append(
+                f"If that goes on, {lowest} of sites will in the long run be in the lowest state, "
+                f"{quoted(states[0])}, and {highest} in the highest, {quoted(states[-1])}. In "
+                f"{moves.censuses[last]} those shares were {percent(start[0])} and "
+                f"{percent(start[-1])}."
+            )
         table = table.assign(**with_interval("Long run", long_run))
-    section.table(table, "The share of sites in each state. The long run is the stationary one.")
+    section.table(table, "The share of sites in each state. The long run is the matrix's own.")
 
     try:
         report.value("forecast", *fit.forecast(years=options.years), why=assumed)
@@ -172,7 +188,7 @@ def add_groups_section(report: Report, fit: TransitionFit) -> None:
     if (group := fit.transitions.group) is None:
         return
     if missing := int(np.isnan(group.values).sum()):
-        report.warn(
+        report.note(
             "no_group", f"With no group, {count(missing, 'transition')} counted only in the whole."
         )
     findings, long_runs, moves = {}, {}, {}

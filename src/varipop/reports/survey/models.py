@@ -129,11 +129,12 @@ def _add_recovered(report: Report, fit: TransitionFit) -> None:
         "log_gamma_fits": " It rests on the rejected shape.",
     }
     doubt = "".join(text for key, text in doubts.items() if fit.diagnostics[key].passed is False)
-    report.answer.append(
-        "The continuous model behind the states multiplies a sparse population by "
-        f"{number(values[0])} a step ({span(ends[:, 0])}), and levels off at "
-        f"{number(values[2])}.{doubt}"
-    )
+    if not doubt:
+        report.answer.append(
+            "The continuous model behind the states multiplies a sparse population by "
+            f"{number(values[0])} a step ({span(ends[:, 0])}), and levels off at "
+            f"{number(values[2])}."
+        )
     section.say(
         "The model next N = λ N / (1 + a N), with λ lognormal among sites and years, was then "
         f"fitted to the transition matrix.{doubt}"

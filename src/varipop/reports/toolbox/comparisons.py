@@ -81,7 +81,7 @@ def _add_rates(report: Report, toolbox: Toolbox, key: str, parts: comparison.Con
         )
     sizes = np.abs(parts[1:-1])
     if abs(parts.remainder) > 1e-3 * sizes.sum() + 1e-12:
-        report.warn(
+        report.note(
             "ltre_remainder",
             f"The rates leave {number(parts.remainder)} of the difference in {name} unexplained. "
             "It jumps on the way, as when another part of the life cycle takes the lead.",

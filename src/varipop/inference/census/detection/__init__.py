@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from varipop._core.display import Axes, draw
+from varipop.inference.capture import behaviour
 from varipop.inference.census.detection.detected import Detected
 
 __all__ = ["Detection"]
@@ -49,6 +50,19 @@ class Detection:
         """The share of all those alive, over all censuses, that were found."""
         return self._model.overall
 
+    @property
+    def behaviour(self) -> dict[str, float]:
+        """As for a `CaptureFit`: the share of `transients`, and the `trap_response`, if fitted."""
+        fit = self._model.fit
+        return behaviour.sizes(fit.model, fit.parameters, self._model.captures.seen)
+
+    @property
+    def plain_survival(self) -> float:
+        """The mean survival in the best model that has neither of those."""
+        fit = self._model.plain_fit
+        survival = fit.model.rates(fit.parameters)[0][0]
+        return float(np.average(survival, weights=self._model.captures.caught[:-1]))
+
     def summary(self) -> pd.DataFrame:
         """Tabulate detection: by census if it depends on time alone, and otherwise by class.
 
@@ -86,7 +100,8 @@ class Detection:
         """
         alive, held = self._model.replicates.alive.sum(axis=-1), self._model.captures.held
         caught = self._model.captures.caught.sum(axis=1)
-        low, high = np.maximum(np.quantile(alive[1:], [0.025, 0.975], axis=0), caught)
+        least = np.minimum(caught, alive[0])  # transients are caught, but are not counted as alive
+        low, high = np.maximum(np.quantile(alive[1:], [0.025, 0.975], axis=0), least)
         low[0], high[0] = (np.nan, np.nan) if "time" in self.kind else (low[0], high[0])
         table = pd.DataFrame({"caught": caught, "alive": alive[0], "low": low, "high": high})
         return table[held].set_axis(

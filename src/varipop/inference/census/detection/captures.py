@@ -1,5 +1,7 @@
 """A census's records as captures in a few classes, as the model of detection sees them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
@@ -10,6 +12,15 @@ from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.records import CensusRecords
 
 _SIZE_CLASSES, _PER_CLASS = 16, 20
+
+
+class Counts(NamedTuple):
+    """Each is [..., census, class]."""
+
+    caught: FloatArray
+    new: FloatArray
+    recruits: FloatArray  # those of the new that the records call recruits
+    in_a_row: FloatArray  # those that were caught at the census before too
 
 
 class Captures:
@@ -62,6 +73,7 @@ class Captures:
 
         self.caught = self._table(records.step, classes, number)
         self.new = self._table(records.step, classes, number * self.seen.first)
+        self.in_a_row = self._table(records.step, classes, number * self.seen.in_a_row)
         self.recaptured = (self.caught - self.new).sum(axis=0)
         self.new -= self._table(records.step, classes, number * records.founder)
         #: The share of those alive at the start of each step that can be its recruits' parents.
@@ -76,6 +88,10 @@ class Captures:
         born, self.recruits_named = records.recruit_step + 1, records.recruits_named
         measured = ~np.isnan(records.recruit_state) & (born <= steps)
         self.recruits = self._table(born[measured], self.classes(records.recruit_state[measured]))
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.caught, self.new, self.recruits, self.in_a_row)
 
     def classes(self, states: FloatArray) -> IntArray:
         return np.searchsorted(self.edges, states)

@@ -5,14 +5,17 @@ from functools import cached_property
 import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
+from varipop._core.features import Feature
+from varipop._core.options.census import CensusModel
 from varipop._core.words import count
-from varipop.inference.capture import checks
+from varipop.inference.candidates import chosen_outright
+from varipop.inference.capture import behaviour, checks
 from varipop.inference.capture.likelihood import count_releases, expect
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.detection import numbers, recaptures, recruitment, simulation
-from varipop.inference.census.detection.captures import Captures
-from varipop.inference.census.detection.numbers import Counts, Numbers
+from varipop.inference.census.detection.captures import Captures, Counts
+from varipop.inference.census.detection.numbers import Numbers
 from varipop.inference.census.records import CensusRecords
 from varipop.inference.census.vital_rates import VitalRates
 from varipop.inference.fit import Check, attempt
@@ -26,20 +29,25 @@ _VALUE_RANGE = 3
 
 class Detected:
     def __init__(
-        self, records: CensusRecords, naive: StageRates | SizeRates, kind: str, seed: int
+        self, records: CensusRecords, naive: StageRates | SizeRates, options: CensusModel
     ) -> None:
         _require_recaptures(records)
-        self.records, self.seed = records, seed
+        self.records, self.seed = records, options.seed
         self.captures = captures = Captures(records, naive)
         kinds = [
             k for k in recaptures.KINDS if "stage" not in k or (captures.recaptured > 0).sum() > 1
         ]
-        self.fits = recaptures.fit(captures, kinds if kind == "auto" else [kind])
+        kinds = kinds if options.detection == "auto" else [options.detection]
+        self.fits = recaptures.fit(captures, kinds)
         if not self.fits:
             raise UndeterminedError("the model of detection did not converge")
+        self.plain_fit = self.fits[0]
+        if records.histories and not options.is_plain and (features := self._behaviour()):
+            self.fits = recaptures.fit(captures, kinds, features)
         self.fit = fit = self.fits[0]
+        self.support = chosen_outright(*fit.model.features)
         self.kind, self.fates_stated = fit.kind, bool(captures.stated.any())
-        self.counts = Counts(captures.caught, captures.new, captures.recruits)
+        self.counts = captures.counts
         value = self.value(naive)
         self.recruitment = plan = recruitment.decide(captures, fit, value)
         self.chances = ratio(1, numbers.per_capture(fit, 0 * fit.parameters) * plan.stretch)
@@ -49,14 +57,21 @@ class Detected:
             raise UndeterminedError("no step has a known detection at both its ends")
         self.point = self._estimate(np.zeros((1, fit.parameters.size)))
         self.world = self._simulated_world(value)
+        if fit.model.features:  # each one caught then stands for more or fewer residents
+            self.chances = np.where(
+                captures.caught > 0, ratio(captures.caught, self.point.alive[0]), self.chances
+            )
 
     @property
     def overall(self) -> float:
-        return float(self.captures.caught.sum() / self.point.alive.sum())
+        passing = self.fit.model.transient_share(self.fit.parameters) @ self.captures.new
+        return float((self.captures.caught.sum() - passing.sum()) / self.point.alive.sum())
 
     def checks(self) -> dict[str, Check]:
         alike = "stage" not in self.kind
-        checked = checks.of_sightings(self.captures.seen, alike_by_state=alike)
+        checked = checks.of_sightings(
+            self.captures.seen, alike_by_state=alike, fitted=self.support.supported
+        )
         recaught = int(self.captures.recaptured.sum())
         checked["enough_recaptures"] = Check(
             recaught >= 100 and self.overall >= 0.25, recaptures=recaught, detection=self.overall
@@ -89,6 +104,13 @@ class Detected:
         chance = np.where(unknown, np.nan, hidden[seen.occasion.clip(max=steps - 1), seen.state])
         return np.where(seen.again, 1, np.where(np.isnan(seen.fate), chance, seen.fate))
 
+    def _behaviour(self) -> tuple[Feature, ...]:
+        def aic_with(features: tuple[Feature, ...]) -> float | None:
+            fits = recaptures.fit(self.captures, [self.plain_fit.kind], features)
+            return fits[0].aic if fits else None
+
+        return behaviour.called_for(self.captures.seen, self.plain_fit.aic, aic_with)
+
     def _estimate(self, change: FloatArray, counts: Counts | None = None) -> Numbers:
         return numbers.estimate(self.fit, counts or self.counts, change, self.recruitment.stretch)
 
@@ -102,7 +124,16 @@ class Detected:
         others = ratio((point.arrived[0] - born)[plan.steps].sum(axis=0), plan.steps.sum())
         others = np.outer(np.arange(len(born) + 1) > 0, others.clip(0) * plan.labelled)
         recruits, total = np.vstack([point.alive[0, 0], born]), float(point.alive.sum())
-        return simulation.World(self.fit, self.chances, recruits, others, captures.stated, total)
+        passing = self.fit.model.transient_share(self.fit.parameters)[:, None] * captures.new
+        return simulation.World(
+            fit=self.fit,
+            detection=self.chances,
+            recruits=recruits.clip(0),
+            others=others,
+            transients=ratio(passing, self.chances),
+            stated=captures.stated,
+            total=total,
+        )
 
     @cached_property
     def repeats(self) -> simulation.Repeats:

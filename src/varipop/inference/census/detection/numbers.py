@@ -2,7 +2,7 @@
 
 The number alive is the number caught over detection. Likewise for the unmarked, from those caught
 for the first time. Those that arrived in a step are the unmarked at its end, less the survivors of
-the unmarked that were missed at its start.
+the unmarked that were missed at its start. Transients are no part of these numbers.
 """
 
 from typing import NamedTuple
@@ -10,15 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
+from varipop.inference.census.detection.captures import Counts
 from varipop.inference.census.detection.recaptures import Recaptures
-
-
-class Counts(NamedTuple):
-    """Each is [..., census, class]."""
-
-    caught: FloatArray
-    new: FloatArray
-    recruits: FloatArray  # those of the new that the records call recruits
 
 
 class Numbers(NamedTuple):
@@ -48,7 +41,17 @@ def estimate(fit: Recaptures, counts: Counts, change: FloatArray, stretch: Float
     shift = np.tensordot(change[..., : model.ends[0]], model.survival[0], (-1, -1))
     survival = survival + survival * (1 - survival) * shift
     moves, each = model.rates(fit.parameters + change)[2], per_capture(fit, change) * stretch
-    unmarked = counts.new * each
-    overlooked = (survival * (unmarked - counts.new)[..., :-1, :]) @ moves.mT
-    arrived, recruits = unmarked[..., 1:, :] - overlooked, (counts.recruits * each)[..., 1:, :]
-    return Numbers(survival, moves, counts.caught * each, arrived, recruits)
+    staying = 1 - model.transient_share(fit.parameters + change)[..., None]
+    new = staying * counts.new
+    unmarked = new * each
+    overlooked = (survival * (unmarked - new)[..., :-1, :]) @ moves.mT
+    # A response multiplies the odds of capture, and so divides the number missed for each caught.
+    response = model.trap_response(fit.parameters + change)[..., None, None]
+    fewer_missed = counts.in_a_row * (each - 1) * -np.expm1(-response)
+    return Numbers(
+        survival=survival,
+        moves=moves,
+        alive=(counts.caught - counts.new + new) * each - fewer_missed,
+        arrived=unmarked[..., 1:, :] - overlooked,
+        recruits=(staying * counts.recruits * each)[..., 1:, :],
+    )

@@ -9,11 +9,13 @@ import numpy as np
 from scipy import sparse, special
 
 from varipop._core.arrays import FloatArray, cell_means, ratio
-from varipop.inference.census import size_curves
+from varipop.inference.census import curves, size_curves
 from varipop.inference.census.by_size import Grid, SizeRates
 from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.detection.detected import Detected
+from varipop.inference.census.formulas import Formulas
 from varipop.inference.census.regressions import Regression
+from varipop.inference.census.terms import LINE, Terms
 from varipop.inference.census.vital_rates import Supplied
 from varipop.models.draws import Draws
 
@@ -23,12 +25,13 @@ def with_detection(
     groups: sparse.csr_array,
     step_weights: FloatArray,
     earlier: StageRates | SizeRates,
+    formulas: Formulas,
 ) -> StageRates | SizeRates:
     """Fit the rates again. The `earlier` ones give reproductive values, and an IPM's mesh."""
     totals = _Totals.of(detection, step_weights, detection.value(earlier))
     if isinstance(earlier, SizeRates):
         grid = Grid(list(earlier.ipm.bounds), earlier.ipm.points)
-        return _by_size(detection, groups, step_weights, totals, grid)
+        return _by_size(detection, groups, step_weights, totals, grid=grid, formulas=formulas)
     parameters = Draws(
         survival=special.expit(totals.logits),
         moves=np.where(totals.moves > 1e-7, totals.moves, 0),
@@ -77,33 +80,40 @@ def _by_size(
     groups: sparse.csr_array,
     step_weights: FloatArray,
     totals: _Totals,
+    *,
     grid: Grid,
+    formulas: Formulas,
 ) -> SizeRates:
     records = detection.records
     # Those that grew to a size that is hard to find stand for more.
     next_census = np.minimum(records.step + 1, len(detection.chances) - 1)
     chances = detection.chance(next_census, np.nan_to_num(records.next_state)).clip(0.05)
-    curves = size_curves.fit(records, groups, step_weights, chances)
+    fitted = size_curves.fit(records, groups, step_weights, formulas, chances)
 
     lines = _survival_lines(detection, totals.logits)
     survived = detection.survived()
     known = ~np.isnan(survived)
-    errors = (lines[1:] - lines[0]) / np.sqrt(len(lines) - 1)
     survival = Regression(
-        "logit", lines[0], errors, records.state[known], survived[known], flat=False
+        link="logit",
+        terms=Terms(LINE, records.state),
+        coefficients=lines[0],
+        influence=np.zeros((groups.shape[0], 2)),  # the replicates take its place
+        se=np.sqrt(((lines[1:] - lines[0]) ** 2).mean(axis=0)),
+        size=records.state[known],
+        response=survived[known],
     )
-    curves = replace(curves, regressions=curves.regressions | {"survival": survival})
+    fitted = replace(fitted, curves=fitted.curves | {"survival": curves.only(survival)})
 
     parameters = Draws(survival=lines)
-    if records.shared and curves.estimate["recruits_per_unit"].item():
-        expected = size_curves.mean_output(curves.estimate, records.state)[0]
+    if records.shared and fitted.estimate["recruits_per_unit"].item():
+        expected = fitted.mean_output(fitted.estimate, records.state)[0]
         output = np.where(np.isnan(records.offspring), expected, records.offspring)
         by_class = cell_means(output, detection.captures.seen.state)
         parameters |= {"recruits_per_unit": ratio(totals.births, totals.parents @ by_class)}
     if not detection.recruitment.labelled and totals.births[0] > 0:
         mean, sd = detection.recruitment.sizes(detection.replicates)
         parameters |= {"recruit_mean": mean, "recruit_sd": sd}
-    return SizeRates(records, curves, grid, step_weights, _supplied(parameters))
+    return SizeRates(records, fitted, grid, step_weights, _supplied(parameters))
 
 
 def _survival_lines(detection: Detected, logits: FloatArray) -> FloatArray:

@@ -11,7 +11,9 @@ from functools import partial
 import numpy as np
 
 from varipop._core.arrays import FloatArray
-from varipop.inference.capture.likelihood import Model, Releases, count_releases
+from varipop._core.features import Feature
+from varipop.inference.capture import behaviour
+from varipop.inference.capture.likelihood import Model, Releases
 from varipop.inference.census.detection.captures import Captures
 from varipop.inference.fit import attempt
 from varipop.inference.meta_regression import MetaRegression
@@ -73,12 +75,14 @@ class Recaptures:
         return MetaRegression(effects, 1 / values, contrasts[:, :0]), contrasts
 
 
-def fit(captures: Captures, kinds: list[str]) -> list[Recaptures]:
+def fit(
+    captures: Captures, kinds: list[str], features: tuple[Feature, ...] = ()
+) -> list[Recaptures]:
     """Return the models that converged, best first."""
-    releases = count_releases(captures.seen, (1, *captures.shape))
     fits = []
     for kind in kinds:
-        model = _model(captures, kind)
+        model = behaviour.with_features(_model(captures, kind), features, captures.seen)
+        releases = model.releases(captures.seen, 1)
         if not (steady := attempt(partial(_steady, kind, model, releases))):
             continue
         fits.append(steady)

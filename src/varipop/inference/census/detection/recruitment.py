@@ -12,7 +12,7 @@ import numpy as np
 from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop.inference.census.detection import numbers
 from varipop.inference.census.detection.captures import Captures
-from varipop.inference.census.detection.numbers import Counts, Numbers
+from varipop.inference.census.detection.numbers import Numbers
 from varipop.inference.census.detection.recaptures import Recaptures
 from varipop.inference.fit import Check
 
@@ -68,8 +68,8 @@ class Recruitment:
 def decide(captures: Captures, fit: Recaptures, value: FloatArray) -> Recruitment:
     steps = captures.held[:-1] & captures.held[1:]
     steps[0] &= "time" not in fit.kind  # nothing shows the first census's own detection
-    counts, still = Counts(captures.caught, captures.new, captures.recruits), 0 * fit.parameters
-    new, recruits = (x[1:][steps].sum(axis=0) for x in counts[1:])
+    counts, still = captures.counts, 0 * fit.parameters
+    new, recruits = (x[1:][steps].sum(axis=0) for x in (counts.new, counts.recruits))
     ones = np.ones(new.size)
 
     def arrived(stretch: FloatArray) -> FloatArray:

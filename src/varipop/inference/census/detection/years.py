@@ -8,7 +8,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop.inference.census import yearly_births
-from varipop.inference.census.contributions import Contributions
+from varipop.inference.census.contributions import Contributions, on_last_sites
 from varipop.inference.census.detection.detected import Detected
 from varipop.inference.census.detection.recaptures import VAGUE
 from varipop.inference.census.records import CensusRecords
@@ -42,7 +42,7 @@ def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> C
     usual = float(u @ (rates.fecundity * beta))
 
     survival, young = yearly.survival @ worth, np.zeros((1, steps))
-    extra, usable = np.zeros(steps), _identified(detection)
+    extra, usable = np.zeros((2, steps)), _identified(detection)  # the variance that repeats lack
     if records.shared and usual > 0:
         born, expected = _shared(model, detection)
         mean = ratio(born[0].clip(0), expected[0])
@@ -51,7 +51,7 @@ def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> C
     elif usual > 0:
         seen_births = births(records, model, detection)
         young = usual * ratio(seen_births.observed, seen_births.expected)[None]
-        extra = usual**2 * ratio(seen_births.dispersion, seen_births.expected)
+        extra[1] = usual**2 * ratio(seen_births.dispersion, seen_births.expected)
         usable &= seen_births.expected > 0
 
     # Survivors that were caught at the next census show whether it was a good year to grow in.
@@ -63,26 +63,30 @@ def measure(records: CensusRecords, model: VitalRates, detection: Detected) -> C
     frequency = records.frequency[pair]
     pairs = np.bincount(records.step[pair], frequency, steps)
     survival += ratio(np.bincount(records.step[pair], frequency * gain, steps), pairs)
-    extra += ratio(np.cov(gain, fweights=frequency, bias=True) if gain.size else 0, pairs)
+    extra[0] = ratio(np.cov(gain, fweights=frequency, bias=True) if gain.size else 0, pairs)
 
     used, alive = np.flatnonzero(usable), yearly.alive[:, :-1].sum(axis=-1)
-    errors = (survival + young)[1:, used]
+    errors = np.stack(np.broadcast_arrays(survival, young), axis=-1)[1:, used]
     errors -= errors.mean(axis=0)
     weights = (model.step_weights[:steps] * alive[0].clip(1))[used]
     weights = ratio(weights, weights.sum())
     parts = np.column_stack([survival[0], young[0]])[used]
-    sampling = np.maximum(errors.var(axis=0) + extra[used], 1e-12)
-    years = YearEffects(used, parts - weights @ parts, sampling, weights)
+    covariance = np.einsum("rti,rtj->tij", errors, errors) / len(errors)
+    covariance += extra.T[used, None] * np.eye(2)
+    years = YearEffects(used, parts - weights @ parts, covariance, weights)
 
     among_years = detection.point.survival[0].var(axis=0)[classes] @ (u * alpha**2)
     expected_young = np.interp(records.state, model.states, rates.fecundity)
+    caught = records.frequency.astype(float)
+    caught_by_step = np.bincount(records.step, caught, len(records.labels))
     return Contributions(
         demographic_variance=max(demographic_variance(cycle) - float(among_years), 0),
         years=years,
         residuals=model.recruits_per_unit * records.offspring - expected_young,
         classes=captures.seen.state,
-        numbers=alive[0, used],
-        shared_error=(errors * alive[1:, used]).mean(axis=0),
+        numbers=(alive[0] * ratio(on_last_sites(records, caught), caught_by_step)[:steps])[used],
+        numbers_are_density=records.recruit_step.size > 0,
+        shared_error=(errors * alive[1:, used, None]).mean(axis=0),
     )
 
 

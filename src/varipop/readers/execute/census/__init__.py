@@ -12,7 +12,7 @@ from varipop._core.options.census import CensusReading, refuse_unless
 from varipop.inference.census.records import CensusRecords
 from varipop.readers.cells.table import Table
 from varipop.readers.execute import opening
-from varipop.readers.execute.census import births, captured, drivers, fates, states
+from varipop.readers.execute.census import births, captured, drivers, fates, sexes, sites, states
 from varipop.readers.execute.census.captured import SurvivalOnly
 from varipop.readers.execute.census.rows import arranged
 from varipop.readers.execute.opening import Data
@@ -23,6 +23,7 @@ from varipop.readers.notices import Code
 OF_RECORDS = (
     *("stage", "age", "size", "next_stage", "next_size", "stages", "last_age", "site"),
     *("survival", "status", "dead", "alive", "censored", "offspring", "fecundity", "recruit"),
+    *("sex", "female"),
 )
 _OF_CAPTURES = ("history", "group", "intervals", "removed")
 
@@ -53,13 +54,19 @@ def records_of(table: Table, reading: CensusReading) -> CensusRecords:
     state = states.read(rows.table, reading)
     lives = fates.read(rows, reading, state)
     newcomers = births.newcomers(rows, reading, state, lives)
+    offspring = births.of_each(rows.table, reading, lives.recorded)
+    if reading.offspring and rows.female_share is not None:
+        offspring = sexes.daughters(offspring, rows.female_share)
+        table.log.notice(Code.DAUGHTERS, column=reading.offspring, share=rows.female_share)
+    places = sites.named(rows.table, reading.site or [])
     fields: dict[str, Any] = {
         "individual": rows.individual,
         "step": rows.step,
         "state": state.now.value,
         "survived": lives.survived,
         "next_state": lives.next_state,
-        "offspring": births.of_each(rows.table, reading, lives.recorded),
+        "offspring": offspring,
+        "site": places.codes,
         "row": rows.table.rows,
         "seen_next": lives.seen_next,
         "watched": lives.watched,
@@ -70,6 +77,9 @@ def records_of(table: Table, reading: CensusReading) -> CensusRecords:
     records = CensusRecords(
         **(fields if state.classes else _one_by_one(fields)),
         stages=state.classes,
+        sites=places.names,
+        females_only=bool(reading.sex),
+        recruit_site=places.codes[newcomers.row],
         recruit_step=newcomers.step,
         recruit_state=newcomers.state,
         searched=newcomers.searched,

@@ -22,7 +22,8 @@ from varipop.readers.notices import Code
 
 @dataclass(frozen=True)
 class Newcomers:
-    step: IntArray  # that produced each
+    row: IntArray  # the position of each among the rows
+    step: IntArray  # that produced it
     state: FloatArray
     searched: Mask  # for each step, whether they were looked for
     traced: bool  # they can be told from those seen before; without ids, everyone looks new
@@ -48,9 +49,9 @@ def newcomers(rows: Rows, reading: CensusReading, state: States, lives: Lives) -
             late = int(rows.frequency[new & ~flagged].sum())
             rows.table.log.notice(Code.NEWCOMERS_NOT_RECRUITS, individuals=late)
         new &= flagged
-    each = rows.frequency * new
+    row = np.repeat(np.arange(new.size), rows.frequency * new)
     traced = traced or bool(reading.recruit)
-    return Newcomers(np.repeat(step, each), np.repeat(value, each), searched, traced)
+    return Newcomers(row, step[row], value[row], searched, traced)
 
 
 def of_each(table: Table, reading: CensusReading, recorded: Mask) -> FloatArray:
@@ -124,6 +125,7 @@ def _only_recruits(
         records,
         recruit_step=records.recruit_step[kept],
         recruit_state=records.recruit_state[kept],
+        recruit_site=records.recruit_site[kept],
         recruits_named=named,
     )
 

@@ -213,10 +213,8 @@ def _refuse_the_risen(
     at = int(wrong.argmax())
     who = rows.panel.name(at)
     if reading.as_recorded:
-        many = wrong.sum() > max(5, signs.seen.sum() / 5)
         individuals = np.unique(rows.individual[wrong]).size
-        code = Code.MANY_RISEN if many else Code.RISEN
-        table.log.notice(code, individuals=individuals, first=who, row=table.place(at))
+        table.log.notice(Code.RISEN, individuals=individuals, first=who, row=table.place(at))
         return
     cause = f"{who} is recorded as dying, but has a next state"
     if risen[at]:

@@ -11,6 +11,7 @@ from varipop._core.errors import OptionError
 from varipop._core.options.census import CensusReading
 from varipop.readers.cells.table import Table
 from varipop.readers.execute import panel
+from varipop.readers.execute.census import sexes
 from varipop.readers.execute.panel import Panel
 from varipop.readers.notices import Code, Why
 
@@ -21,6 +22,7 @@ class Rows:
     step: IntArray
     labels: list[str]  # of the censuses
     frequency: IntArray  # of the individuals that each row stands for
+    female_share: float | None = None  # of the young, if the males were left out
 
     @property
     def table(self) -> Table:
@@ -63,10 +65,15 @@ def arranged(table: Table, reading: CensusReading) -> Rows:
         ordered.table.frequencies(column) if column else np.ones(len(ordered.table), np.int64)
     )
     steps = panel.censuses(ordered, reading.step)
-    if not panel.time_columns(reading):
-        return Rows(ordered, steps.index, ["the only step"], frequency)
-    panel.describe(ordered, steps)
-    return Rows(ordered, steps.index, steps.labels, frequency)
+    labels = ["the only step"]
+    if panel.time_columns(reading):
+        panel.describe(ordered, steps)
+        labels = steps.labels
+    if not reading.sex:
+        return Rows(ordered, steps.index, labels, frequency)
+    females = sexes.females(ordered, steps.index, frequency, reading)
+    ordered = ordered.without(~females.rows, Why.MALE)
+    return Rows(ordered, steps.index[females.rows], labels, frequency[females.rows], females.share)
 
 
 def _frequency_column(reading: CensusReading) -> str:

@@ -32,7 +32,7 @@ class Sites:
 
 def named(table: Table, columns: list[str]) -> Sites:
     """Number the sites. One that takes several columns is named by their labels, with spaces."""
-    codes = panel.identify(table, columns)
+    codes = panel.identify(table, columns) if columns else np.full(len(table), -1)
     sites, first_rows = np.unique(codes, return_index=True)
     names = [
         " ".join(table[column].cells[int(row)].as_py() for column in columns)

@@ -11,7 +11,17 @@ from varipop.readers.execute import captures as execute_captures
 from varipop.readers.execute import census
 from varipop.readers.execute.census import rows
 from varipop.readers.propose import formats, ids
-from varipop.readers.propose.census import births, captures, columns, drivers, fates, gists, sites
+from varipop.readers.propose.census import (
+    best_state,
+    births,
+    captures,
+    columns,
+    drivers,
+    fates,
+    gists,
+    sexes,
+    sites,
+)
 from varipop.readers.propose.draft import Draft
 from varipop.readers.propose.search import Rules
 
@@ -27,6 +37,7 @@ def propose(draft: Draft[CensusReading]) -> None:
     if reading.layout in (None, "records", "capture-list"):
         columns.propose(draft)
     if reading.layout == "records":
+        sexes.propose(draft)
         ordered = rows.arranged(draft.table, reading)
         fates.propose(draft, ordered)
         sites.propose(draft, ordered)
@@ -59,7 +70,9 @@ def remedies(draft: Draft[CensusReading], error: ReadingError) -> Iterator[Answe
         yield Answer("to take every row as it stands", {"as_recorded": True})
 
 
-RULES = Rules(CensusReading, propose, census.read, gists.of_census, remedies)
+RULES = Rules(
+    CensusReading, propose, census.read, gists.of_census, remedies, {"state": best_state.chosen}
+)
 CAPTURE_RULES = Rules(
     CaptureReading, propose_captures, execute_captures.read, gists.of_histories, lambda *_: ()
 )

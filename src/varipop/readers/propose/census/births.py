@@ -11,7 +11,7 @@ from varipop._core.options.census import CensusReading
 from varipop._core.words import count, listed, number, quoted
 from varipop.inference.census.records import CensusRecords
 from varipop.readers.cells import names, values
-from varipop.readers.execute.census import records_of
+from varipop.readers.execute.census import records_of, sexes
 from varipop.readers.execute.census.rows import Rows
 from varipop.readers.notices import Code
 from varipop.readers.propose import evidence, odd_values, vocabulary
@@ -41,9 +41,6 @@ def propose(draft: Draft[CensusReading], rows: Rows) -> None:
         _blanks_and_codes(draft, followed)
     if not (reading.offspring or reading.fecundity) and draft.is_open("breeding"):
         _breeding(draft, records)
-    for name in draft.named(["sex"]):
-        if {"m", "f"} <= {key[:1] for key in draft.whole[name].keys}:
-            draft.notice(Code.BOTH_SEXES, column=name)
 
 
 def _missing(draft: Draft[CensusReading], records: CensusRecords) -> None:
@@ -184,12 +181,11 @@ def _young_that_die(draft: Draft[CensusReading], records: CensusRecords) -> None
     counted = records.searched[records.step] & records.watched
     born = float(np.nansum(records.frequency * records.offspring * counted))
     # Where many are missed, so are recruits, and the two cannot be compared.
-    if (
-        draft.stated.offspring
-        or not recruits
-        or records.often_missed
-        or not evidence.are_too_few(recruits, 0.95 * born)
-    ):
+    too_few = not records.often_missed and evidence.are_too_few(recruits, 0.95 * born)
+    if records.females_only and not (recruits and too_few):
+        _daughters(draft, name, are_recruited=recruits > 0)
+        return
+    if draft.stated.offspring or not recruits or not too_few:
         return
     answers = [
         Answer("if it counts young that may die before the next census", {"fecundity": name}),
@@ -204,6 +200,24 @@ def _young_that_die(draft: Draft[CensusReading], records: CensusRecords) -> None
         f"it adds up to {number(born / recruits, 2)} times the recruits that appear",
         answers,
     )
+
+
+def _daughters(draft: Draft[CensusReading], name: str, *, are_recruited: bool) -> None:
+    """Sons may be among the offspring. If the recruits were seen, they settle that."""
+    if are_recruited:
+        draft.notice(Code.DAUGHTERS_RECRUITED, column=name)
+        draft.state(offspring=None, fecundity=name)
+    elif draft.stated.sex is None:
+        sex = str(draft.reading.sex)
+        codes = draft.reading.female or [
+            text for text in draft.whole[sex].sample if label_key(text) in sexes.FEMALE
+        ]
+        only_females = {"sex": "", "where": [f"{sex}={','.join(codes)}"]}
+        answers = [
+            Answer("if it counts sons and daughters", {"sex": sex}),
+            Answer("if it counts daughters alone", only_females),
+        ]
+        draft.ask("daughters", name, "the model is of females, and it may count sons too", answers)
 
 
 def _unnamed_births(draft: Draft[CensusReading], followed: Lives, records: CensusRecords) -> None:

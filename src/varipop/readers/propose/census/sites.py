@@ -1,4 +1,4 @@
-"""Look for a change in the survey: sites that join or leave it, and seasons that alternate."""
+"""Look for sites, which may join or leave the survey, and for seasons that alternate."""
 
 from dataclasses import dataclass
 
@@ -64,6 +64,9 @@ def _unnamed(draft: Draft[CensusReading], followed: Lives) -> None:
     each = (_absences(followed, [n], is_site=vocabulary.is_place(n)) for n in lasting_labels)
     best = max(each, key=lambda absences: absences.individuals, default=None)
     if best is None or not best.evident:
+        places = [name for name in lasting_labels if vocabulary.hints(name, vocabulary.PLACE_WORDS)]
+        if places:
+            draft.state(**_options(_absences(followed, places[:1], is_site=True)))
         return
     name, which = best.columns[0], listed(map(quoted, best.evident), 4)
     answers = [Answer(f"if {which} went unvisited", _options(best))]
