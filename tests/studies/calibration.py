@@ -1,7 +1,8 @@
 """Measure calibration: where a risk of 10% is stated, is the true risk 10% on average?
 
 Run from the project's folder: PYTHONPATH=.:tests python -m studies.calibration METHOD [SPECIES]
-Each study is of another simulated species. The methods are `census` and `series` (of counts).
+Each study is of another simulated species. The methods are `census` and `series` (of counts), whose
+species are all like the textbook's; and `mixed`, whose species are not.
 """
 
 import sys
@@ -13,6 +14,7 @@ from scipy import special
 
 import varipop as vp
 from data.examples.make_census import SCORES, follow
+from studies.known_worlds import Birds
 from varipop.inference import census as census_inference
 from varipop.inference import counts
 from varipop.inference.extinction import at_estimate
@@ -67,15 +69,48 @@ def census(seed, founders, steps):
     question = {"years": YEARS, "threshold": last.size / 5, "runs": RUNS, "seed": seed}
     truth = vp.simulate(years, np.bincount(last, minlength=3), **question).extinction_curve[-1]
     fit = census_inference.fit(records_of(rows), replicates=400, seed=seed)
-    forecast = fit.forecast(**question)
-    stated = forecast.risk_by_time().iloc[-1]
-    return (
-        truth,
-        stated["estimate"],
-        at_estimate(forecast).probability,
-        stated["low"],
-        stated["high"],
+    return truth, *stated_by(fit.forecast(**question))
+
+
+def mixed(seed, founders, steps, cooling=0.0):
+    """Half of these species are regulated, and a third have runs of years.
+
+    With `cooling`, half the variance of the years is a driver's, whose mean falls by so many SDs.
+    """
+    rng = np.random.default_rng([seed, 3])
+    adults, year_sd = rng.uniform(0.6, 0.88), rng.uniform(0.1, 0.4)
+    growth_rate = max(np.exp(rng.normal(0, SPREAD)), adults + 0.02)
+    crowding = rng.uniform(0.5, 3) * (rng.random() < 0.5)  # on ln fecundity, at the first numbers
+    birds = Birds(
+        survival=(0.75 * adults, adults),
+        fecundity=growth_rate * (growth_rate - adults) / (0.75 * adults) * np.exp(crowding),
+        year_sd=year_sd,
+        rho=0.6 * (rng.random() < 1 / 3 and not cooling),
+        crowding=crowding / founders,
     )
+    warmth, rest = rng.normal(size=(2, steps))
+    warmth = (warmth - warmth.mean()) / warmth.std()
+    effects = year_sd * (warmth + rest) / np.sqrt(2) if cooling else None
+    flock = birds.follow(rng, (founders // 4, 3 * founders // 4), steps, effects)
+    if flock.last.sum() < 10:
+        return None
+    threshold = flock.last.sum() / 5
+    truth = birds.risk(rng, flock, threshold, -cooling * year_sd / np.sqrt(2), YEARS)
+    options, question = {}, {"years": YEARS, "threshold": threshold, "runs": RUNS, "seed": seed}
+    if cooling:
+        years = flock.rows["year"].min() + np.arange(steps)
+        options["drivers"] = pd.DataFrame({"year": years, "warmth": warmth})
+        question["shift"] = {"warmth": -cooling}
+    try:
+        fit = vp.fit_census(flock.rows, replicates=400, seed=seed, **options)
+    except vp.AmbiguousError:
+        return None
+    return truth, *stated_by(fit.forecast(**question))
+
+
+def stated_by(forecast):
+    risk = forecast.risk_by_time().iloc[-1]
+    return risk["estimate"], at_estimate(forecast).probability, risk["low"], risk["high"]
 
 
 def series(seed, steps, spread=SPREAD):
@@ -93,7 +128,11 @@ def series(seed, steps, spread=SPREAD):
     )
 
 
-DESIGNS = {census: [(70, 6), (200, 20)], series: [(10,), (30,), (10, 3 * SPREAD)]}
+DESIGNS = {
+    census: [(70, 6), (200, 20)],
+    mixed: [(70, 6), (200, 20), (200, 14, 0.5)],
+    series: [(10,), (30,), (10, 3 * SPREAD)],
+}
 
 
 def studies(method, design, count):

@@ -4,31 +4,39 @@ Run from the project's folder: PYTHONPATH=.:tests python -m studies.counts_prior
 The folder holds gpdd_counts.csv (id, year, count) and gpdd_series.csv (id, source, pilot), which
 are yearly series of the Global Population Dynamics Database.
 
-The prior is learnt by empirical Bayes. Each series is fitted once under a wide prior, and its draws
-are reweighted while the prior is moved to fit them all. To judge it, the sources are dealt into
-five folds, and each series is forecast with what the other folds teach.
+The prior is learnt by empirical Bayes. Each series is cut 5 and 10 years before its end, and fitted
+under a wide prior. Its draws are then reweighted, while the prior is moved to fit all the series.
+Single years hardly tell a wandering level from a slow return, though those differ in the long run.
+So the last count, far ahead, stands for all the years that were cut.
+
+To judge it, the sources are dealt into five folds, and each series is forecast with what the other
+folds teach.
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
+from pprint import pprint
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 
-from varipop._core.features import Feature
 from varipop._core.options.counts import CountsModel
 from varipop.inference.counts import CountFit, CountSeries
 from varipop.inference.counts.family import Family
+from varipop.inference.counts.filtering import filtered
 from varipop.inference.counts.prior import PRIOR, Prior
 from varipop.inference.importance import LogNormal
 
-FOLDS, RUNS, DRAWS = 5, 4_000, 100
-LEARNT = ("walk_sd", "level_sd", "fluctuation_sd", "return_rate", "error_sd")
-LEAST_SPREAD = 0.6
-WIDE = replace(PRIOR, sizes={**PRIOR.sizes, **{name: LogNormal(0.2, 1.3) for name in LEARNT}})
+FOLDS, RUNS, DRAWS = 5, 4_000, 200
+HORIZONS = (5, 10)
+LEARNT = ("walk_sd", "level_sd", "fluctuation_sd", "return_rate", "run_sd", "error_sd")
+SPREAD = 0.8  # of each logarithm
+WIDE_SIZE = LogNormal(0.2, 1.3)
+WIDE = replace(PRIOR, sizes={**PRIOR.sizes, **dict.fromkeys(LEARNT, WIDE_SIZE)})
 
 
 def read(folder):
@@ -46,44 +54,58 @@ def series_of(rows):
     return CountSeries(time=rows["year"], count=rows["count"], is_index=True)
 
 
-def wide_draws(rows):
-    """Return one series' draws under the wide prior, with the logarithms of their parameters."""
-    family, parts = Family(series_of(rows), CountsModel(), WIDE), []
+def cut(rows, years):
+    """Return the counts up to `years` before the last, and those after; or None if too few."""
+    origin = rows["year"].max() - years
+    past, future = rows[rows["year"] <= origin], rows[rows["year"] > origin]
+    complete = past["year"].max() == origin and len(future) == years
+    return (past, future) if complete and len(past) >= 10 else None
+
+
+def wide_draws(rows, years):
+    """Return draws under the wide prior: the logarithms of their sizes, and how well they do."""
+    if (parts := cut(rows, years)) is None:
+        return None
+    past, future = parts
+    family, tables = Family(series_of(past), CountsModel(), WIDE), []
+    with_last = series_of(pd.concat([past, future[-1:]]))
     for member, posterior in zip(family.members, family.posteriors, strict=True):
-        scores = pd.DataFrame(posterior.sample(DRAWS), columns=member.free).reindex(columns=LEARNT)
-        logs = scores.apply(lambda column: np.log(WIDE.sizes[column.name].at(column)))
-        kind = tuple(name for name in member.features if name != Feature.COUNTING_ERROR)
-        about = {"kind": list(PRIOR.kinds).index(kind), "has_error": kind != member.features}
-        parts.append(logs.assign(**about, evidence=posterior.log_evidence))
-    return pd.concat(parts)
+        scores = posterior.sample(DRAWS)
+        ahead = filtered(with_last, member.parameters(scores)).log_likelihood
+        by_name = pd.DataFrame(scores, columns=member.free).reindex(columns=LEARNT)
+        logs = by_name.apply(lambda column: np.log(WIDE.sizes[column.name].at(column)))
+        log_weight = posterior.log_evidence + np.log(member.prior_chance)
+        ahead -= member.log_likelihood(scores)
+        tables.append(logs.assign(log_weight=log_weight, ahead=ahead, years=years))
+    return pd.concat(tables)
 
 
-def log_density(draws, prior):
-    densities = [
-        stats.norm.logpdf(draws[name], np.log(prior.sizes[name].median), prior.sizes[name].spread)
-        for name in LEARNT
-    ]
-    return np.nansum(densities, axis=0)
+def learn(draws):
+    """Find the medians under which the series are likeliest. The chances are not learnt."""
+    logs = draws[list(LEARNT)].to_numpy()
+    of_wide = np.nansum(stats.norm.logpdf(logs, np.log(WIDE_SIZE.median), WIDE_SIZE.spread), axis=1)
+    fixed = draws["log_weight"].to_numpy() - of_wide
+    case = draws.groupby(["id", "years"]).ngroup().to_numpy()
+    years, weights = draws.groupby(case)[["years", "weight"]].first().to_numpy().T
 
+    def evidence_and_shares(heights):
+        tops = pd.Series(heights).groupby(case).max().to_numpy()
+        terms = np.exp(heights - tops[case])
+        sums = np.bincount(case, terms)
+        return tops + np.log(sums), terms / sums[case]
 
-def learn(draws, weights):
-    """Fit the sizes by the EM algorithm. The chances of the candidates are set, and not learnt."""
-    error = np.where(draws["has_error"], PRIOR.chance_of_error, 1 - PRIOR.chance_of_error)
-    chances = error * np.array(list(PRIOR.kinds.values()))[draws["kind"]]
-    fixed = draws["evidence"] + np.log(chances) - log_density(draws, WIDE)
-    prior = WIDE
-    for _ in range(25):
-        heights = fixed + log_density(draws, prior)
-        shares = np.exp(heights - heights.groupby("id").transform("max"))
-        shares *= weights[draws.index].to_numpy() / shares.groupby("id").transform("sum")
-        sizes = dict(prior.sizes)
-        for name in LEARNT:
-            has_it = draws[name].notna().to_numpy()
-            logs, weight = draws[name].to_numpy()[has_it], shares.to_numpy()[has_it]
-            spread = max(np.cov(logs, aweights=weight, bias=True) ** 0.5, LEAST_SPREAD)
-            sizes[name] = LogNormal(float(np.exp(np.average(logs, weights=weight))), float(spread))
-        prior = replace(prior, sizes=sizes)
-    return prior
+    def misfit(medians):
+        heights = fixed + np.nansum(stats.norm.logpdf(logs, medians, SPREAD), axis=1)
+        of_past, before = evidence_and_shares(heights)
+        with_last, after = evidence_and_shares(heights + draws["ahead"].to_numpy())
+        pulls = weights[case] * (before + years[case] * (after - before))
+        gradient = pulls @ np.nan_to_num(logs - medians) / SPREAD**2
+        return -weights @ (of_past + years * (with_last - of_past)), -gradient
+
+    start = np.full(len(LEARNT), np.log(WIDE_SIZE.median))
+    medians = np.exp(optimize.minimize(misfit, start, jac=True, method="L-BFGS-B").x).tolist()
+    sizes = {name: LogNormal(median, SPREAD) for name, median in zip(LEARNT, medians, strict=True)}
+    return replace(PRIOR, sizes={**PRIOR.sizes, **sizes})
 
 
 def crps(paths, seen):
@@ -93,11 +115,10 @@ def crps(paths, seen):
 
 def score(rows, years, prior: Prior = PRIOR):
     """Hold out the last `years`, and score the forecast of the last ln count against no change."""
-    origin = rows["year"].max() - years
-    past, future = rows[rows["year"] <= origin], rows[rows["year"] > origin]
-    complete = past["year"].max() == origin and len(future) == years
-    if not complete or len(past) < 10 or past["count"].min() <= 0:
+    parts = cut(rows, years)
+    if parts is None or parts[0]["count"].min() <= 0:
         return None
+    past, future = parts
     series, last = series_of(past), past["count"].iloc[-1]
     seen = np.log((future["count"].iloc[-1] or past["count"].min() / 2) / last)
     forecast = CountFit(series, CountsModel(), prior).forecast(years=years, runs=RUNS)
@@ -126,15 +147,16 @@ def summarised(scores, by="years"):
 def main(folder):
     table, counts = read(folder)
     with ProcessPoolExecutor(2) as pool:
-        fitted = pool.map(wide_draws, counts.values())
-        draws = pd.concat(dict(zip(counts, fitted, strict=True)), names=["id"]).droplevel(1)
-        folds = table["fold"][draws.index].to_numpy()
-        taught = [draws[folds != fold] for fold in range(FOLDS + 1)]  # the last leaves none out
-        priors = list(pool.map(learn, taught, [table["weight"]] * len(taught)))
-        print(*(f"{name}: {priors[-1].sizes[name]}" for name in LEARNT), sep="\n")
+        cases = list(product(counts, HORIZONS))
+        fitted = pool.map(wide_draws, [counts[i] for i, _ in cases], [years for _, years in cases])
+        tables = [t.assign(id=i) for (i, _), t in zip(cases, fitted, strict=True) if t is not None]
+        draws = pd.concat(tables).join(table[["fold", "weight"]], on="id")
+        taught = [draws[draws["fold"] != fold] for fold in range(FOLDS + 1)]  # the last has all
+        priors = list(pool.map(learn, taught))
+        pprint(priors[-1].sizes)
         pilot = table[table["pilot"]]
         jobs = [
-            (counts[i], years, priors[pilot["fold"][i]]) for i in pilot.index for years in (5, 10)
+            (counts[i], years, priors[pilot["fold"][i]]) for i in pilot.index for years in HORIZONS
         ]
         scores = list(pool.map(score, *zip(*jobs, strict=True)))
     for by in ("years", ["years", "declining"]):

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from varipop.inference.survey import checks, density, ordinal
-from varipop.inference.survey.chain import ChainEstimate
+from varipop.inference.survey.chain import estimate
 from varipop.inference.survey.transitions import Transitions
 from varipop.models import hassell
 from varipop.models.density_states import classify
@@ -57,13 +57,13 @@ def measure(sites, years, repeats, shared=0.0, recoveries=0):
         "equilibrium": MODEL.equilibrium,
     }
 
-    def keep(name, estimate, ends):
+    def keep(name, value, ends):
         if not np.isnan(ends).any():
             covered = (ends[0] <= truth[name]) & (truth[name] <= ends[1])
-            found[name].append((np.atleast_1d(estimate - truth[name]), np.mean(covered)))
+            found[name].append((np.atleast_1d(value - truth[name]), np.mean(covered)))
 
     for i, states in enumerate(classify(densities(rng, repeats, sites, years, shared), BREAKS)):
-        moves = ChainEstimate(transitions(states))
+        moves = estimate(transitions(states))
         ends = moves.matrix_interval()
         for name, cells in (("matrix", matrix > 0.05), ("rare moves", matrix <= 0.05)):
             keep(name, moves.chain.matrix[cells], ends[:, cells])

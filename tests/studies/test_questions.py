@@ -53,8 +53,14 @@ CENSUSES = {
     "breeding": lambda rows: rows.drop(columns="offspring").replace(
         dict(zip(STAGES, ["small", "medium", "large"], strict=True))
     ),
-    "state": lambda rows: rows.assign(Gewicht=rows.stage.map(STAGES.index) + rows.id % 17 / 99),
 }
+
+
+def test_a_size_that_tells_nothing_is_asked_about_only_in_the_plain_model(rows):
+    weighed = rows.assign(Gewicht=rows.id % 17 + rows.year / 7)
+    assert vp.fit_census(weighed).records.kind == "stage"
+    with pytest.raises(vp.AmbiguousError, match="Gewicht"):
+        vp.fit_census(weighed, model="plain")
 
 
 @pytest.mark.parametrize("code", CENSUSES)

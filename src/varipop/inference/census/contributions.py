@@ -66,7 +66,7 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
         residuals=survival.residuals + np.nan_to_num(offspring.residuals),
         classes=census.classes,
         numbers=numbers,
-        numbers_are_density=records.recruit_step.size > 0,
+        numbers_are_density=bool(records.recruit_step.size or records.newcomers.any()),
         shared_error=np.zeros_like(years.parts),
         sites=census.site_effects(survival, offspring, covariance) if records.sites[1:] else None,
     )

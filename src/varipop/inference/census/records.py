@@ -215,15 +215,23 @@ class CensusRecords:
         return bool(self.watched.all() and not self.founder.any())
 
     @property
-    def immigrants(self) -> FloatArray:
-        """For each step, the newcomers that were said not to be recruits."""
-        steps = len(self.labels)
-        if not (self.recruits_named and self._continued.any()):
-            return np.zeros(steps)
+    def newcomers(self) -> FloatArray:
+        """For each step, the number that were first seen at its end. It is 0 without ids."""
         is_new = (np.diff(self.individual, prepend=-1) > 0) & (self.step > 0)
-        is_new &= ~self.founder & self.searched[self.step - 1]
-        newcomers = np.bincount(self.step[is_new] - 1, self.frequency[is_new], steps)
-        return np.asarray(newcomers - np.bincount(self.recruit_step, minlength=steps)).clip(0)
+        is_new &= ~self.founder & self.searched[self.step - 1] & self._continued.any()
+        steps = self.step[is_new] - 1
+        return np.bincount(steps, self.frequency[is_new], len(self.labels)).astype(float)
+
+    @property
+    def immigrants(self) -> FloatArray:
+        """For each step, the newcomers beyond its recruits or, if none is listed, its offspring."""
+        steps = len(self.labels)
+        recruits = np.bincount(self.recruit_step, minlength=steps) * 1.0
+        if not (self.shared or recruits.any()):
+            recruits += np.bincount(
+                self.step, self.frequency * np.nan_to_num(self.offspring), steps
+            )
+        return np.asarray((self.newcomers - recruits).clip(0) * self.recruits_named)
 
     @property
     def animals(self) -> IntArray:

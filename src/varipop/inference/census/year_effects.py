@@ -15,9 +15,7 @@ class YearEffects:
 
     steps: IntArray
     parts: FloatArray  # [step, through survivors or through offspring]
-    errors: (
-        FloatArray  # the covariance that chance among individuals gives them, [step, part, part]
-    )
+    errors: FloatArray  # their covariance, by chance among individuals: [step, part, part]
     weights: FloatArray  # each step's share of the estimated rates
 
     @property

@@ -84,9 +84,9 @@ class CountFit(Fit):
         self.series = series
         self._options = options
         self._changes = walk.Changes(series, options.demographic_variance or 0.0)
-        self._scattered = walk.scatters(series)
-        self.changed_at: float | None = None
         has_zeros = not series.count.all()
+        self._scattered = walk.scatters(series) or has_zeros
+        self.changed_at: float | None = None
         if has_zeros and options.is_plain:
             cause = "a count of 0 has no logarithm, which the plain model needs"
             raise refusal(cause, "Omit `model`")

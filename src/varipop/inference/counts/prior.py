@@ -26,26 +26,26 @@ class Prior:
 
 PRIOR = Prior(
     kinds={
-        Kind(): 0.2,
-        Kind((Feature.RUNS_OF_YEARS,)): 0.05,
-        Kind((Feature.TREND,)): 0.15,
-        Kind((Feature.DENSITY,)): 0.45,
+        Kind(): 0.1,
+        Kind((Feature.RUNS_OF_YEARS,)): 0.02,
+        Kind((Feature.TREND,)): 0.18,
+        Kind((Feature.DENSITY,)): 0.6,
         Kind((Feature.DENSITY,), overshoots=True): 0.05,
-        Kind((Feature.DENSITY, Feature.TREND)): 0.1,
+        Kind((Feature.DENSITY, Feature.TREND)): 0.05,
     },
-    chance_of_error=0.55,
+    chance_of_error=0.7,
     sizes={
-        # These were learnt.
-        "walk_sd": LogNormal(0.17, 0.8),
-        "level_sd": LogNormal(0.06, 0.85),
-        "fluctuation_sd": LogNormal(0.52, 0.85),
-        "return_rate": LogNormal(0.47, 0.8),
-        "run_sd": LogNormal(0.05, 0.8),
-        "run_fading": LogNormal(0.55, 0.25),
-        "error_sd": LogNormal(0.35, 0.8),
-        # These are about twice what was learnt, since long series favour populations that lasted.
+        # These medians were learnt.
+        "walk_sd": LogNormal(0.2, 0.8),
+        "level_sd": LogNormal(0.02, 0.8),
+        "fluctuation_sd": LogNormal(0.48, 0.8),
+        "return_rate": LogNormal(0.31, 0.8),
+        "run_sd": LogNormal(0.07, 0.8),
+        "error_sd": LogNormal(0.34, 0.8),
+        # These were set. The drifts are generous, since long series favour populations that lasted.
+        "run_fading": LogNormal(0.9, 0.25),
         "drift_sd": LogNormal(0.025, 1.0),
-        "changing_drift_sd": LogNormal(0.08, 0.7),
+        "changing_drift_sd": LogNormal(0.1, 0.5),
         # That of a single individual who lives or dies, and breeds, by chance.
         "demographic_variance": LogNormal(0.5, 0.7),
     },

@@ -50,7 +50,7 @@ class Changes:
         gap = (1 - 1 / np.maximum(series.intervals, 1)) / 2
         rate = np.exp(series.changes.sum() / series.intervals.sum())
         return np.asarray(
-            self.demographic_variance / rate**2 / series.count[:-1] / np.exp(gap * series.changes)
+            self.demographic_variance / rate**2 / series.floored[:-1] / np.exp(gap * series.changes)
         )
 
     def regression(self, error_sd: float) -> MetaRegression:

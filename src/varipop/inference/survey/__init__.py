@@ -16,7 +16,7 @@ from varipop.inference.fit import Check, Fit, attempt, estimates
 from varipop.inference.horizon import Horizon
 from varipop.inference.intervals import Estimated
 from varipop.inference.survey import checks, density, ordinal, skill
-from varipop.inference.survey.chain import ChainEstimate
+from varipop.inference.survey.chain import estimate
 from varipop.inference.survey.density import Density
 from varipop.inference.survey.ordinal import OrdinalRegression
 from varipop.inference.survey.skill import Skill
@@ -82,7 +82,7 @@ class TransitionFit(Fit):
 
     def __init__(self, transitions: Transitions, options: ChainModel) -> None:
         self.transitions, self._options = transitions, options
-        self._estimate = ChainEstimate(transitions, plain=options.is_plain)
+        self._estimate = estimate(transitions, plain=options.is_plain)
         self.counts = self._estimate.as_scored
         years, slips = self._estimate.years, self._estimate.misscoring
         self.misscored = slips.slip if slips else 0.0

@@ -14,18 +14,41 @@ from varipop._core.arrays import FloatArray, Mask
 from varipop.inference.intervals import wilson
 from varipop.inference.survey import misscoring
 from varipop.inference.survey.clustering import ClusterCovariance, StandardErrors, indicators
+from varipop.inference.survey.misscoring import Misscoring
 from varipop.inference.survey.shared_years import SharedYears
 from varipop.inference.survey.transitions import Transitions
 from varipop.models.density_states import Chain, count_transitions
 
 
-class ChainEstimate:
-    """`counts` are of the true states, if some were misscored."""
+def estimate(transitions: Transitions, *, plain: bool = False) -> "ChainEstimate":
+    if plain:
+        return ChainEstimate(transitions)
+    years, slips = SharedYears.of(transitions), misscoring.fit(transitions)
+    if slips is None:
+        return ChainEstimate(transitions, years)
+    chosen, rival = (slips, None) if slips.is_clear else (None, slips)
+    return ChainEstimate(transitions, years, chosen, ChainEstimate(transitions, years, rival))
 
-    def __init__(self, transitions: Transitions, *, plain: bool = False) -> None:
-        self.transitions, self.size = transitions, len(transitions.states)
-        self.years = None if plain else SharedYears.of(transitions)
-        self.misscoring = None if plain else misscoring.fit(transitions)
+
+class ChainEstimate:
+    """`counts` are of the true states, if some were misscored.
+
+    The matrix's intervals also hold those of any `rival`. Slips are never sure, since a density
+    that lies near a boundary crosses it and comes back just as a slip would.
+    """
+
+    def __init__(
+        self,
+        transitions: Transitions,
+        years: SharedYears | None = None,
+        slips: Misscoring | None = None,
+        rival: "ChainEstimate | None" = None,
+    ) -> None:
+        self.transitions = transitions
+        self.size = len(transitions.states)
+        self.years = years
+        self.misscoring = slips
+        self._rival = rival
         self.as_scored = count_transitions(transitions.before, transitions.after, self.size)
         self.counts = self.true(self.as_scored)
         self.chain = Chain(self.counts, transitions.states)
@@ -66,6 +89,9 @@ class ChainEstimate:
             z = np.maximum(np.sqrt(inflation) * errors.t_critical, 1.96)
             ends[:, :, origin] = wilson(p, z, n)
         ends[0][self.chain.matrix == 0], ends[1][self.chain.matrix == 1] = 0, 1
+        if self._rival:
+            low, high = self._rival.matrix_interval()
+            return np.array([np.fmin(ends[0], low), np.fmax(ends[1], high)])
         return ends
 
     def stationary_gradient(self) -> FloatArray:

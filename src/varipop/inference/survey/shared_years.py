@@ -15,8 +15,9 @@ from varipop._core.features import Feature
 from varipop.inference.candidates import Candidate, Support, evenly_sampled
 from varipop.inference.survey.transitions import Transitions
 
-# An exponential prior, with a mean of 0.3, for the SD of the years' shifts.
-_SDS = -0.3 * np.log1p(-(np.arange(200) + 0.5) / 200)
+# The SD of the years' shifts has an exponential prior. In two real surveys it is 0.2 and 0.7.
+_CHANCE_OF_NONE, _MEAN_SD = 0.2, 0.4
+_SDS = -_MEAN_SD * np.log1p(-(np.arange(200) + 0.5) / 200)
 _DRAWS = 40
 
 
@@ -41,12 +42,13 @@ class SharedYears:
         squares = (precision * (shifts - (precision @ shifts / information)[:, None]) ** 2).sum(1)
         heights = (np.log(precision).sum(axis=1) - np.log(information) - squares) / 2
         heights[1:] -= np.log(_SDS.size)
-        shared = Candidate((Feature.SHARED_YEARS,), float(special.logsumexp(heights[1:])))
-        drawn = variances[evenly_sampled(special.softmax(heights), _DRAWS)]
+        of_shared = float(special.logsumexp(heights[1:]))
+        alike = Candidate((), heights[0], _CHANCE_OF_NONE)
+        shared = Candidate((Feature.SHARED_YEARS,), of_shared, 1 - _CHANCE_OF_NONE)
+        priors = np.where(variances > 0, shared.prior, alike.prior)
+        drawn = variances[evenly_sampled(special.softmax(heights + np.log(priors)), _DRAWS)]
         shares = sites / sites.sum()
-        return SharedYears(
-            Support([Candidate((), heights[0]), shared]), surprises, drawn * (shares @ shares)
-        )
+        return SharedYears(Support([alike, shared]), surprises, drawn * (shares @ shares))
 
     def reach(self, se: FloatArray, response: FloatArray) -> FloatArray:
         """Return half of each 95% interval, for estimates that a shift of 1 moves by `response`."""
