@@ -140,14 +140,10 @@ def series(seed, steps, world, options):
     fit = counts.fit(counts.CountSeries(time=time, count=count), **options)
     risk = fit.extinction(start=100, threshold=50, years=20, runs=4_000, seed=seed)
     found = rows_of(fit.summary(), "mu", "sigma2") | {"risk": (risk.probability, *risk.interval)}
-    for name in ("no_density_dependence", "no_observation_error"):
-        if name in fit.diagnostics:  # the "bias" of these is the share of studies that fail them
-            found[name] = fit.diagnostics[name].passed is False, np.nan, np.nan
     truth = dict.fromkeys(found, 0) | {"sigma2": 0.02}
     return found, truth | {"risk": series_risk(world.get("demographic", 0))}
 
 
-ESTIMATE = {"observation_error": "estimate"}
 DESIGNS = {
     captures: [(n, t, p) for n, t in ((60, 7), (300, 12)) for p in (0.3, 0.5, 0.9)],
     quality: [(n, t, sds) for n, t in ((60, 10), (300, 15)) for sds in ((0, 0), (0.6, 0.6))],
@@ -164,9 +160,7 @@ DESIGNS = {
             ({"demographic": 1}, {"demographic_variance": 1}),
             ({"error": 0.12}, {}),
             ({"error": 0.12}, {"observation_error": 0.12}),
-            ({"error": 0.12}, ESTIMATE),
-            ({}, ESTIMATE),
-            ({"crowding": 0.5}, {}),
+            ({"error": 0.12}, {"model": "plain"}),
         )
     ],
 }

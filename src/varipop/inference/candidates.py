@@ -68,6 +68,12 @@ class Support:
                 chances[feature] = min(chances.get(feature, 0) + weight, 1)
         return chances
 
+    @property
+    def likely(self) -> list[Feature]:
+        """The features that are not `supported`, and yet have most of the weight."""
+        chances = self.chances.items()
+        return [name for name, chance in chances if chance > 0.5 and name not in self.supported]
+
     def summary(self) -> pd.DataFrame:
         """Tabulate the candidates, best supported first.
 

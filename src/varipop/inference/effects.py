@@ -30,9 +30,9 @@ class Outlook:
 def outlooks_without(
     fit: Fit, forecast_without: Callable[[Feature], Forecast]
 ) -> dict[Feature, Outlook]:
-    """Forecast again without each supported feature that some candidate lacks."""
+    """Forecast again without each supported or likely feature that some candidate lacks."""
     outlooks = {}
-    for feature in fit.support.supported:
+    for feature in (*fit.support.supported, *fit.support.likely):
         is_optional = any(feature not in rival.features for rival in fit.support.candidates)
         if feature not in _IN_FORECASTS or not is_optional:
             continue

@@ -42,12 +42,9 @@ def add_model_section(
     report.value("model", table.to_dict("records"))
     report.value("features", list(support.supported))
     report.value("feature_chances", chances)
-    clauses = [
-        f"{NAMES[feature]} ({effects[feature]})" if feature in effects else NAMES[feature]
-        for feature in support.supported
-    ]
+    clauses = _named(support.supported, effects)
     if len(support.candidates) == 1:
-        return f"The model has {listed(clauses, len(clauses))}." if clauses else ""
+        return f"The model has {clauses}." if clauses else ""
 
     section = report.section("model", "Which model the data call for")
     section.say(
@@ -67,12 +64,17 @@ def add_model_section(
         "Weight": [percent(round(weight, 3)) for weight in best["weight"]],
     }
     section.table(pd.DataFrame(shown), "The best supported models.")
-    if clauses:
-        return f"The data support {listed(clauses, len(clauses))}."
-    return (
-        "The data clearly support nothing beyond the textbook model. The intervals still allow for "
-        "what they cannot rule out."
-    )
+    clear = f"The data clearly support {clauses}."
+    if not clauses:
+        clear = "The data show no clear need for more than the textbook model."
+    if likely := _named(support.likely, effects):
+        return f"{clear} The answer also gives weight to {likely}."
+    return clear if clauses else f"{clear} The intervals allow for more, in case it is hidden."
+
+
+def _named(features: list[Feature], effects: Mapping[Feature, str]) -> str:
+    clauses = [NAMES[name] + (f" ({effects[name]})" if name in effects else "") for name in features]
+    return listed(clauses, len(clauses)) if clauses else ""
 
 
 def on_the_outlook(answer: Outlook, without: Mapping[Feature, Outlook]) -> dict[Feature, str]:

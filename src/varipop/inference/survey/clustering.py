@@ -78,9 +78,8 @@ class ClusterCovariance:
         ):
             # Fewer still if a few years give most of the variance.
             squares = (self._by_year @ gradient.T) ** 2
-            even = ratio(
-                2 * squares.mean(axis=0) ** 2 * len(squares), squares.var(axis=0, ddof=1) + 1e-300
-            )
+            level = squares.mean(axis=0) ** 2
+            even = ratio(2 * level * len(squares), squares.var(axis=0, ddof=1) + 1e-12 * level)
             df = np.minimum(df, even.clip(MIN_STEPS - 1, self.year_df))
         se, t_critical = np.sqrt(total), special.stdtrit(df, 0.975)
         if self._shared:
