@@ -53,6 +53,13 @@ def test_a_regulated_population_is_forecast_near_the_numbers_that_it_had():
     assert unregulated["high"] > 4 * last["high"]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_crowding_that_the_data_do_not_favour_cannot_lower_the_risk_of_a_decline(seed):
+    flock = Birds(fecundity=0.15).follow(np.random.default_rng(seed), (100, 300), 8)
+    chances = vp.fit_census(flock.rows, replicates=200).support.chances
+    assert set(chances) == {"trend", "runs_of_years"}
+
+
 def test_more_individuals_do_not_make_up_for_few_years():
     effects = np.array([0.3, -0.2, 0.1, -0.4, 0.2, 0.0])
     widths = []

@@ -188,7 +188,7 @@ def test_counts_with_no_scatter_give_no_risk():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("design", [(12, {}, {}), (40, {"error": 0.12}, field_coverage.ESTIMATE)])
+@pytest.mark.parametrize("design", [(12, {}, {}), (40, {"error": 0.12}, {})])
 def test_the_intervals_cover(design):
     # 92 to 98%, give or take two standard errors of 400 repeats.
     assert (

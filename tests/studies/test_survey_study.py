@@ -160,7 +160,7 @@ def test_the_example_is_what_its_script_makes(root):
 @pytest.mark.parametrize("shared", [0.0, 0.25])
 def test_the_plain_model_tests_for_shared_years(shared):
     result = survey.study(simulated(200, 20, shared), model="plain")
-    assert passed(result, "Years differ" if shared else "Years are alike") == (not shared)
+    assert passed(result, "Years are alike") == (not shared)
 
 
 def test_a_small_survey_is_warned_of_and_its_labels_stay_text():

@@ -20,6 +20,7 @@ from varipop._core.features import Feature
 __all__ = ["Support"]
 
 CLEAR_FACTOR = 5.0
+LIKELY = 0.5  # a feature's total weight
 _LEAST_LISTED = 1e-6  # weight
 
 
@@ -72,7 +73,7 @@ class Support:
     def likely(self) -> list[Feature]:
         """The features that are not `supported`, and yet have most of the weight."""
         chances = self.chances.items()
-        return [name for name, chance in chances if chance > 0.5 and name not in self.supported]
+        return [name for name, chance in chances if chance > LIKELY and name not in self.supported]
 
     def summary(self) -> pd.DataFrame:
         """Tabulate the candidates, best supported first.

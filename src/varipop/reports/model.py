@@ -73,7 +73,9 @@ def add_model_section(
 
 
 def _named(features: list[Feature], effects: Mapping[Feature, str]) -> str:
-    clauses = [NAMES[name] + (f" ({effects[name]})" if name in effects else "") for name in features]
+    clauses = [
+        NAMES[name] + (f" ({effects[name]})" if name in effects else "") for name in features
+    ]
     return listed(clauses, len(clauses)) if clauses else ""
 
 

@@ -93,7 +93,7 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     --------
     >>> fit = vp.fit_census("data/examples/census_simulated.csv")
     >>> fit.summary().loc["lambda"].round(2).tolist()
-    [1.02, 0.92, 1.11]
+    [1.02, 0.92, 1.12]
     >>> risk = fit.extinction(start=50, years=100, threshold=5)
     >>> round(risk.probability, 1), round(risk.probability_at_estimate, 1)
     (0.3, 0.1)

@@ -20,7 +20,7 @@ from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop._core.errors import OptionError
 from varipop._core.features import Feature
 from varipop.inference import candidates, importance
-from varipop.inference.candidates import Candidate, Support
+from varipop.inference.candidates import LIKELY, Candidate, Support
 from varipop.inference.census.contributions import Contributions
 from varipop.inference.census.estimation import Estimation
 from varipop.inference.census.year_likelihood import Filtered, YearLikelihood
@@ -85,6 +85,11 @@ class YearTerms:
             posterior = importance.posterior(likelihood, len(self._free(features)), rng)
             self._posteriors.append(posterior)
             weighed.append(Candidate(features, posterior.log_evidence, chance))
+        # Crowding lowers a risk, and could hide a real decline. So the data must favour it.
+        if Support(weighed).chances.get(Feature.DENSITY, 1) <= LIKELY:
+            uncrowded = [Feature.DENSITY not in candidate.features for candidate in weighed]
+            weighed = list(compress(weighed, uncrowded))
+            self._posteriors = list(compress(self._posteriors, uncrowded))
         self.support = Support(weighed)
 
     def estimate(self) -> Draws:

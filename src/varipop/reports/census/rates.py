@@ -95,7 +95,9 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
     if rates.is_floored:
         report.assume("No size is below 0, so the normal distribution of growth is cut off there.")
     elif ipm.warnings:
-        report.warn(
+        # The default bounds lie beyond the sizes seen, where rates are level, so λ hardly moves.
+        say = report.warn if options.bounds or options.is_plain else report.note
+        say(
             "evicted",
             f"Each step {ipm.evicted:.1%} of individuals are evicted beyond the sizes {bounds}, "
             "and are kept inside them. Wider `bounds` may be better.",
