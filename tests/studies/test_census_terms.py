@@ -170,3 +170,30 @@ def test_young_that_die_unsexed_are_shared_between_the_sexes(hens_and_cocks):
     known, guessed = (vp.fit_census(rows).vital_rates() for rows in (hens_and_cocks, unsexed))
     se = np.sqrt(0.25 / known["fates"]["juvenile"])
     assert guessed["survival"]["juvenile"] == approx(known["survival"]["juvenile"], abs=3 * se)
+
+
+def breeding_all_year(intervals, seed):
+    """Return a census at these intervals, in years. Numbers fall at a rate of 0.15 a year."""
+    rng, birth, death = np.random.default_rng(seed), 0.1, 0.25
+    ids, censuses = np.arange(20_000), []
+    day, used = np.datetime64("2001-06-01"), ids.size
+    for years in [*intervals, 0]:
+        censuses.append(pd.DataFrame({"id": ids, "date": str(day), "stage": "adult"}))
+        born = rng.poisson(ids.size * np.exp(-death * years) * np.expm1(birth * years))
+        survivors = ids[rng.random(ids.size) < np.exp(-death * years)]
+        ids = np.append(survivors, used + np.arange(born))
+        day, used = day + round(365.25 * years), used + born
+    return pd.concat(censuses)
+
+
+def test_uneven_intervals_give_the_right_growth_per_year():
+    result = census.study(breeding_all_year([0.75, 1.4, 0.8, 0.8, 1.1, 0.8, 1.1], 1), **QUICK)
+    # The SE is about 0.002. A step of the median length would give 0.835.
+    assert result["per_year"]["lambda"] == approx(np.exp(-0.15), abs=0.008)
+    assert noticed(result, "steps_unequal")
+
+
+def test_intervals_that_are_far_from_equal_are_asked_about():
+    table = breeding_all_year([0.6, 1.4] * 3, 1)
+    with pytest.raises(vp.InputError, match="steps_far_from_equal"):
+        census.study(table, step=365, months=list(range(1, 13)), **QUICK)

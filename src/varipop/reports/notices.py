@@ -152,8 +152,8 @@ _WORDS = {
         Level.NOTE, "The {times:time} fall into {censuses:census/censuses}."
     ),
     Code.STEPS_UNEQUAL: _Words(
-        Level.WARNING,
-        "The censuses are {shortest} to {longest} apart, but each interval counts as one step.",
+        Level.NOTE,
+        "The censuses are {shortest} to {longest} apart. A step has the mean of those lengths.",
     ),
     Code.STEPS_FAR_FROM_EQUAL: _Words(
         Level.WARNING,

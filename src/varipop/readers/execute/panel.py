@@ -17,6 +17,10 @@ from varipop.readers.cells.times import Times
 from varipop.readers.log import Step
 from varipop.readers.notices import Code, Why
 
+# The coefficient of variation of the steps' lengths. Taking them as equal adds (CV ln λ)² to the
+# variance among years: at this limit, under 0.001 for growth of up to 10% a step.
+_MOST_VARIATION = 0.3
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -159,7 +163,8 @@ def censuses(panel: Panel, step: float | None, *, once: bool = True) -> Censuses
         raise table.error(cause, cure, at, fault=Fault.BUNCHED)
 
     spans = np.diff(middles) / apart
-    usual = Step(float(np.median(spans)), when.unit) if spans.size else Step()
+    # With the mean length, the steps together last as long as the study, so yearly rates are right.
+    usual = Step(float(np.average(spans, weights=apart)), when.unit) if spans.size else Step()
     labels = list(map(when.label, np.interp(np.arange(position[-1] + 1), position, middles)))
     if when.dated and usual.yearly and len({label[:4] for label in labels}) == len(labels):
         labels = [label[:4] for label in labels]
@@ -174,7 +179,8 @@ def describe(panel: Panel, steps: Censuses) -> None:
     if distinct > spans.size + 1:
         log.notice(Code.TIMES_GROUPED, times=distinct, censuses=spans.size + 1)
     if spans.size and np.ptp(spans) > np.median(spans) / 4:
-        code = Code.STEPS_FAR_FROM_EQUAL if spans.max() >= 1.8 * spans.min() else Code.STEPS_UNEQUAL
+        far_from_equal = spans.std() > _MOST_VARIATION * spans.mean()
+        code = Code.STEPS_FAR_FROM_EQUAL if far_from_equal else Code.STEPS_UNEQUAL
         log.notice(code, shortest=spans.min(), longest=Step(spans.max(), panel.times.unit))
 
 
