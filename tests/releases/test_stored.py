@@ -81,7 +81,8 @@ def test_its_inputs_give_summaries_with_the_same_keys(release, monkeypatch):
         done = CliRunner().invoke(cli._app, [before["study"], *arguments.split(), "--json"])
         now = json.loads(done.stdout)
         lost = {path for path, _ in shape(before) - shape(now)}
-        assert lost <= {"/warnings/[]"}  # there may be none now
+        # There may be no warnings now, and an option that is left to the data is null.
+        assert lost <= {"/warnings/[]", "/options/demographic_variance"}
         assert [now[key] for key in estimates] == pytest.approx([before[key] for key in estimates])
         assert now["format"] == before["format"]
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from varipop import UndeterminedError
-from varipop.inference.cohort import Measurements, comparison, projection, variation
+from varipop._core.options.cohort import GrowthModel
+from varipop.inference.cohort import GrowthFit, Measurements, comparison, projection, variation
 from varipop.inference.cohort.measurements import steps_of
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.models.cohort import Cohort, follow
@@ -18,6 +19,7 @@ TRUTH = {"alpha": 0.005, "beta": 0.8, "residual_sd": 1.0}
 SIZES = [(n, t) for n in (20, 50, 500) for t in (5, 20)]  # individuals, censuses
 METHODS = {  # the SD of the error that is added, and how the fit deals with it
     "no error": (0.0, {}),
+    "fitted error": (1.0, {}),
     "stated error": (1.0, {"error_sd": 1.0}),
     "instruments": (1.0, {"instruments": True}),
 }
@@ -47,7 +49,8 @@ def slopes(individuals, censuses, method, repeats):
     fits = []
     for seed in range(repeats):
         try:
-            fits.append(GrowthRegression(marked(individuals, censuses, seed, error_sd), **options))
+            steps = marked(individuals, censuses, seed, error_sd)
+            fits.append(GrowthFit(steps, GrowthModel(**options)))
         except UndeterminedError:
             continue
     weak = np.mean([found.cragg_donald_f < 10 for found in fits])
@@ -83,7 +86,7 @@ def _summary(key, truth, results):
 
 
 if __name__ == "__main__":
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 500
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 200
     for size in SIZES:
         rows = [{"method": m} | row for m in METHODS for row in slopes(*size, m, repeats)]
         rows += [{"method": "no error"} | row for row in derived(*size, repeats)]

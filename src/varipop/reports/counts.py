@@ -83,7 +83,8 @@ def write(
     report = Report.begin(log, "counts", "Will this population last?", _REFERENCE)
     names = ("years", "threshold", "demographic_variance", "observation_error", "seed")
     report.options = {name: getattr(options, name) for name in names}
-    report.options["demographic_variance"] = options.demographic_variance or 0.0
+    if options.is_plain:  # the default has a prior for it instead
+        report.options["demographic_variance"] = options.demographic_variance or 0.0
     report.options["years"] = planning.horizon(options.years, fit.step_years).years
     trend = _add_growth(report, fit, options)
     if isinstance(risk, UndeterminedError):
@@ -208,7 +209,8 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
     section.figure(risk.plot, caption)
     add_threshold_figure(section, forecast)
     if options.start is None:
-        report.assume("The population starts from its last count.")
+        allowing = "" if options.is_plain else ", allowing for any error in it"
+        report.assume(f"The population starts from its last count{allowing}.")
     if risk.start <= risk.threshold:
         report.note(
             "starts_extinct",
