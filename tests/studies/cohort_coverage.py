@@ -1,6 +1,6 @@
 """Bias and coverage of the cohort study's estimates, on simulated cohorts with known truth.
 
-Print the table in docs/validation.md: python tests/studies/cohort_coverage.py [REPEATS]
+Run from the project's folder: PYTHONPATH=.:tests python -m studies.cohort_coverage [REPEATS]
 """
 
 import sys
@@ -8,7 +8,8 @@ import sys
 import numpy as np
 import pandas as pd
 
-from varipop import UndeterminedError
+from studies import known_worlds
+from varipop import UndeterminedError, fit_growth
 from varipop._core.options.cohort import GrowthModel
 from varipop.inference.cohort import GrowthFit, Measurements, comparison, projection, variation
 from varipop.inference.cohort.measurements import steps_of
@@ -77,6 +78,18 @@ def derived(individuals, censuses, repeats):
     ]
 
 
+def by_memory(beta, error_sd, seeds):
+    """Summarise the default fit's β, in 80 fish that were measured ten times."""
+    tables = (known_worlds.cohort(np.random.default_rng(s), beta, error_sd).table for s in seeds)
+    fits = [fit_growth(table.drop(columns="tank")) for table in tables]
+    betas = np.array([(fit.beta, *fit.intervals["beta"]) for fit in fits])
+    return {
+        "mean": betas[:, 0].mean(),
+        "coverage": np.mean((betas[:, 1] <= beta) & (beta <= betas[:, 2])),
+        "error_supported": np.mean([bool(fit.support.supported) for fit in fits]),
+    }
+
+
 def _summary(key, truth, results):
     """The bias is that of the median, since a ratio estimator may have no mean."""
     estimates, intervals = map(np.array, zip(*results, strict=True))
@@ -93,3 +106,5 @@ if __name__ == "__main__":
         print(
             f"{size[0]} individuals, {size[1]} censuses", pd.DataFrame(rows), sep="\n", flush=True
         )
+    for beta, error_sd in [(0, 0), (0.3, 0), (0.6, 0), (0, 1), (0.3, 0.5), (0.6, 1)]:
+        print(beta, error_sd, by_memory(beta, error_sd, range(1_001, 1_151)), flush=True)

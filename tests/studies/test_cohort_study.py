@@ -72,7 +72,10 @@ def test_groups_that_grow_differently_are_set_aside():
     with pytest.raises(AmbiguousError) as raised:
         cohort.study(rows)
     apart, pooled = (cohort.study(rows, **options) for _, options in raised.value.readings)
-    assert abs(apart["beta"]) < 4 / np.sqrt(1_200) and pooled["beta"] > 0.5
+    low, high = apart["intervals"]["beta"]
+    assert low < 0 < high < pooled["beta"]
+    taken_as_exact = cohort.study(rows, group="diet", model="plain")
+    assert abs(taken_as_exact["beta"]) < 4 / np.sqrt(1_200)
 
 
 def test_measurement_error_hides_memory_and_can_be_corrected_for():

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import optimize, special, stats
 
 import varipop as vp
-from studies import known_worlds
+from studies import cohort_coverage, known_worlds
 from varipop.inference import capture
 from varipop.inference.survey import misscoring
 
@@ -57,6 +57,14 @@ def test_transients_do_not_lower_the_residents_survival():
     assert plain.summary()["high"]["survival"] < 0.8 and low < 0.8 < high
     # Half of the 80 are caught each year, beside about 800 residents in all.
     assert default.behaviour["transients"] == approx(400 / 1_150, abs=0.1)
+
+
+@pytest.mark.lengthy
+def test_growth_with_no_memory_and_much_error_has_an_interval_that_holds_zero():
+    """The curvature at the best fit gives intervals that hold it in two studies of three."""
+    seeds = range(40)
+    held = cohort_coverage.by_memory(0, 1, seeds)["coverage"] * len(seeds)
+    assert held >= stats.binom.ppf(0.001, len(seeds), 0.95)
 
 
 def test_animals_that_behave_alike_get_the_plain_estimates():

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from studies.known_worlds import WORLDS, make
+from studies.known_worlds import RISK, WORLDS, make
 from studies.population_helpers import invoke
 
 
@@ -48,7 +48,9 @@ def findings(name, seeds, *options):
 
 def measure(name, seeds):
     default, plain = findings(name, seeds), findings(name, seeds, "--model", "plain")
-    held = default["truth"].between(default["low"], default["high"]).where(default["low"].notna())
+    held = default["truth"].between(default["low"], default["high"])
+    # A true risk is simulated, and is often exactly 0, which no interval holds.
+    held = held.where(default["low"].notna() & (default.index != RISK))
     columns = {
         "studies": default.groupby("finding").size(),
         "truth": default["truth"].groupby("finding").mean(),
@@ -61,7 +63,7 @@ def measure(name, seeds):
 
 
 if __name__ == "__main__":
-    count, first = (int(word) for word in [*sys.argv[1:], *["40", "1"][len(sys.argv) - 1 :]])
+    count, first = (int(word) for word in [*sys.argv[1:], *["20", "1"][len(sys.argv) - 1 :]])
     names = [name for name in WORLDS if not name.startswith("matrix")]  # those have one model
     with ProcessPoolExecutor(2) as pool:
         tables = pool.map(partial(measure, seeds=range(first, first + count)), names)

@@ -13,6 +13,7 @@ from varipop._core.words import count
 from varipop.inference.candidates import Candidate, Support, chosen_outright
 from varipop.inference.cohort import checks, comparison, projection, variation
 from varipop.inference.cohort.comparison import ModelComparison
+from varipop.inference.cohort.error_likelihood import ErrorFit
 from varipop.inference.cohort.measurements import Measurements, Steps, steps_of
 from varipop.inference.cohort.regression import GrowthRegression
 from varipop.inference.cohort.variation import Variation
@@ -99,6 +100,7 @@ class GrowthFit(GrowthRegression, Fit):
     def __init__(self, steps: Steps, options: GrowthModel) -> None:
         self.measurements, self._seed = steps.data, options.seed
         self._rivals: list[GrowthRegression] = []
+        self._error_fit: ErrorFit | None = None
         is_stated = options.instruments or options.error_sd is not None
         if options.instruments or options.error_sd:
             self.support = chosen_outright(Feature.MEASUREMENT_ERROR)
@@ -115,15 +117,20 @@ class GrowthFit(GrowthRegression, Fit):
     def intervals(self) -> dict[str, tuple[float, float]]:
         """The 95% intervals. Unless the error was stated, they allow for it and for none."""
         intervals = super().intervals
-        if not self._rivals:
-            return intervals
-        for key in ("alpha", "beta", "residual_sd"):
+        keys = ("alpha", "beta", "residual_sd")
+        for key in keys if self._rivals else ():
             ends = np.array([rival.intervals[key] for rival in self._rivals])
             low, high = mixed(ends, self.support.weights)
             intervals[key] = (
                 min(intervals[key][0], max(low, ends.min())),
                 max(intervals[key][1], high),
             )
+        for end, direction in zip(intervals["beta"], (-1, 1), strict=True):
+            farthest = self._error_fit.farthest(end, direction) if self._error_fit else None
+            if farthest is not None:
+                alpha, beta, noise, _ = farthest.tolist()
+                for key, value in zip(keys, (alpha, beta, noise**0.5), strict=True):
+                    intervals[key] = (min(intervals[key][0], value), max(intervals[key][1], value))
         return intervals
 
     @cached_property
@@ -218,9 +225,13 @@ class GrowthFit(GrowthRegression, Fit):
 
     def _compare_errors(self, steps: Steps) -> None:
         exact = GrowthRegression(steps)
-        if with_error := attempt(lambda: GrowthRegression(steps, error_fitted=True)):
+        self._error_fit = attempt(lambda: ErrorFit(steps, exact.rows))
+        with_error = attempt(lambda: GrowthRegression(steps, error_fitted=True))
+        if self._error_fit and with_error:
             self._rivals = [exact, with_error]
-            error = Candidate((Feature.MEASUREMENT_ERROR,), with_error.evidence_of_error)
+            # Akaike's weights. BIC would charge as if exact measurements were likely, and none are.
+            evidence = self._error_fit.log_likelihood_ratio
+            error = Candidate((Feature.MEASUREMENT_ERROR,), evidence, 1 / np.e)
             self.support = Support([Candidate(), error])
 
     def _heading(self) -> str:

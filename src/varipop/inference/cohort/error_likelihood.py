@@ -5,8 +5,6 @@ Neighbouring steps share two of those, and Kalman's filter follows them along ea
 run's first two errors are judged by how far its first size and growth lie from the others'.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import optimize
 
@@ -18,15 +16,12 @@ from varipop.models.errors import UndeterminedError
 MOST_INDIVIDUALS, _LONGEST_RUN = 2_000, 50
 _LEAST_FOLLOWED = 10  # steps that follow another in a run
 _MOST_ERROR = 0.95  # of the variance of first size and growth, that error may explain
+_MOST_BETA = 1.5
+_BETA_STEP = 0.05
+_HALF_CHI_SQUARED = 1.92  # the fall in log likelihood at the ends of a 95% interval
 _NUDGE = 1e-4
+_QUIETLY = np.errstate(over="ignore", invalid="ignore")  # a fit that runs wild is refused later
 _ALPHA, _BETA, _NOISE, _ERROR = range(4)  # the last two are variances
-
-
-@dataclass(frozen=True)
-class ErrorFit:
-    jackknife: Jackknife  # of α, β and the two variances
-    log_likelihood_ratio: float  # against exact measurements
-    individuals: int
 
 
 class _Runs:
@@ -96,43 +91,80 @@ class _Runs:
         return np.asarray(np.bincount(self.individual, total), float)
 
 
-@np.errstate(over="ignore", invalid="ignore")  # a fit that runs wild is refused at the end
-def fit(steps: Steps, rows: IntArray) -> ErrorFit:
-    runs = _Runs(steps, rows)
-    size, previous, growth = runs.variables[:, runs.present]
-    predictors = np.column_stack([size, previous])
-    slopes = np.linalg.lstsq(predictors, growth)[0]
-    noise = float(np.mean((growth - predictors @ slopes) ** 2))
-    if noise < 1e-12 * np.mean(growth**2) or not noise:
-        raise UndeterminedError("growth has no noise")
-    per_error = np.mean(runs.loads[2, 2][runs.present] ** 2)
-    units = np.array([np.sqrt(noise) / size.std(), 1, noise, noise / per_error])
+class ErrorFit:
+    """The best fit with an error. Its points are α, β and the two variances, in units near 1."""
 
-    def by_individual(scaled: FloatArray) -> FloatArray:
-        return runs.log_likelihoods(units * scaled)
+    @_QUIETLY
+    def __init__(self, steps: Steps, rows: IntArray) -> None:
+        self._runs = runs = _Runs(steps, rows)
+        size, previous, growth = runs.variables[:, runs.present]
+        predictors = np.column_stack([size, previous])
+        slopes = np.linalg.lstsq(predictors, growth)[0]
+        noise = float(np.mean((growth - predictors @ slopes) ** 2))
+        if noise < 1e-12 * np.mean(growth**2) or not noise:
+            raise UndeterminedError("growth has no noise")
+        per_error = np.mean(runs.loads[2, 2][runs.present] ** 2)
+        self._units = np.array([np.sqrt(noise) / size.std(), 1, noise, noise / per_error])
+        self._most_error = runs.most_error / self._units[_ERROR]
 
-    exact = np.array([*slopes, noise, 0]) / units
-    most = runs.most_error / units[_ERROR]
-    best = optimize.minimize(
-        lambda scaled: -by_individual(scaled).sum() / growth.size,
-        [exact[_ALPHA] / 2, max(exact[_BETA], 0.3), 0.5, min(0.1, most / 2)],
-        method="L-BFGS-B",
-        bounds=[(None, None), (-1.5, 1.5), (1e-4, None), (0, most)],
-    )
-    gain = float(by_individual(best.x).sum() - by_individual(exact).sum())
-    point = best.x if gain > 0 else exact
+        exact = np.array([*slopes, noise, 0]) / self._units
+        start = [exact[_ALPHA] / 2, max(exact[_BETA], 0.3), 0.5, min(0.1, self._most_error / 2)]
+        best = self._climbed(np.array(start), (-_MOST_BETA, _MOST_BETA))
+        gain = float(self._by_individual(best).sum() - self._by_individual(exact).sum())
+        self._best = best if gain > 0 else exact
+        #: Against exact measurements.
+        self.log_likelihood_ratio = max(gain, 0)
 
-    def scores(scaled: FloatArray) -> FloatArray:
-        changes = [by_individual(scaled + h) - by_individual(scaled - h) for h in nudges]
-        return np.asarray(np.transpose(changes) / (2 * _NUDGE))
+    @_QUIETLY
+    def jackknife(self) -> Jackknife:
+        """Leave out each individual, by one Newton step."""
+        nudges = _NUDGE * np.eye(self._units.size)
 
-    nudges = _NUDGE * np.eye(units.size)
-    individual_scores = scores(point)
-    slope = individual_scores.sum(axis=0)
-    information = np.array([slope - scores(point + h).sum(axis=0) for h in nudges]) / _NUDGE
-    information = (information + information.T) / 2
-    if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
-        raise UndeterminedError("the sizes do not determine an error of measurement")
-    # Leaving out an individual is one Newton step.
-    left_out = point - individual_scores @ np.linalg.inv(information)
-    return ErrorFit(Jackknife(units * point, units * left_out), max(gain, 0), len(left_out))
+        def scores(point: FloatArray) -> FloatArray:
+            changes = [
+                self._by_individual(point + h) - self._by_individual(point - h) for h in nudges
+            ]
+            return np.asarray(np.transpose(changes) / (2 * _NUDGE))
+
+        individual_scores = scores(self._best)
+        slope = individual_scores.sum(axis=0)
+        information = np.array([slope - scores(self._best + h).sum(axis=0) for h in nudges])
+        information = (information + information.T) / (2 * _NUDGE)
+        if not (np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0):
+            raise UndeterminedError("the sizes do not determine an error of measurement")
+        left_out = self._best - individual_scores @ np.linalg.inv(information)
+        return Jackknife(self._units * self._best, self._units * left_out)
+
+    @_QUIETLY
+    def farthest(self, beta: float, direction: int) -> FloatArray | None:
+        """Return the parameters at the end of β's profile-likelihood interval, if beyond `beta`.
+
+        With little memory, more error and a higher β fit almost as well as less and a lower. The
+        curvature at the best fit does not show how far that ridge runs, so it is followed.
+        """
+        lowest = self._by_individual(self._best).sum() - _HALF_CHI_SQUARED
+        inside, height = None, 0.0
+        for next_beta in np.arange(beta, direction * _MOST_BETA, direction * _BETA_STEP):
+            point = self._climbed(self._best if inside is None else inside, (next_beta, next_beta))
+            next_height = self._by_individual(point).sum() - lowest
+            if next_height >= 0:
+                inside, height = point, next_height
+                continue
+            if inside is not None and np.isfinite(next_height):
+                inside += (point - inside) * height / (height - next_height)
+            break
+        return None if inside is None else self._units * inside
+
+    def _by_individual(self, point: FloatArray) -> FloatArray:
+        return self._runs.log_likelihoods(self._units * point)
+
+    def _climbed(self, start: FloatArray, betas: tuple[float, float]) -> FloatArray:
+        """Return the likeliest point whose β lies between these."""
+        records = self._runs.present.sum()
+        best = optimize.minimize(
+            lambda point: -self._by_individual(point).sum() / records,
+            start,
+            method="L-BFGS-B",
+            bounds=[(None, None), betas, (1e-4, None), (0, self._most_error)],
+        )
+        return np.asarray(best.x)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varipop.inference.cohort import error_likelihood
+from varipop.inference.cohort.error_likelihood import ErrorFit
 from varipop.inference.cohort.measurements import Steps, error_loads
 from varipop.inference.growth_regression import regress
 
@@ -29,12 +29,8 @@ class GrowthRegression:
             *(steps.growth[rows], steps.cell[rows], steps.data.individual[rows]),
             *(error_loads(steps, rows), error_sd, [values[rows] for values in earlier]),
         )
-        #: The log of the Bayes factor for an error that was fitted, by Schwarz's criterion.
-        self.evidence_of_error = 0.0
         if error_fitted:
-            fit = error_likelihood.fit(steps, rows)
-            self.jackknife = fit.jackknife
-            self.evidence_of_error = fit.log_likelihood_ratio - np.log(fit.individuals) / 2
+            self.jackknife = ErrorFit(steps, rows).jackknife()
         self.alpha, self.beta = self.jackknife.estimate[:2].tolist()
         self.residual_sd, self.error_sd = np.sqrt(self.jackknife.estimate[2:].clip(0)).tolist()
 
