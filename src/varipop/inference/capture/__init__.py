@@ -114,7 +114,7 @@ class CaptureFit(Fit):
         histories: CaptureHistories,
         pairs: list[tuple[str, str]],
         covariates: dict[str, ArrayLike],
-        features: tuple[Feature, ...] | None,
+        features: tuple[Feature, ...] | None = None,
     ) -> None:
         """With None for `features`, the recaptures choose them."""
         self.histories, self._covariates = histories, covariates
