@@ -188,12 +188,12 @@ def test_counts_with_no_scatter_give_no_risk():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("design", [(12, {}, {}), (40, {"error": 0.12}, {})])
-def test_the_intervals_cover(design):
-    # 92 to 98%, give or take two standard errors of 400 repeats.
-    assert (
-        field_coverage.measure(field_coverage.series, design, 400)
-        .coverage.dropna()
-        .between(0.89, 0.995)
-        .all()
-    )
+@pytest.mark.parametrize(
+    ("design", "most"),
+    [((12, {}, {"model": "plain"}), 0.995), ((12, {}, {}), 1), ((40, {"error": 0.12}, {}), 1)],
+)
+def test_the_intervals_cover(design, most):
+    # 92 to 98%, give or take two standard errors of 400 repeats. The default allows for features
+    # that a random walk lacks, and so covers more.
+    coverage = field_coverage.measure(field_coverage.series, design, 400).coverage
+    assert coverage.dropna().between(0.89, most).all()

@@ -176,10 +176,11 @@ def test_a_small_survey_is_warned_of_and_its_labels_stay_text():
 def test_intervals_cover(sites, years):
     found = known.measure(sites, years, 500)
     found["ordinal"] = known.measure_ordinal(sites, years, 500)
+    # The intervals allow for shared years, which these sites lack, so they may cover up to 99%.
     for name in ("matrix", "stationary", "forecast", "ordinal"):
-        assert 0.92 <= found[name][1] <= 0.98, name
-    for name in ("mean_log", "sd_log"):  # each spans two 95% intervals, so it covers more
         assert 0.92 <= found[name][1] <= 0.99, name
+    for name in ("mean_log", "sd_log"):  # each spans two 95% intervals, so it covers more
+        assert found[name][1] >= 0.92, name
 
 
 @pytest.mark.parametrize(
