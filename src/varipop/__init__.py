@@ -15,14 +15,20 @@ __version__ = "0.2.0"
 
 # The module of each name. _core/sources.py reads this too, and __init__.pyi repeats it.
 _HOMES = {
+    "Catastrophe": "varipop.models.actions",
+    "Ceiling": "varipop.models.actions",
+    "Climate": "varipop.models.actions",
     "Crowding": "varipop.models.layers",
     "Database": "varipop.inference.database",
     "DensityDependent": "varipop.models.crowding",
     "Diffusion": "varipop.models.diffusion",
     "Environment": "varipop.models.environment",
+    "Harvest": "varipop.models.actions",
     "IPM": "varipop.models.ipm",
     "LifeCycle": "varipop.models.life_cycle",
     "PopulationModel": "varipop.inference.population",
+    "Release": "varipop.models.actions",
+    "Scale": "varipop.models.actions",
     "SeedBank": "varipop.models.seed_bank",
     "AmbiguousError": "varipop.studies.errors",
     "DataWarning": "varipop.studies.errors",
@@ -36,6 +42,7 @@ _HOMES = {
     "fit_growth": "varipop.studies.cohort",
     "fit_transitions": "varipop.studies.survey",
     "read_database": "varipop.studies.database",
+    "read_plans": "varipop.studies.plans",
     "simulate": "varipop.models.simulation",
 }
 __all__ = list(_HOMES)

@@ -1,5 +1,11 @@
 from varipop.inference.database import Database as Database
 from varipop.inference.population import PopulationModel as PopulationModel
+from varipop.models.actions import Catastrophe as Catastrophe
+from varipop.models.actions import Ceiling as Ceiling
+from varipop.models.actions import Climate as Climate
+from varipop.models.actions import Harvest as Harvest
+from varipop.models.actions import Release as Release
+from varipop.models.actions import Scale as Scale
 from varipop.models.crowding import DensityDependent as DensityDependent
 from varipop.models.diffusion import Diffusion as Diffusion
 from varipop.models.environment import Environment as Environment
@@ -19,6 +25,7 @@ from varipop.studies.database import read_database as read_database
 from varipop.studies.errors import AmbiguousError as AmbiguousError
 from varipop.studies.errors import DataWarning as DataWarning
 from varipop.studies.errors import InputError as InputError
+from varipop.studies.plans import read_plans as read_plans
 from varipop.studies.survey import fit_transitions as fit_transitions
 
 __version__: str

@@ -1,7 +1,6 @@
 """The simulator of forecasts, against exact results, the papers' simulator and NumPy."""
 
 import tracemalloc
-from dataclasses import replace
 
 import numba
 import numpy as np
@@ -15,9 +14,7 @@ from benchmarks.tasks import forecast as task
 from varipop._core import lane_draws, lane_gamma
 from varipop._core.count_walk import LANES
 from varipop._core.jit import workspace
-from varipop.inference.forecast import tally
 from varipop.models import branching, exact, swings
-from varipop.models.actions import Action
 from varipop.models.draws import Draws
 from varipop.models.typical_years import TypicalYears
 
@@ -157,26 +154,6 @@ def test_ordinary_years_have_the_stated_variance_and_keep_the_matrix():
 def test_numbers_that_would_overflow_are_held():
     sizes = forecast(vp.LifeCycle([[0.5]], [[1e6]]), start=1, years=80, runs=100).sizes
     assert (sizes[:, -1] == 1e250).all()
-
-
-class NoBirths(Action):
-    def on_rates(self, rates, step):
-        return replace(rates, fecundity=np.zeros_like(rates.fecundity))
-
-
-class Releasing(Action):
-    def on_numbers(self, numbers, step):
-        return numbers + np.array([[0], [0], [10.0]]) * (step.number == 1)
-
-
-def test_actions_change_rates_before_the_step_and_numbers_after_it():
-    def sizes(*actions, **question):
-        simulation = forecast(bird(), start=[0, 0, 100], years=3, runs=100, **question).simulation
-        return tally.tally(replace(simulation, actions=actions), [], kept=100).first_runs
-
-    assert (sizes(Action()) == sizes()).all()
-    certain = sizes(NoBirths(), Releasing(), no_demographic_noise=True)
-    assert certain[0] == approx([100, 80, 64 + 10, 0.8 * 74])
 
 
 def test_numbers_do_not_depend_on_the_cores(monkeypatch):

@@ -41,7 +41,7 @@ def test_the_example_is_what_its_script_makes_and_holds_the_truth(root):
     result = census.study(path, **QUICK)
     for key in ("lambda", "demographic_variance", "environmental_variance"):
         assert result.intervals[key][0] < worlds.truth("known")[key] < result.intervals[key][1]
-    assert result.to_html().count("<img") == 8
+    assert result.to_html().count("<img") == 13
 
 
 @pytest.mark.parametrize("design", ["known", "shared", "size"])

@@ -120,7 +120,7 @@ def test_the_report_says_what_was_done_and_takes_back_what_no_longer_holds():
     assert not noticed(found, "absent_as_dead")
     assert noticed(naive, "absent_as_dead")
     assert naive["detection"] is None and noticed(naive, "check_everyone_found")
-    assert pickle.loads(pickle.dumps(result)).to_html().count("<img") == 9
+    assert pickle.loads(pickle.dumps(result)).to_html().count("<img") == 14
 
 
 def test_a_few_missed_change_nothing_and_too_few_censuses_give_no_model():

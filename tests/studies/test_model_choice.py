@@ -54,7 +54,7 @@ def test_choices_that_were_made_apart_multiply():
     [
         ("counts_turned_to_decline", "trend", "without which the risk would be"),
         ("census_regulated", "density", "without which the risk would be"),
-        ("census_worsening", "trend", "the forecast keeps those of the last step"),
+        ("census_worsening", "trend", "the forecast keeps those of the last year"),
         ("size_monocarpic", "curved_survival", "without which λ would be"),
         ("captures_transients", "transients", "of the newly marked"),
         ("captures_trap_happy", "trap_response", "odds of capture"),

@@ -11,6 +11,11 @@ from varipop._core.errors import OptionError
 from varipop._core.words import listed, printable, quoted
 
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
+# Labels that can be counted as they stand. Any other, such as "large", is quoted.
+_NOUN = re.compile(
+    r"([a-z]+[ -])?"
+    r"(adult|subadult|juvenile|yearling|seedling|sapling|breeder|female|male|ewe|hen)s?"
+)
 
 
 def label_key(text: str) -> str:
@@ -48,6 +53,17 @@ def merged(names: Sequence[str], known: Sequence[str]) -> list[list[str]]:
         [name] if label_key(name) in whole else re.split(r"(?<=.)\+(?=[^+])", name)
         for name in names
     ]
+
+
+def members_of(stages: Sequence[str], marked: Mask) -> str:
+    """Say who is in some stages, as "adults" does after a number."""
+    labels = [stages[j] for j in np.flatnonzero(marked).tolist()]
+    if len(labels) > 2:
+        return "counted individuals"
+    keys = list(map(label_key, labels))
+    if all(map(_NOUN.fullmatch, keys)):
+        return listed(f"{key.removesuffix('s')}s" for key in keys)
+    return f"individuals in {names_of(stages, marked)}"
 
 
 def names_of(stages: Sequence[str], marked: Mask) -> str:

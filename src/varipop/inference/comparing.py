@@ -9,12 +9,11 @@ from varipop._core.options.extinction import ForecastScenario
 from varipop.inference import extinction
 from varipop.inference.extinction import Extinction, Risk
 from varipop.inference.forecast import Forecast, planning
+from varipop.inference.forecast.alike import all_alike
 from varipop.models import branching, variance
 from varipop.models.diffusion import Diffusion
-from varipop.models.draws import Draws
 from varipop.models.environment import Environment, Estimate
 from varipop.models.errors import UndeterminedError
-from varipop.models.population import Population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +21,6 @@ class Comparison:
     forecast: Forecast
     scenario: ForecastScenario
     environment: Environment  # at the estimates, in the stages that `scenario` names
-    undivided: Population  # the forecast's, but with no stage divided
     demographic_variance: float
     environmental_variance: float
     unlike: str = ""  # why the forecast is not of `environment` alone, if it is not
@@ -37,6 +35,8 @@ class Comparison:
         )
         if not self.forecast.simulation.population.exact:
             result.risks["at_estimate"] = extinction.at_estimate(self.forecast)
+        if not self._start.any():  # no simpler model could differ
+            return result
         try:
             result.risks["diffusion"] = self._diffusion()
         except UndeterminedError as error:
@@ -69,7 +69,7 @@ class Comparison:
     def _constant(self) -> bool:
         """Whether the rates are exact, and the same in every step of every run."""
         changing = self.environment.varies or self.unlike or self.scenario.crowding
-        return self.undivided.exact and not changing
+        return self.forecast.simulation.population.exact and not changing
 
     @property
     def _branching(self) -> bool:
@@ -77,7 +77,7 @@ class Comparison:
         scenario = self.scenario
         nobody_left = scenario.threshold <= 1 and self._counted.all()
         unlimited = scenario.demographic_noise and not scenario.ceiling
-        return bool(self._constant and nobody_left and unlimited)
+        return bool(self._constant and nobody_left and unlimited and self._start.any())
 
     def _sum_up(self, risk: Risk) -> Risk:
         certain = self._constant and not self.scenario.demographic_noise
@@ -119,18 +119,17 @@ class Comparison:
 
     def _unstructured(self, result: Extinction) -> tuple[Risk, Estimate]:
         """Return the risk if all were alike, and what that adds to the answer."""
-        structure = self.environment.mean.stable_structure
+        _ = self.environment.mean.stable_structure  # without it, there is no average individual
         if self._branching:
             everyone = variance.pooled(self.environment.mean)
             steps = self.forecast.horizon.steps
             risk = Risk(branching.extinction_curve(everyone, [self._start.sum()], years=steps))
             return risk, Estimate(risk.probability - result.probability, 0.0)
-        population = self.undivided
-        if "structure" not in population.draws:
-            settled = Draws.single(structure=structure)
-            population = population.with_parameters(settled, settled)
-        share = self._counted_share
-        simulation = extinction.all_alike(self.forecast.simulation, population, share)
+        subject = self.forecast.subject
+        assert subject.undivided
+        assert subject.classes
+        structure = subject.classes.structure
+        simulation, share = all_alike(self.forecast.simulation, subject.undivided, structure)
         by_draw = extinction.risk_by_draw(simulation, self.scenario.threshold / share)
         cost = extinction.difference(by_draw, self.forecast.risk_by_draw())
         return self._sum_up(extinction.simulated(by_draw)), cost

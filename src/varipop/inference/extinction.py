@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,10 @@ from varipop._core.display import Axes, draw
 from varipop.inference.fit import Summarised, estimates
 from varipop.inference.forecast import Forecast, statistics, tally
 from varipop.inference.forecast.by_draw import ByDraw
-from varipop.models import layers
-from varipop.models.actions import Ceiling
+from varipop.inference.forecast.plans import Plans
 from varipop.models.environment import Estimate
 from varipop.models.errors import UndeterminedError
 from varipop.models.forecasting import Simulation
-from varipop.models.population import Population
 
 __all__ = ["Extinction", "Risk"]
 
@@ -101,6 +100,13 @@ class Extinction(Summarised):
         """The ends between which the risk lies in 95% of the draws; None if rates are exact."""
         return self.risks["structured"].interval
 
+    @cached_property
+    def plans(self) -> Plans:
+        """The outcome of each plan. Doing nothing has this `probability`, even if it is exact."""
+        if self.risks["structured"].runs:
+            return self.forecast.plans
+        return Plans(self.forecast, self.forecast._stated_plans, self.probability)
+
     def summary(self) -> pd.DataFrame:
         """Tabulate each model's probability of extinction by the last step.
 
@@ -158,20 +164,3 @@ def at_estimate(forecast: Forecast) -> Risk:
     simulation = forecast.simulation
     exact = replace(simulation, population=simulation.population.at_estimate())
     return simulated(risk_by_draw(exact, forecast.threshold))
-
-
-def all_alike(simulation: Simulation, population: Population, share: float) -> Simulation:
-    """Plan the same runs for individuals that all have the mean rates of `population`.
-
-    They have no stages to count. So the counted ones stand for more, since they are only this
-    `share` of a settled population. Divide the threshold by it too.
-    """
-    total = float(simulation.counted @ simulation.start) / share
-    ceilings = [action for action in simulation.actions if isinstance(action, Ceiling)]
-    return replace(
-        simulation,
-        population=layers.alike(population, simulation.counted[: len(population.stages)]),
-        start=np.array([round(total) if simulation.noise else total], float),
-        counted=np.ones(1),
-        actions=tuple(replace(c, most=math.ceil(c.most / share)) for c in ceilings),
-    )

@@ -1,6 +1,7 @@
 """A population whose life cycles are given: its growth, its two variances and its risk."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -17,13 +18,16 @@ from varipop.inference import extinction
 from varipop.inference.comparing import Comparison
 from varipop.inference.extinction import Extinction, Risk
 from varipop.inference.fit import Check, Fit, attempt, estimates
-from varipop.inference.forecast import Forecast, planning
+from varipop.inference.forecast import Forecast, planning, statistics, tally
+from varipop.inference.forecast.subject import Classes, Subject
 from varipop.models import exact, swings, variance
 from varipop.models.crowding import DensityDependent, Model, environment_of
 from varipop.models.diffusion import Diffusion
 from varipop.models.environment import Environment, Estimate
 from varipop.models.errors import UndeterminedError
+from varipop.models.ipm import IPM
 from varipop.models.life_cycle import LifeCycle
+from varipop.models.ties import Ties
 
 __all__ = ["PopulationModel"]
 
@@ -70,6 +74,8 @@ class PopulationModel(Fit):
             model.sparse if isinstance(model, DensityDependent) else environment_of(model)
         )
         self.life_cycle = self.environment.mean
+        first = model[0] if isinstance(model, Sequence) else model
+        self._sizes = first.states if isinstance(first, IPM) else None
         self._seed = checks.whole("seed", seed)
         if step_years is not None:
             self.step_years = checks.positive("step_years", step_years)
@@ -210,7 +216,16 @@ class PopulationModel(Fit):
             exact.require_whole_offspring(self.environment)
         population = exact.population_of(self._crowded or self.environment)
         simulation = planning.simulation(population, start, scenario, horizon.steps)
-        return Forecast(simulation, horizon, scenario.threshold)
+        subject = Subject(
+            growth_rate=self.life_cycle.growth_rate,
+            classes=Classes.of(self.life_cycle, self._sizes),
+            undivided=simulation.population,
+            ties=Ties.stacked([cycle.ties for cycle in self.environment.cycles]),
+            size_is_known=scenario.start is not None,
+        )
+        return Forecast(
+            simulation, horizon, scenario.threshold, subject=subject, plans=scenario.plans
+        )
 
     def _extinction(self, scenario: ForecastScenario) -> Extinction:
         forecast = self._forecast(scenario)
@@ -218,7 +233,6 @@ class PopulationModel(Fit):
             forecast=forecast,
             scenario=scenario,
             environment=self.environment,
-            undivided=forecast.simulation.population,
             demographic_variance=attempt(lambda: self.demographic_variance) or 0.0,
             environmental_variance=attempt(lambda: self.environmental_variance) or 0.0,
             unlike="the rates depend on density" if self._crowded else "",
@@ -229,14 +243,15 @@ class PopulationModel(Fit):
         return f"Population of {count(stages, 'stage')}, with {count(years, 'kind')} of year"
 
 
-def risk_if_years_varied(risk: Extinction, cycle: LifeCycle, sd: float) -> Risk:
+def risk_if_years_varied(forecast: Forecast, cycle: LifeCycle, sd: float) -> Risk:
     """Repeat one exact life cycle's runs, in years whose growth has this SD as a share of λ."""
-    simulation = risk.forecast.simulation
+    simulation = forecast.simulation
     population = swings.with_normal_years(
         simulation.population, cycle, (sd * cycle.growth_rate) ** 2
     )
     varied = replace(simulation, population=population)
-    return extinction.simulated(extinction.risk_by_draw(varied, risk.threshold))
+    fallen = statistics.FallenByEachStep(forecast.threshold, forecast.founded)
+    return extinction.simulated(tally.mean_by_draw(varied, fallen))
 
 
 def _no_deciding_value(environment: Environment) -> Check:

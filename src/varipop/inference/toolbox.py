@@ -1,4 +1,4 @@
-"""The matrix study's use of the toolbox: from which start, and at what cost in time.
+"""A study's use of the toolbox: from which start, and at what cost in time.
 
 Each method raises `UndeterminedError` if the matrices do not determine its result.
 """
@@ -13,7 +13,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.errors import OptionError
 from varipop._core.labels import chosen
 from varipop._core.options import as_numbers
-from varipop._core.options.matrix import Study
+from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.words import count
 from varipop.inference.forecast import planning
 from varipop.models import comparison, ltre, starting, transients
@@ -28,13 +28,20 @@ _MOST_WORK = 2e6  # eigenvalue problems × entries, in an exact LTRE: about a se
 
 class Toolbox:
     def __init__(
-        self, years: Environment, options: Study, reference: LifeCycle | None, steps: int
+        self,
+        years: Environment,
+        options: ExtinctionScenario,
+        steps: int,
+        *,
+        reference: LifeCycle | None = None,
+        cohort: list[str] | None = None,
     ) -> None:
         self.years, self.cycle, self.reference = years, years.mean, reference
         self.steps, self._options = min(steps, MOST_STEPS), options
-        self.stated_cohort = _cohort(options.cohort, years.stages)
-        #: Whether the user gave the number in each stage, and not a total to be spread.
-        self.has_structure = len(options.start or ()) == len(years.stages) > 1
+        self.stated_cohort = _cohort(cohort, years.stages)
+        start = options.start or []
+        #: Whether the number in each stage is known, and not a total to be spread.
+        self.has_structure = len(start) == len(years.stages) > 1 and any(start)
 
     def cohort(self) -> FloatArray:
         _ = self.cycle.rates  # without them, no cohort would help
@@ -46,7 +53,10 @@ class Toolbox:
             ) from error
 
     def start(self) -> FloatArray:
-        return planning.founders(self.cycle, self._options)
+        start = planning.founders(self.cycle, self._options)
+        if not start.any():
+            raise UndeterminedError("there is nobody at the start to project")
+        return start
 
     def projection(self) -> FloatArray:
         return transients.project(self.cycle, self.start(), years=self.steps)

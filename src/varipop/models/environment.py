@@ -13,6 +13,7 @@ from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.display import html
 from varipop._core.words import count
 from varipop.models.life_cycle import LifeCycle
+from varipop.models.ties import Ties
 
 __all__ = ["Environment", "Estimate"]
 
@@ -138,7 +139,7 @@ class Environment:
         covariance = self._average(cycle.rates.covariance for cycle in cycles)
         variance = self._average(cycle.rates.offspring_variance for cycle in cycles)
         shared = cycles[0].offspring if len({cycle.offspring for cycle in cycles}) == 1 else None
-        return LifeCycle(
+        mean = LifeCycle(
             transitions,
             fertility,
             offspring=shared or "poisson",
@@ -147,6 +148,8 @@ class Environment:
             covariance=np.clip(covariance, -f * p, f * (1 - p)),
             stages=self.stages,
         )
+        mean.ties = Ties.stacked([cycle.ties for cycle in cycles]).mean(self.probabilities)
+        return mean
 
     @cached_property
     def yearly_growth(self) -> FloatArray:

@@ -1,7 +1,8 @@
 """The simulator behind every forecast: any population, over its draws and many runs of each.
 
-A step has one order: the conditions; the rates; actions on the rates; survival and births; actions
-on the numbers; the count. No threshold ends a run, so extinction is only a summary of its path.
+A step has one order: the conditions; the rates, with any plan's effects on them; survival and
+births; what is done to the numbers; the count. No threshold ends a run, so extinction is only a
+summary of its path.
 
 Runs go in blocks whose size is bounded, so memory does not grow with their number. A run's random
 numbers depend on the seed and on its own number, and not on the cores.
@@ -9,13 +10,13 @@ numbers depend on the seed and on its own number, and not on the cores.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, IntArray
-from varipop.models.actions import Action
+from varipop._core.arrays import FloatArray, IntArray, Mask
+from varipop.models.on_numbers import OnNumbers
 from varipop.models.population import AverageYear, Block, Population, Step
 
 _LANES = 64  # runs that the kernel takes at once
@@ -23,6 +24,7 @@ _BLOCK_CELLS = 16_384  # classes × runs that stay in the processor's cache
 _FEWEST_RUNS = 1_024  # in a block, unless memory forbids: fewer waste time on each step
 _MOST_CELLS = 2_000_000  # of a block's paths, and of its tables
 _EXACT_GROUPS = 100
+_FEWEST_IN_DEPTH = 5_000  # runs
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Paths:
     run: IntArray
     group: IntArray
     sizes: FloatArray  # [step from 0, run], or [step, stage, run]
+    capped: dict[str, Mask] = field(default_factory=dict)  # as in a `Step`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +53,8 @@ class Simulation:
     seed: int
     noise: bool = True  # demographic
     rounded: bool = False  # each stage, before it is counted
-    actions: tuple[Action, ...] = ()
+    on_numbers: tuple[OnNumbers, ...] = ()
+    recorded: FloatArray | None = None  # by stage, if the paths are of others than those counted
     start_was_estimated: bool = False  # so that each draw's `start_factor` applies, if it has one
 
     @property
@@ -65,6 +69,14 @@ class Simulation:
     def group_of_first_runs(self) -> IntArray:
         """Later runs repeat this order. It is shuffled, so any few in a row span the draws."""
         return np.random.default_rng([self.seed, 6]).permutation(self.groups)
+
+    def in_depth(self) -> "Simulation":
+        """Return one with fewer draws and more runs of each, which shows each draw's own risk."""
+        if self.population.exact:
+            return self
+        runs = max(self.runs, _FEWEST_IN_DEPTH)
+        draws = min(math.isqrt(2 * runs), self.population.draws.count)
+        return replace(self, draws=draws, runs=draws * (runs // draws))
 
     def paths(self, by_stage: bool = False) -> Iterator[Paths]:
         """Simulate the blocks, on all cores, and yield each in turn."""
@@ -110,14 +122,21 @@ class Simulation:
         paths.sizes[0] = self._count(numbers, by_stage)
         for number in range(self.steps):
             kind, scores = stepper.conditions(number)
-            uniform = partial(stepper.uniform, number)
-            step = Step(number, kind, scores, numbers, counted, uniform, self.population.dormant)
-            rates = rates_of(step)
-            for action in self.actions:
-                rates = action.on_rates(rates, step)
-            numbers = stepper.advance(number, numbers, rates)
-            for action in self.actions:
-                numbers = action.on_numbers(numbers, step)
+            step = Step(
+                number=number,
+                kind=kind,
+                scores=scores,
+                numbers=numbers,
+                counted=counted,
+                uniform=partial(stepper.uniform, number),
+                dormant=self.population.dormant,
+                whole=self.noise,
+                binomial=partial(stepper.binomial, number),
+                capped=paths.capped,
+            )
+            numbers = stepper.advance(number, numbers, rates_of(step))
+            for change in self.on_numbers:
+                numbers = change(numbers, step)
             paths.sizes[number + 1] = self._count(numbers, by_stage)
         return paths
 
@@ -145,4 +164,5 @@ class Simulation:
             numbers = numbers.reshape(-1, self.start.size, numbers.shape[1]).sum(axis=0)
         if self.rounded:
             numbers = np.rint(numbers)
-        return numbers if by_stage else np.asarray(self.counted @ numbers)
+        weights = self.counted if self.recorded is None else self.recorded
+        return numbers if by_stage else np.asarray(weights @ numbers)

@@ -22,6 +22,7 @@ from varipop._core.display import Axes, draw, html
 from varipop._core.stage_checks import ROUNDING, frozen, named, per_stage, refuse, square
 from varipop.models import lifetime, spectrum
 from varipop.models.errors import NoFertilityError, UndeterminedError
+from varipop.models.ties import Ties, moves_up, share_moving
 
 __all__ = ["LifeCycle", "LifeCycleWarning", "Rates"]
 
@@ -92,6 +93,9 @@ class LifeCycle:
     >>> round(bird.growth_rate, 3), bird.stable_structure.round(2)
     (0.987, array([0.55, 0.45]))
     """
+
+    #: What follows from survival, if the life cycle was built from durations or after the births.
+    ties = Ties()
 
     def __init__(
         self,
@@ -180,6 +184,7 @@ class LifeCycle:
         fecundity: ArrayLike,
         *,
         moves: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
         placement: ArrayLike | None = None,
         offspring: Offspring = "poisson",
         offspring_variance: ArrayLike | None = None,
@@ -194,6 +199,10 @@ class LifeCycle:
             The chance of surviving a step, and the mean number of offspring.
         moves : array_like, optional
             Where survivors go, [to, from], with columns that sum to 1. By default they stay.
+        durations : array_like, optional
+            In place of `moves`, the steps that each stage lasts. Survivors then move up by the
+            formula of Crouse et al. (1987), and stay in the last stage. Elasticities and plans
+            allow for the effect of survival on those moves.
         placement : array_like, optional
             Where offspring go, likewise. By default they enter the first stage.
         offspring : {"poisson", "bernoulli"}
@@ -214,6 +223,14 @@ class LifeCycle:
         names = stage_checks.labels(stages, checks.whole("the number of stages", size, 1))
         p, f = per_stage("survival", survival, names), per_stage("fecundity", fecundity, names)
         stay = np.eye(size)
+        ties = Ties()
+        if durations is not None:
+            if moves is not None:
+                raise ValueError("give moves or durations, and not both")
+            steps = per_stage("durations", durations, names)
+            refuse(names, steps < 1, lambda j: f"lasts {steps[j]:g} steps, which is less than 1")
+            moves = moves_up(share_moving(p, steps))
+            ties = Ties(durations=steps)
         r = stage_checks.shares("moves", stay if moves is None else moves, p, names)
         first = stay[:, [0] * size]
         q = stage_checks.shares("placement", first if placement is None else placement, f, names)
@@ -229,6 +246,7 @@ class LifeCycle:
             moves=frozen(np.where(r.any(axis=0), r, cycle.rates.moves)),
             placement=frozen(np.where(q.any(axis=0), q, cycle.rates.placement)),
         )
+        cycle.ties = ties
         return cycle
 
     def __repr__(self) -> str:

@@ -8,14 +8,21 @@ A layer is a function from a population to a population, so layers combine.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop.models.draws import Draws
 from varipop.models.life_cycle import Rates
+
+ALWAYS = range(2**62)  # of steps
+
+
+def by_class(by_stage: FloatArray, like: FloatArray) -> FloatArray:
+    """Repeat values for each division of the stages, as a column that suits [class, run]."""
+    return np.resize(by_stage, (len(like), 1))
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,17 @@ class Step:
     counted: FloatArray  # what an individual in each class adds to the population's size
     uniform: Callable[[int], FloatArray]  # the same numbers each time, for the same stream
     dormant: tuple[int, ...] = ()  # the classes, such as seeds, that crowd nobody
+    whole: bool = False  # whether individuals are
+    #: From a stream, the trials and each class's chance, to the successes.
+    binomial: Callable[[int, FloatArray, FloatArray], FloatArray] | None = None
+    #: By rate, the classes in which a plan asked for more than is possible. The steps share it.
+    capped: dict[str, Mask] = field(default_factory=dict)
+
+    def note_capped(self, rate: str, capped: Mask) -> None:
+        """Record where a rate was capped, [class, run], if anyone was there."""
+        if capped.any():
+            earlier = self.capped.get(rate, False)
+            self.capped[rate] = np.asarray(earlier | (capped & (self.numbers > 0)).any(axis=1))
 
     @property
     def size(self) -> FloatArray:
@@ -151,8 +169,8 @@ class Population:
     def with_parameters(self, estimate: Draws, draws: Draws) -> "Population":
         return replace(self, estimate=self.estimate | estimate, draws=self.draws | draws)
 
-    def with_effect(self, effect: Effect) -> "Population":
-        return replace(self, effects=(*self.effects, effect))
+    def with_effect(self, *effects: Effect) -> "Population":
+        return replace(self, effects=(*self.effects, *effects))
 
     def prepare(self, block: Block) -> Callable[[Step], StepRates]:
         """Return the function that gives each step's rates in a block of runs."""

@@ -36,6 +36,14 @@ class Stepper:
         step_loop.fill_uniforms(self._keys, -1 - step - stream * _STREAM_LENGTH, uniforms)
         return uniforms
 
+    def binomial(
+        self, step: int, stream: int, trials: FloatArray, chances: FloatArray
+    ) -> FloatArray:
+        """Draw the successes among the trials, [class, run], with a chance for each class."""
+        successes = np.array(trials, order="C")
+        step_loop.thin(self._keys, -1 - step - stream * _STREAM_LENGTH, chances, successes)
+        return successes
+
     def advance(self, step: int, numbers: FloatArray, rates: StepRates) -> FloatArray:
         """Return the numbers a step later. None passes `run_plan.LARGEST`, lest it overflow."""
         if rates.tables is not self._tables:

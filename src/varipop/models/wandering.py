@@ -23,6 +23,7 @@ from varipop.models.population import AverageYear, Block, Change, Kinds, Populat
 
 _FEWEST = 1e-6  # individuals; the chance in their lives is taken no further
 _WILDEST = 50.0  # change in ln N in a step
+_USUAL_RANGE = 2.0  # SDs of the departure
 
 
 @dataclass(frozen=True)
@@ -111,11 +112,18 @@ class _Wandering:
         level_by_second = np.sqrt((shocks.level_variance - level_by_first**2).clip(0))
         level = np.log(self.last_count) + draws["level"]
         departure = draws["departure"].copy()
+        left_alone = departure.copy()  # the departure, if no plan had acted
+        lowest_seen = -_USUAL_RANGE * ratio(draws["shock_sd"], np.sqrt(2 * draws["fading"]))
 
         def change(rates: StepRates, step: Step) -> StepRates:
             size = np.maximum(step.numbers[0], _FEWEST)
-            # Crowding answers to the numbers as they are, whatever brought them there.
-            np.copyto(departure, np.log(size) - level, where=regulated)
+            actual = np.log(size) - level
+            if step.number == 0:
+                np.copyto(left_alone, actual, where=step.numbers[0] > 0)
+            # Crowding answers to the numbers as they are. But nothing shows that it would go on
+            # easing where a plan takes them, and to assume so would make any harvest seem safe.
+            crowding = np.maximum(actual, np.minimum(left_alone, lowest_seen))
+            np.copyto(departure, crowding, where=regulated)
             first, second = step.scores
             luck = draws["demographic_variance"] / size
             fading = (shocks.kept - 1) * departure
@@ -123,6 +131,8 @@ class _Wandering:
             to_level = level_by_first * first + level_by_second * second
             level[:] += draws["drift"] + to_level
             departure[:] += fading + sd * first - to_level
+            by_chance = np.where(step.numbers[0] > 0, growth - fading - draws["drift"], sd * first)
+            left_alone[:] = shocks.kept * left_alone + by_chance - to_level
             return replace(rates, fecundity=np.exp(growth.clip(-_WILDEST, _WILDEST))[None])
 
         return change

@@ -20,7 +20,7 @@ def years(fit: Any, ax: Axes) -> None:
     ax.axhline(fit.life_cycle.growth_rate, color=style.GREY, lw=0.8, ls="--", label="λ, all years")
     ax.errorbar(labels.index, growth, 2 * se, fmt="o", color=style.BLUE, elinewidth=0.8)
     _census_ticks(ax, list(labels))
-    ax.set(xlabel="Census at the start of the step", ylabel="Growth")
+    ax.set(xlabel="Census at the start", ylabel="Growth")
     style.legend_above(ax)
 
 

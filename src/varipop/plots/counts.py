@@ -17,7 +17,9 @@ def history(fit: Any, ax: Axes) -> None:
     lately = time >= (time[0] if fit.changed_at is None else fit.changed_at)
     trend = np.exp(np.log(count[lately]).mean() + fit.mu * (time[lately] - time[lately].mean()))
     ax.plot(time[lately], trend, "--", color=style.RED, label="Slope μ")
-    ax.set(xlabel="Time", ylabel="Count (log scale)", yscale="log")
+    ax.set(
+        xlabel="Year" if fit.step_years == 1 else "Time", ylabel="Count (log scale)", yscale="log"
+    )
     if (decades := np.ptp(np.log10(count))) < 3:
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if decades > 0.8 else AutoLocator())
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
@@ -30,7 +32,8 @@ def density(fit: Any, ax: Axes) -> None:
     series = fit.series
     ax.axhline(fit.mu, color=style.RED, ls="--", lw=0.9, label="μ")
     ax.plot(series.count[:-1], series.changes / series.intervals, "o", color=style.BLUE, ms=3)
-    ax.set(xlabel="Count at the start", ylabel="Change in ln count per step")
+    unit = "year" if fit.step_years == 1 else "step"
+    ax.set(xlabel="Count at the start", ylabel=f"Change in ln count per {unit}")
     style.legend_above(ax)
 
 

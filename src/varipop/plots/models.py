@@ -84,7 +84,7 @@ def kernel(ipm: Any, ax: Axes, name: str) -> None:
     )
     ax.plot(ipm.bounds, ipm.bounds, ":", color=style.GREY)
     (name,) = style.short([name], 40)
-    ax.set(xlabel=f"{name}, now", ylabel=f"{name}, one step later")
+    ax.set(xlabel=f"{name}, now", ylabel=f"{name}, at the next census")
     ax.figure.colorbar(image, ax=ax, label="Individuals per unit of size")
 
 

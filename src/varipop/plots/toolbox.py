@@ -12,20 +12,20 @@ from varipop.plots import style
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
-def survivorship(table: Any, ax: Axes) -> None:
-    _by_age(table.age, np.where(table.lx > 0, table.lx, np.nan), ax)
+def survivorship(table: Any, ax: Axes, unit: str) -> None:
+    _by_age(table.age, np.where(table.lx > 0, table.lx, np.nan), ax, unit)
     ax.set(ylabel="Share alive, lx")
     style.logarithmic(ax.yaxis)
 
 
-def births(table: Any, ax: Axes) -> None:
-    _by_age(table.age, np.nan_to_num(table.lx * table.mx), ax)
+def births(table: Any, ax: Axes, unit: str) -> None:
+    _by_age(table.age, np.nan_to_num(table.lx * table.mx), ax, unit)
     ax.set(ylabel="Offspring, lx mx", ylim=(0, None))
 
 
-def _by_age(ages: FloatArray, values: FloatArray, ax: Axes) -> None:
+def _by_age(ages: FloatArray, values: FloatArray, ax: Axes, unit: str) -> None:
     ax.plot(ages, values, marker="o" if ages.size <= 20 else "", color=style.BLUE)
-    ax.set(xlabel="Age (steps)")
+    ax.set(xlabel=f"Age ({unit}s)")
     ax.locator_params(axis="x", integer=True)
 
 
@@ -55,12 +55,12 @@ def by_stage(series: Mapping[str, FloatArray], ax: Axes, stages: Sequence[str], 
     style.legend_above(ax, 2)
 
 
-def transients(paths: Mapping[str, FloatArray], ax: Axes) -> None:
+def transients(paths: Mapping[str, FloatArray], ax: Axes, unit: str) -> None:
     ax.axhline(1, color=style.GREY, linewidth=0.8)
     for i, (label, path) in enumerate(zip(style.short(paths, 28), paths.values(), strict=True)):
         shown = np.where(path > 0, path, np.nan)
         ax.plot(shown, label=label, color=style.COLOURS[i], linestyle=_DASHES[i])
-    ax.set(xlabel="Step", ylabel="Size ÷ that predicted by λ")
+    ax.set(xlabel=unit.capitalize(), ylabel="Size ÷ that predicted by λ")
     style.logarithmic(ax.yaxis)
     ax.locator_params(axis="x", integer=True)
     style.legend_above(ax, 2)

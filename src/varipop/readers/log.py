@@ -33,6 +33,11 @@ class Step:
     def yearly(self) -> bool:
         return abs((self.years or 0) - 1) < 0.05
 
+    @property
+    def noun(self) -> str:
+        """What a sentence calls it."""
+        return "year" if self.yearly else "step"
+
     def __str__(self) -> str:
         if self.each_its_own:
             return "as each matrix's metadata say. Times and rates are per step"

@@ -11,19 +11,23 @@ from varipop._core.options.counts import Study
 from varipop._core.words import count, from_to, number, percent, span
 from varipop.inference.counts import CountFit, CountRisk
 from varipop.inference.counts.family import MOST_COUNTS
+from varipop.inference.decision import Decision
 from varipop.inference.effects import Outlook
 from varipop.inference.forecast import Forecast, planning
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
-from varipop.reports import model
-from varipop.reports.forecast import RISKS, add_forecast_section, add_threshold_figure, chance
+from varipop.reports import methods, model
+from varipop.reports.decision import add_decision
+from varipop.reports.forecast import (
+    NOBODY,
+    RISKS,
+    add_forecast_section,
+    add_threshold_figure,
+    chance,
+)
 from varipop.reports.report import Report, Wording, why_not
 
-_REFERENCE = (
-    "Dennis, B., P. L. Munholland and J. M. Scott. 1991. Estimation of growth and extinction "
-    "parameters for endangered species. Ecological Monographs 61:115–143."
-)
 _PLAIN = (
     "Growth does not depend on numbers, and has no trend. Years are independent of one another, "
     "and none is far worse than those seen."
@@ -76,11 +80,12 @@ def write(
     forecast: Forecast | None,
     without: Mapping[Feature, Outlook],
     *,
+    decision: Decision,
     log: ReadLog,
     options: Study,
 ) -> Report:
     """Write the report. An index has a `forecast`, though it gives no risk."""
-    report = Report.begin(log, "counts", "Will this population last?", _REFERENCE)
+    report = Report.begin(log, "counts", "Will this population last?")
     names = ("years", "threshold", "demographic_variance", "observation_error", "seed")
     report.options = {name: getattr(options, name) for name in names}
     if options.is_plain:  # the default has a prior for it instead
@@ -96,8 +101,12 @@ def write(
             report.answer.insert(1, add_forecast_section(report, forecast, of_index=True))
     else:
         report.answer.insert(0, f"{trend} {_add_risk(report, fit, risk, options)}")
-        report.answer.insert(1, add_forecast_section(report, risk.forecast))
+        report.answer[1:1] = filter(None, [add_forecast_section(report, risk.forecast)])
         forecast = risk.forecast
+    _add_methods(report, fit, options)
+    if forecast:
+        has_risk = isinstance(risk, CountRisk)
+        methods.add_forecast(report, forecast, has_risk=has_risk, exact_risk=False)
     effects = model.on_the_outlook(Outlook.of(forecast), without) if forecast else {}
     if isinstance(risk, UndeterminedError):  # then the risks would be of nothing
         effects = {
@@ -121,7 +130,28 @@ def write(
             "Some were found after none were, so the counts miss individuals. The numbers and the "
             "threshold are those that a count would find on average, and not the whole population."
         )
+    add_decision(report, decision, options)
     return report
+
+
+def _add_methods(report: Report, fit: CountFit, options: Study) -> None:
+    labels = fit.series.labels
+    report.describe(
+        f"The logarithms of {count(len(labels), 'count')}, from {labels[0]} to {labels[-1]}, were "
+        "modelled as a random walk with drift (Dennis et al. 1991).",
+        methods.of_model_choice(fit.support),
+    )
+    if len(fit.support.candidates) > 1:
+        report.describe(
+            "Each was a state-space model, fitted by the Kalman filter and importance sampling, "
+            "with priors that were set from real series of counts."
+        )
+    if options.demographic_variance:
+        report.describe(f"The demographic variance was stated as {options.demographic_variance:g}.")
+    if isinstance(options.observation_error, float):
+        report.describe(
+            f"The SD of the error in ln count was stated as {options.observation_error:g}."
+        )
 
 
 def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
@@ -130,20 +160,23 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
     for key, value in fit.summary()["estimate"].items():
         why = f"The counts give no whole interval for {key}."
         write = partial(number, digits=4 if key == "lambda" else 3)
-        report.value(key, value, fit.intervals.get(key), label=labels[key], why=why, write=write)
-    series, section = fit.series, report.section("growth", "Growth and its variance")
+        section = "" if key == "lambda" else "growth"
+        ends = fit.intervals.get(key)
+        report.value(key, value, ends, label=labels[key], section=section, why=why, write=write)
+    series, unit = fit.series, report.unit
     report.value(
         "observed",
         {"counts": series.time.size, "span": np.ptp(series.time), "last": series.count[-1]},
     )
-    section.say(
-        f"The logarithm of the population is taken to change by μ = {number(fit.mu)} a step, give "
-        f"or take a normal amount with variance σ² = {number(fit.sigma2)}. λ = exp(μ + σ²/2) is "
-        "the growth of the expected population, which a few lucky runs of years raise above the "
-        "typical."
+    growth = report.section("growth", "Growth and its variance")
+    growth.say(
+        f"The logarithm of the population is taken to change by μ = {number(fit.mu)} a {unit}, "
+        f"give or take a normal amount with variance σ² = {number(fit.sigma2)}. λ = exp(μ + σ²/2) "
+        "is the growth of the expected population, which a few lucky runs of years raise above "
+        "the typical."
     )
-    section.figure(fit.plot, "The counts. On this scale, steady growth is a straight line.")
-    section.figure(
+    growth.figure(fit.plot, "The counts. On this scale, steady growth is a straight line.")
+    growth.figure(
         fit.plot_density, "Growth against numbers. Under crowding, the points fall to the right."
     )
 
@@ -168,7 +201,9 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
             "estimate of σ² is 0. The forecast allows for whatever more the counts leave possible.",
         )
     low, high = fit.intervals["mu"]
-    change = f"{'grows' if fit.mu > 0 else 'shrinks'} by {percent(abs(math.expm1(fit.mu)))} a step"
+    change = (
+        f"{'grows' if fit.mu > 0 else 'shrinks'} by {percent(abs(math.expm1(fit.mu)))} a {unit}"
+    )
     doubt = ", so the counts allow both growth and decline" if low < 0 < high else ""
     subject = "A typical population like this"
     if fit.changed_at is not None:
@@ -198,12 +233,14 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
     report.value("extinction_curve_at_estimate", risk.curve_at_estimate, why=None)
     report.value("start", risk.start)
     report.options["runs"] = forecast.runs
-    section = report.section("extinction", "Extinction")
+    if not risk.start:
+        return NOBODY
+    section = report.section("extinction", "The risk")
     section.say(
         f"The risk comes from {forecast.runs:,} simulated populations, which share "
         f"{forecast.draws:,} sets of parameters that the counts allow. Each is counted once a "
-        "step. Most packages give the textbook's risk instead: a diffusion that takes its "
-        "estimates as exact, and also notices a dip between two counts."
+        f"{report.unit}. Most packages give the textbook's risk instead: a diffusion that takes "
+        "its estimates as exact, and also notices a dip between two counts."
     )
     caption = "The chance of having fallen to the threshold. The band holds it in 95% of the draws."
     section.figure(risk.plot, caption)
@@ -223,7 +260,7 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
     length = float(np.ptp(fit.series.time))
     if horizon.steps > length:
         report.assume(
-            f"The next {count(horizon.steps, 'step')} bring no conditions that the "
+            f"The next {count(horizon.steps, report.unit)} bring no conditions that the "
             f"{number(length)} of the counts never saw."
         )
     textbook = "."

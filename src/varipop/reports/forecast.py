@@ -1,6 +1,7 @@
 """Report a forecast's numbers, and put its chances into words."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,32 +12,39 @@ from varipop.reports.report import Report, Section
 
 RISKS = ("extinction_probability", "extinction_probability_at_estimate")
 LEAST_SHOWN = 0.001
+NOBODY = "There is nobody at the start, so only a release can found a population."
 _QUANTITIES = ("mean", "median", "low", "high")
 
 
 def add_forecast_section(
     report: Report, forecast: Forecast, by_stage: bool = False, *, of_index: bool = False
 ) -> str:
-    """Make this the report's first section, and return the answer's sentence on numbers."""
-    section = Section("The forecast")
-    report.sections = {"forecast": section} | report.sections
+    """Return the answer's sentence on numbers."""
+    section = report.section("forecast", "The forecast")
     report.options["years"] = forecast.horizon.years
     numbers = forecast.numbers()
-    findings = {name: numbers[name].to_numpy() for name in _QUANTITIES}
+    findings = numbers_by_step(forecast)
     declines = {f"{share:g}": forecast.decline(share) for share in DECLINES}
     thresholds = forecast.risk_by_threshold().drop(columns="se").dropna(axis=1)
     findings |= {
-        "expected_minimum": forecast.expected_minimum,
         "decline": declines,
         "risk_by_threshold": thresholds.reset_index().to_dict("list"),
     }
 
+    if not forecast.start.any():
+        report.value("forecast", findings)
+        del report.sections["forecast"]
+        return ""
+
     doubt = "the error of the estimates" if forecast.draws > 1 else "no error in the rates"
     observed = "The observed numbers, and then the" if forecast.history else "The"
+    unplanned = ", if nothing is done" if forecast.plans else ""
     section.figure(
         forecast.plot,
-        f"{observed} median and bands of the simulated populations. They allow for {doubt}.",
-        height=3.3,
+        f"{observed} median and bands of the simulated populations{unplanned}. They allow for "
+        f"{doubt}.",
+        height=3.0,
+        leads=True,
     )
     section.table(_sizes(forecast, numbers), "A few lucky runs raise the mean above the median.")
     section.say(
@@ -57,7 +65,7 @@ def add_forecast_section(
         caption = "The median number in each class."
         section.figure(partial(forecast.plot, by="stage"), caption, height=3.3)
     report.value("forecast", findings)
-    if forecast.draws > 1:
+    if forecast.subject.weighed_by_prior or forecast.subject.classes is None:
         report.assume(
             "Few populations keep up a fast rise or fall. So where the data leave growth "
             "uncertain, the forecast leans towards no change, by a prior that was learnt from real "
@@ -66,12 +74,33 @@ def add_forecast_section(
 
     last = numbers.iloc[-1]
     noun, written = ("index", number) if of_index else ("number", size)
+    noun += f" of {forecast.who}" if forecast.who else ""
     if last["low"] == last["high"]:
         return f"After {forecast.horizon} the {noun} is {written(last['median'])}."
     return (
         f"After {forecast.horizon} the median {noun} is {written(last['median'])}, and 95% of the "
         f"runs lie from {written(last['low'])} to {written(last['high'])}."
     )
+
+
+def numbers_by_step(forecast: Forecast) -> dict[str, Any]:
+    numbers = forecast.numbers()
+    by_step = {name: numbers[name].to_numpy() for name in _QUANTITIES}
+    return by_step | {"expected_minimum": forecast.expected_minimum}
+
+
+def individuals(forecast: Forecast) -> str:
+    return forecast.who or "individuals"
+
+
+def fate(forecast: Forecast) -> str:
+    """Say what the risk is of."""
+    threshold = f"{forecast.threshold:,.10g} {forecast.who}".strip()
+    if forecast.subject.classes is None:
+        return f"falling to {threshold}"
+    if forecast.threshold != 1:
+        return f"falling below {threshold}"
+    return "dying out" if forecast.counts_everyone else f"having no {forecast.who} left"
 
 
 def add_threshold_figure(section: Section, forecast: Forecast) -> None:

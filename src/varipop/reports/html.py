@@ -21,6 +21,14 @@ from varipop.reports import reading
 from varipop.reports.report import Drawing, Report, Tabulated, written_rows
 
 _MAX_ROWS, _MAX_COLUMNS = 60, 30  # shown; the CSV file has them all
+_FORMATS = ("svg", "png", "pdf")  # the first is shown, and a whole page offers the others
+_MEDIA = {"svg": "image/svg+xml", "png": "image/png", "pdf": "application/pdf"}
+# No dates, so that the same study gives the same page.
+_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
 _WIDTH = 4.4  # inches; narrow, so that a figure's words can be read on a phone
 
 
@@ -70,7 +78,7 @@ def _template() -> jinja2.Template:
     )
     environment.tests["drawing"] = lambda block: isinstance(block, Drawing)
     environment.filters |= {
-        "image": _image,
+        "images": lambda block, whole: _images(block, _FORMATS if whole else ("svg",)),
         "prose": _prose,
         "laid_out": _laid_out,
         "rows": written_rows,
@@ -104,9 +112,10 @@ def _laid_out(block: Tabulated) -> dict[str, Any]:
     }
 
 
-def _image(block: Drawing) -> str:
-    if block.image:
-        return block.image
+def _images(block: Drawing, formats: Sequence[str]) -> dict[str, str]:
+    missing = [name for name in formats if name not in block.images]
+    if not missing:
+        return block.images
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
@@ -117,14 +126,16 @@ def _image(block: Drawing) -> str:
         "svg.fonttype": "none",  # the browser has letters that matplotlib lacks
         "svg.hashsalt": "varipop",
     }
-    svg = io.BytesIO()
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(_WIDTH, block.height), layout="constrained")
         block.draw(ax=figure.subplots())
-        figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    block.image = _address("image/svg+xml", svg.getvalue())
-    return block.image
+        for name in missing:
+            file = io.BytesIO()
+            figure.savefig(file, format=name, dpi=300, metadata=_METADATA[name])
+            figure.set_layout_engine("none")  # it is laid out now, and that is the slow part
+            block.images[name] = _address(_MEDIA[name], file.getvalue())
+    return block.images
 
 
 def _address(kind: str, content: bytes) -> str:

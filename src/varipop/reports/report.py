@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from varipop import __version__
 from varipop._core import words
 from varipop._core.words import from_to
 from varipop.inference.fit import Check
 from varipop.models.errors import NoFertilityError, UndeterminedError
 from varipop.readers.log import ReadLog
 from varipop.reports.notices import Level, Message, worded
+from varipop.reports.references import cited_in
 
 _NO_FERTILITY = (
     "The matrix alone does not say which entries are births, so R0, generation time, the life "
@@ -43,6 +45,7 @@ class Headline(NamedTuple):
     label: str
     value: str
     interval: str
+    section: str = ""  # where a page shows it, if not beside the answer
 
 
 class Verdict(NamedTuple):
@@ -57,6 +60,7 @@ class Tabulated(NamedTuple):
     frame: pd.DataFrame
     caption: str
     digits: int
+    leads: bool = False  # a whole page shows it beside the answer
 
 
 @dataclass
@@ -64,7 +68,8 @@ class Drawing:
     draw: Callable[..., object]
     caption: str
     height: float
-    image: str = ""  # filled when first shown
+    leads: bool = False  # likewise
+    images: dict[str, str] = field(default_factory=dict)  # by format; filled when first shown
 
 
 @dataclass
@@ -76,13 +81,17 @@ class Section:
     def say(self, paragraph: str) -> None:
         self.blocks.append(paragraph)
 
-    def table(self, frame: pd.DataFrame, caption: str, digits: int = 3) -> None:
+    def table(
+        self, frame: pd.DataFrame, caption: str, digits: int = 3, *, leads: bool = False
+    ) -> None:
         """Add a table, with a link to it as CSV. The index is left out."""
-        self.blocks.append(Tabulated(frame, caption, digits))
+        self.blocks.append(Tabulated(frame, caption, digits, leads))
 
-    def figure(self, plot: Callable[..., object], caption: str, height: float = 2.9) -> None:
+    def figure(
+        self, plot: Callable[..., object], caption: str, height: float = 2.9, *, leads: bool = False
+    ) -> None:
         """Add a figure, which `plot(ax=...)` draws only if a page is made. Height is in inches."""
-        self.blocks.append(Drawing(plot, caption, height))
+        self.blocks.append(Drawing(plot, caption, height, leads))
 
 
 @dataclass
@@ -92,8 +101,9 @@ class Report(ReadLog):
     study: str
     title: str
     options: dict[str, Any] = field(default_factory=dict)  # those that decide the numbers
-    references: list[str] = field(default_factory=list)
+    method_sentences: list[str] = field(default_factory=list)
     answer: list[str] = field(default_factory=list)  # paragraphs; the first is the verdict
+    leading_paragraphs: int = 1  # that come before the leading figure and table
     values: dict[str, Any] = field(default_factory=dict)
     intervals: dict[str, Any] = field(default_factory=dict)
     headlines: list[Headline] = field(default_factory=list)
@@ -104,13 +114,32 @@ class Report(ReadLog):
     death: str = ""  # what one is
 
     @staticmethod
-    def begin(log: ReadLog, study: str, title: str, *references: str) -> "Report":
-        report = Report(study, title, references=list(references), **deepcopy(vars(log)))
+    def begin(log: ReadLog, study: str, title: str) -> "Report":
+        report = Report(study, title, **deepcopy(vars(log)))
         report.messages = list(dict.fromkeys(map(worded, log.notices)))
         report.layout = " ".join(report.texts(Level.LAYOUT))
         deaths = report.texts(Level.DEATH)
         report.death = words.sentence("; or ".join(deaths)) if deaths else ""
         return report
+
+    @property
+    def unit(self) -> str:
+        """What to call a step: a year, if that is what it is."""
+        return self.step.noun
+
+    def describe(self, *sentences: str) -> None:
+        """Add to the methods. A work is cited by its name in `references`."""
+        self.method_sentences += filter(None, sentences)
+
+    @property
+    def methods(self) -> str:
+        seed = f", with the seed {self.options['seed']}" if "seed" in self.options else ""
+        software = f"The analysis was made with varipop {__version__}{seed}."
+        return " ".join([*self.method_sentences, software])
+
+    @property
+    def references(self) -> list[str]:
+        return cited_in(self.methods)
 
     def texts(self, level: Level) -> list[str]:
         return [message.text for message in self.messages if message.level is level]
@@ -153,14 +182,16 @@ class Report(ReadLog):
         interval: Any = None,
         *,
         label: str = "",
+        section: str = "",
         why: str | None = "",
         write: Callable[[float], str] = words.number,
     ) -> None:
         """Record a number, array, list or dictionary under its JSON key.
 
         `interval` is (low, high), each shaped like `value`. A `label` makes a number a headline,
-        written by `write`. Whatever is None, NaN or infinite becomes null, and `why` is then the
-        warning that says why. It is None if that has been said already.
+        written by `write`, beside the answer or in a `section`. Whatever is None, NaN or infinite
+        becomes null, and `why` is then the warning that says why. It is None if that has been said
+        already.
         """
         self.values[key] = value
         if interval is not None:
@@ -183,7 +214,7 @@ class Report(ReadLog):
 
             known = interval is not None and to_jsonable(interval) != [None, None]
             ends = from_to(map(written, interval)) if known else ""
-            self.headlines.append(Headline(label, written(value), ends))
+            self.headlines.append(Headline(label, written(value), ends, section))
 
     def attempt(self, compute: Callable[[], Any], otherwise: Any = np.nan) -> Any:
         """Return a part of a fit. If it is undetermined, warn why and return `otherwise`."""
@@ -201,6 +232,9 @@ class Report(ReadLog):
         """Start a part of the report, or return to it. `result.show(key)` shows it alone."""
         return self.sections.setdefault(key, Section(heading, gist))
 
+    def put_first(self, *keys: str) -> None:
+        self.sections = {k: self.sections[k] for k in keys if k in self.sections} | self.sections
+
     def add_checks(
         self, checks: Mapping[str, Check], wordings: Mapping[str, Wording], **names: str
     ) -> None:
@@ -214,7 +248,8 @@ class Report(ReadLog):
             texts += [wording.warning, wording.undermines] if failed else ["", ""]
             place = {"row": self.place(check["row"])} if "row" in check else {}
             name, finding, detail, warning, clause = (
-                _Statistics().format(text, **check | names | place) for text in texts
+                _Statistics().format(text, **{"step": self.unit} | check | names | place)
+                for text in texts
             )
             if name:
                 name, finding = (
@@ -259,6 +294,8 @@ class Report(ReadLog):
         self.answer = list(map(change, self.answer))
         self.messages = [replace(message, text=change(message.text)) for message in self.messages]
         self.checks = [check._replace(detail=change(check.detail)) for check in self.checks]
+        if red_list := self.sections.get("red_list"):
+            red_list.blocks = [change(b) if isinstance(b, str) else b for b in red_list.blocks]
 
 
 class _Statistics(Formatter):

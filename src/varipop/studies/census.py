@@ -1,5 +1,7 @@
 """Marked individuals over time: from their fates to the risk of extinction, with intervals."""
 
+from typing import Any
+
 from varipop._core.errors import InputError, OptionError
 from varipop._core.options import is_given, takes
 from varipop._core.options.census import CaptureFitting, CensusModel, ClimateChange, Fitting, Study
@@ -7,7 +9,11 @@ from varipop._core.options.extinction import ExtinctionScenario
 from varipop.inference import capture, census
 from varipop.inference.census.risks import Risks, assess, reasons_to_withhold
 from varipop.inference.census.vital_rates import IncompleteError
+from varipop.inference.decision import Decision
 from varipop.inference.fit import attempt
+from varipop.inference.forecast import planning
+from varipop.inference.toolbox import Toolbox
+from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.readers.execute.census.captured import SurvivalOnly
 from varipop.readers.execute.opening import Data
@@ -18,6 +24,7 @@ from varipop.readers.propose.census import CAPTURE_RULES, RULES
 from varipop.readers.reading import read
 from varipop.reports.census import write, write_captures, write_incomplete, write_known_fates
 from varipop.reports.notices import worded
+from varipop.studies import plans
 from varipop.studies._steps import concluded, fitted, or_reason, quietly, warn, warnings_in
 from varipop.studies.result import Result
 
@@ -128,6 +135,7 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
+    stated_plans = plans.stated(options)
     outcome = read("census", RULES, Data(data), options)
     records, log, options = outcome.records, outcome.log, outcome.reading
     if isinstance(records, SurvivalOnly):
@@ -142,11 +150,20 @@ def study(data: Source, options: Study) -> Result:
             if recaptures:
                 why = Notice(Code.NO_LIFE_CYCLE, {"reason": str(error)})
                 return _of_captures(recaptures.histories, why, log, options, recaptures)
+            _say_what_needs_a_life_cycle(log, options)
             return Result(write_incomplete(records, error, log, options))
         if fit.scale and not options.scale:
             log.command += f" --scale {fit.scale}"
             log.shareable_command += f" --scale {fit.scale}"
-        return concluded(write(fit, _risks(fit, options), recaptures, log, options), options, fit)
+        risks = _risks(fit, options, options.of(ExtinctionScenario) | {"plans": stated_plans})
+        decision = Decision()
+        if isinstance(risks, Risks):
+            decision = Decision.of(risks.answer.forecast, risks.answer.plans, options)
+        toolbox = _toolbox(fit, risks, options)
+        report = write(
+            fit, risks, recaptures, decision=decision, toolbox=toolbox, log=log, options=options
+        )
+        return concluded(report, options, fit)
 
 
 def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> census.CensusFit:
@@ -157,15 +174,24 @@ def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> censu
     return fit
 
 
-def _risks(fit: census.CensusFit, options: Study) -> Risks | UndeterminedError:
+def _risks(
+    fit: census.CensusFit, options: Study, question: dict[str, Any]
+) -> Risks | UndeterminedError:
     for code, reason in reasons_to_withhold(fit).items():
         if code not in (options.confirm or []):
             return UndeterminedError(
                 f"{reason}, so no forecast is made. If all is as it should be, give "
                 f"`confirm='{code}'`"
             )
-    question = options.of(ExtinctionScenario)
     return or_reason(assess, fit=fit, question=question, climate=options.of(ClimateChange))
+
+
+def _toolbox(fit: census.CensusFit, risks: Risks | UndeterminedError, options: Study) -> Toolbox:
+    """The analyses are of the average year, from where the forecast starts."""
+    start = risks.answer.start.tolist() if isinstance(risks, Risks) else None
+    scenario = ExtinctionScenario(start=start, no_demographic_noise=True, plans=options.plans)
+    steps = planning.horizon(options.years, fit.step_years).steps
+    return Toolbox(Environment([fit.life_cycle]), scenario, steps)
 
 
 def _recaptures(
@@ -189,7 +215,7 @@ def _of_survival(partial: SurvivalOnly, log: ReadLog, options: Study) -> Result:
 
 
 def _say_what_needs_a_life_cycle(log: ReadLog, options: Study) -> None:
-    for name in ("quality", "memory", "drivers", "formula", "seed_bank"):
+    for name in ("quality", "memory", "drivers", "formula", "seed_bank", "plans", "red_list"):
         if is_given(getattr(options, name)):
             log.notice(Code.NO_RESULT_FOR, option=name)
 

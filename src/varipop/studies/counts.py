@@ -3,6 +3,7 @@
 from varipop._core.options import takes
 from varipop._core.options.counts import CountsModel, CountsScenario, Fitting, Study
 from varipop.inference import counts, effects
+from varipop.inference.decision import Decision
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
 from varipop.readers.execute.opening import Data
@@ -10,6 +11,7 @@ from varipop.readers.files import Source
 from varipop.readers.propose.counts import RULES
 from varipop.readers.reading import read
 from varipop.reports.counts import write
+from varipop.studies import plans
 from varipop.studies._steps import concluded, fitted, or_reason, warn
 from varipop.studies.result import Result
 
@@ -68,12 +70,18 @@ def study(data: Source, options: Study) -> Result:
     InputError
         If the data or an option cannot be used.
     """
+    stated_plans = plans.stated(options)
     outcome = read("counts", RULES, Data(data), options)
     fit = fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
-    question = options.of(CountsScenario)
+    question = options.of(CountsScenario) | {"plans": stated_plans}
     risk = or_reason(fit.extinction, **question)
     is_index = isinstance(risk, UndeterminedError) and fit.series.is_index
     forecast = attempt(lambda: fit.forecast(**question)) if is_index else None
     without = effects.outlooks_without(fit, lambda name: fit.forecast(**question, without=name))
-    report = write(fit, risk, forecast, without, log=outcome.log, options=outcome.reading)
+    decision = Decision.of(forecast, None, options)
+    if isinstance(risk, counts.CountRisk):
+        decision = Decision.of(risk.forecast, risk.plans, options)
+    report = write(
+        fit, risk, forecast, without, decision=decision, log=outcome.log, options=outcome.reading
+    )
     return concluded(report, options, fit)

@@ -10,6 +10,8 @@ from varipop._core.errors import AmbiguousError, InputError, OptionError
 from varipop._core.options import takes
 from varipop._core.options.extinction import ExtinctionScenario
 from varipop._core.options.matrix import MatrixReading, Study, place_of_births
+from varipop.inference.decision import Decision
+from varipop.inference.extinction import Extinction
 from varipop.inference.forecast import planning
 from varipop.inference.population import PopulationModel
 from varipop.inference.toolbox import Toolbox
@@ -18,13 +20,14 @@ from varipop.models.life_cycle import LifeCycle
 from varipop.readers.execute import matrix
 from varipop.readers.execute.opening import Data, format_beside
 from varipop.readers.files import Source
-from varipop.readers.log import ReadLog
+from varipop.readers.log import ReadLog, Step
 from varipop.readers.notices import Code
 from varipop.readers.propose.matrix import RULES
 from varipop.readers.propose.search import settle
 from varipop.readers.reading import read
 from varipop.reports.matrix import write
 from varipop.reports.notices import Level, worded
+from varipop.studies import plans
 from varipop.studies._steps import concluded, or_reason, quietly
 from varipop.studies.result import Result
 
@@ -60,20 +63,30 @@ def study(data: Source, options: Study) -> Result:
     (1.064, 0.041)
     """
     source = Data(data)
+    stated_plans = plans.stated(options)
     outcome = read("matrix", RULES, source, options)
     log, options = outcome.log, outcome.reading
+    if options.step_years:
+        log.step = Step(options.step_years, "year")
     names = [year.name for year in outcome.records]
     cycles = [year.cycle for year in outcome.records]
     with quietly():
         environment = _environment(cycles, options.autocorrelation)
         model = PopulationModel(environment, seed=options.seed, step_years=log.step.years)
         steps = planning.horizon(options.years, model.step_years).steps
-        risk = or_reason(model.extinction, **options.of(ExtinctionScenario))
+        risk = or_reason(
+            model.extinction, **options.of(ExtinctionScenario) | {"plans": stated_plans}
+        )
+        decision = Decision()
+        if isinstance(risk, Extinction):
+            decision = Decision.of(risk.forecast, risk.plans, options)
         reference = (
             None if options.reference is None else _reference(source, cycles[0], log, options)
         )
-        toolbox = Toolbox(model.environment, options, reference, steps)
-        report = write(model, risk, toolbox, names=names, log=log, options=options)
+        toolbox = Toolbox(environment, options, steps, reference=reference, cohort=options.cohort)
+        report = write(
+            model, risk, toolbox, decision=decision, names=names, log=log, options=options
+        )
         return concluded(report, options, model)
 
 

@@ -70,6 +70,16 @@ class Result(Mapping[str, Any]):
         """
         return dict(to_jsonable(self._contents()))
 
+    def methods(self) -> str:
+        """Say exactly what was done, as a paper's methods would.
+
+        Returns
+        -------
+        str
+            One paragraph and, after a blank line, the works that it cites.
+        """
+        return "\n".join([self._report.methods, "", *self._report.references]).strip()
+
     def to_json(self) -> str:
         """Write the summary.
 
@@ -158,8 +168,8 @@ class Result(Mapping[str, Any]):
         Parameters
         ----------
         *parts : str
-            Show only these. Every report has "reading", "answer", "checks", "assumptions" and
-            "data"; the manual's page on each study lists its own.
+            Show only these. Every report has "reading", "answer", "checks", "assumptions", "data"
+            and "methods"; the manual's page on each study lists its own.
         """
         from IPython.display import display
 
@@ -193,6 +203,7 @@ class Result(Mapping[str, Any]):
             | {part: getattr(report, part) for part in parts}
             | {"notices": notices, "reading": reading.summary(report), "command": report.command}
             | {"checks": [check._asdict() for check in report.checks], "left_out": left_out}
+            | {"methods": report.methods, "references": report.references}
         )
 
     def _repr_html_(self) -> str:

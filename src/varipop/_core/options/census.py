@@ -25,7 +25,12 @@ from varipop._core.options import (
     several,
     switch,
 )
-from varipop._core.options.extinction import ExtinctionScenario, ForecastScenario, left_out
+from varipop._core.options.extinction import (
+    Assessing,
+    ExtinctionScenario,
+    ForecastScenario,
+    left_out,
+)
 from varipop._core.options.reading import Confirming, PanelReading, codes
 from varipop._core.words import quoted
 
@@ -286,7 +291,7 @@ class CensusScenario(ClimateChange, ForecastScenario):
 
 
 @dataclass(kw_only=True)
-class Study(Confirming, ClimateChange, ExtinctionScenario, Fitting):
+class Study(Confirming, Assessing, ClimateChange, ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and

@@ -14,7 +14,15 @@ from varipop._core.options import (
     declare,
     ranged,
 )
-from varipop._core.options.extinction import USUAL_YEARS, left_out, simulated_runs, years_ahead
+from varipop._core.options.extinction import (
+    NEEDS_SOMEBODY,
+    USUAL_YEARS,
+    Assessing,
+    left_out,
+    plans_to_compare,
+    simulated_runs,
+    years_ahead,
+)
 from varipop._core.options.reading import Confirming, RecordReading
 
 _MAX_INDIVIDUALS = 10**15
@@ -73,12 +81,14 @@ class CountsScenario(Seeded):
         "A population is extinct once it has fallen to this.", float, 0, _MAX_INDIVIDUALS, 1.0
     )
     runs: int | None = simulated_runs()
+    plans: Any = plans_to_compare()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("start", "threshold"):
-            if getattr(self, name) == 0:
-                raise OptionError(name, "0 has no logarithm", "Give a number above 0")
+        if self.start == 0 and not self.plans:
+            raise OptionError("start", "0 has no logarithm", NEEDS_SOMEBODY)
+        if self.threshold == 0:
+            raise OptionError("threshold", "0 has no logarithm", "Give a number above 0")
 
 
 @dataclass(kw_only=True)
@@ -96,7 +106,7 @@ class Fitting(CountsModel, CountsReading):
 
 
 @dataclass(kw_only=True)
-class Study(Confirming, CountsScenario, Fitting):
+class Study(Confirming, Assessing, CountsScenario, Fitting):
     """One population counted over the years: its trend, its variance and its risk of extinction.
 
     FILE has a row for each count, with its time; or one row, with a column for each year. Gaps are

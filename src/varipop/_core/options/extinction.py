@@ -8,6 +8,7 @@ from typing import Any
 from varipop._core.errors import OptionError
 from varipop._core.options import (
     Names,
+    Options,
     Seeded,
     as_names,
     as_numbers,
@@ -20,6 +21,7 @@ from varipop._core.words import listed, quoted
 
 _MAX_INDIVIDUALS = 10**15
 USUAL_YEARS, MOST_STEPS = 50, 10_000
+NEEDS_SOMEBODY = "Give a number above 0, or `plans` that release some"
 
 
 def years_ahead(usual: int) -> Any:
@@ -39,6 +41,16 @@ def simulated_runs() -> Any:
         kind=int,
         low=100,
         high=1_000_000,
+    )
+
+
+def plans_to_compare() -> Any:
+    return declare(
+        "The plans to compare with doing nothing: a list of actions for each name. A study also "
+        "takes a file of them.",
+        "FILE",
+        accepts="dict",
+        file_unless=(),
     )
 
 
@@ -86,12 +98,13 @@ class ExtinctionScenario(Seeded):
         "Without demographic noise, round each stage before counting it, as popbio does."
     )
     runs: int | None = simulated_runs()
+    plans: Any = plans_to_compare()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.rounded &= self.no_demographic_noise
-        if self.start is not None and not any(self.start):
-            raise OptionError("start", "there is nobody to start with", "Give a number above 0")
+        if self.start is not None and not (any(self.start) or (self.start and self.plans)):
+            raise OptionError("start", "there is nobody to start with", NEEDS_SOMEBODY)
         if self.demographic_noise and any(x % 1 for x in self.start or []):
             cure = "Round the numbers, or give `no_demographic_noise=True`"
             raise OptionError("start", "demographic noise needs whole individuals", cure)
@@ -106,6 +119,29 @@ class ExtinctionScenario(Seeded):
     @property
     def demographic_noise(self) -> bool:
         return not self.no_demographic_noise
+
+
+@dataclass(kw_only=True)
+class Assessing(Options):
+    red_list: bool = switch("Give the chance of each Red List category, under A2, A3, C1 and E.")
+    mature: list[str] | None = several(
+        "For the Red List: the mature stages, or the least mature size. By default, those that "
+        "breed.",
+        "STAGE,...|SIZE",
+        check=lambda _, value: as_names(value),
+    )
+    generation_length: float | None = ranged(
+        "For the Red List, in years. By default, the mean age of parents; counts cannot give it.",
+        kind=float,
+        low=0.01,
+        high=10_000,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("mature", "generation_length"):
+            if getattr(self, name) is not None and not self.red_list:
+                raise OptionError(name, "it serves only the Red List", "Add `red_list=True`")
 
 
 @dataclass(kw_only=True)

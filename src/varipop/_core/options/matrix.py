@@ -5,7 +5,7 @@ from typing import Any
 
 from varipop._core.errors import OptionError
 from varipop._core.options import as_names, choice, column, declare, labels, ranged, several, switch
-from varipop._core.options.extinction import ExtinctionScenario
+from varipop._core.options.extinction import Assessing, ExtinctionScenario
 from varipop._core.options.reading import Confirming, Reading
 
 PLACES_OF_BIRTHS = ("first-row", "last-column")
@@ -80,13 +80,16 @@ class MatrixReading(Reading):
 
 
 @dataclass(kw_only=True)
-class Study(Confirming, ExtinctionScenario, MatrixReading):
+class Study(Confirming, Assessing, ExtinctionScenario, MatrixReading):
     """A projection matrix, or one per year: growth, chance and the risk of extinction.
 
     Each FILE holds a square matrix in which a column is the stage of origin; or several, on sheets,
     stacked or one to a row; or a life table; or a table of vital rates.
     """
 
+    step_years: float | None = ranged(
+        "The length of a step in years, if the file does not say.", float, 0.001, 1_000
+    )
     autocorrelation: float = ranged(
         "The correlation of each year's rates with the last's.", float, -1, 0.99, 0.0
     )

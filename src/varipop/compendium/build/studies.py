@@ -19,7 +19,11 @@ from varipop.compendium.settings import Settings
 
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
 # What each kind draws with, if not the module of its own name.
-_PLOTS = {"census": ["census", "population"], "matrix": ["population", "toolbox"]}
+_PLOTS = {
+    "census": ["census", "population", "toolbox", "plans"],
+    "counts": ["counts", "plans"],
+    "matrix": ["population", "toolbox", "plans"],
+}
 
 
 @dataclass(frozen=True)
@@ -117,7 +121,7 @@ def _plan(settings: Settings, name: str, entry: object, folders: Sequence[Path])
 
     files = [located(path, "file") for path in files]
     for key, value in options.items():
-        if (words := declared[key].file_unless) is not None:
+        if (words := declared[key].file_unless) is not None and not isinstance(value, Mapping):
             listed = value if isinstance(value, list) else [value]
             values = [v if v in words else located(v, key) for v in listed]
             options[key] = values if isinstance(value, list) else values[0]
@@ -127,6 +131,8 @@ def _plan(settings: Settings, name: str, entry: object, folders: Sequence[Path])
 
 def _value(where: str, option: Option, value: object) -> object:
     """Convert a value as the command line would. A list stands for names with commas between."""
+    if option.accepts == "dict" and isinstance(value, Mapping):
+        return value  # plans, written in place of their file
     items = value if isinstance(value, list) and option.kind is str else [value]
     if any(isinstance(item, list | Mapping) for item in items):
         raise ConfigurationError(where, f"give one value, not {value!r}.")

@@ -1,6 +1,7 @@
 """Fit a matrix, or an integral projection model, to the fates of marked individuals."""
 
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +50,7 @@ from varipop.inference.census.year_terms import LEAST_STEPS, YearTerms
 from varipop.inference.extinction import Extinction
 from varipop.inference.fit import Check, attempt
 from varipop.inference.forecast import Forecast
+from varipop.inference.forecast.plans import stating
 from varipop.inference.intervals import Estimated
 from varipop.inference.population import PopulationModel
 from varipop.inference.records import refusal
@@ -467,7 +469,8 @@ class CensusFit(PopulationModel):
         """Choose the layers, and a mesh of sizes that they can afford together."""
         without = scenario.without or ()
         names = [name for name in self.layers if name not in without]
-        climate = self._climate(scenario)
+        planned = stating.climates(stating.checked(scenario.plans))
+        climate = self._climate(scenario, any(action.sd_factor != 1 for action in planned))
         mesh = self._basis.mesh(CLIMATE_CLASSES if climate else None)
         dividing: list[Layer] = []
         sites = self._sites if Feature.SITES in self.support.supported else None
@@ -486,13 +489,22 @@ class CensusFit(PopulationModel):
         if sites:
             dividing.append(sites.layer(mesh, alone=not together))
         bank = self.seed_bank if "seed_bank" not in without else None
-        return Layers(mesh, climate, tuple(dividing), SeedLayer(bank, self._seed) if bank else None)
+        seeds = SeedLayer(bank, self._seed) if bank else None
+        layers = Layers(mesh, climate, tuple(dividing), seeds)
+        if not ((climate or planned) and self.drivers):
+            return layers
+        layers = replace(layers, drivers=self.drivers._sd_by_name)
+        slopes = self.drivers._layer().slopes_alone
+        return layers if climate else replace(layers, climate=slopes, changes_years=False)
 
-    def _climate(self, scenario: CensusScenario) -> Layer | None:
-        """Return no layer for the present climate: the census's own years hold all that varied."""
+    def _climate(self, scenario: CensusScenario, plans_change_sd: bool) -> Layer | None:
+        """Return no layer for the present climate: the census's own years hold all that varied.
+
+        But they do not say how much of each year was a driver's doing, as a change of its SD needs.
+        """
         shift = changes("shift", scenario.shift)
         sd_factor = changes("sd_factor", scenario.sd_factor)
-        if not (shift or sd_factor):
+        if not (shift or sd_factor or (plans_change_sd and self.drivers)):
             return None
         if self.drivers is None:
             option = "shift" if shift else "sd_factor"

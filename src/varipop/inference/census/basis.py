@@ -1,7 +1,7 @@
 """What every model of one census shares: its draws, its last numbers, and how it is forecast."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 
@@ -11,18 +11,23 @@ from varipop._core.arrays import FloatArray, IntArray, Mask, ratio
 from varipop._core.errors import OptionError
 from varipop._core.options.extinction import ForecastScenario
 from varipop.inference.census import bootstrap
+from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.estimation import Estimation
 from varipop.inference.census.mesh import Mesh
+from varipop.inference.census.uncertain import CensusEstimates
 from varipop.inference.comparing import Comparison
 from varipop.inference.extinction import Extinction
 from varipop.inference.fit import attempt
 from varipop.inference.forecast import Forecast, History, planning, prior
+from varipop.inference.forecast.subject import Classes, Past, Subject
 from varipop.inference.population import PopulationModel
 from varipop.models import layers, seed_bank
+from varipop.models.errors import UndeterminedError
 from varipop.models.feedback import Feedback
 from varipop.models.population import Population
 
 Layer = Callable[[Population], Population]
+_FEWEST = 0.5  # individuals, in place of none, which has no logarithm
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,9 @@ class Layers:
     climate: Layer | None = None
     dividing: tuple[Layer, ...] = ()
     seed_bank: Layer | None = None
+    #: The SD of each driver, if `climate` gives the draws their slopes.
+    drivers: Mapping[str, float] = field(default_factory=dict)
+    changes_years: bool = True  # or `climate` only adds those slopes
 
     def undivided(self, census: Population) -> Population:
         population = layers.merged(census, self.mesh.groups)
@@ -82,6 +90,7 @@ class Basis:
         start = np.bincount(added.mesh.groups, founders).astype(float)
         counted = planning.counted(cycle.stages, scenario)
         population = self._weighed(added(self._from(founders)), horizon.step_years)
+        undivided = self._weighed(added.undivided(self._from(founders)), horizon.step_years)
         if added.seed_bank:
             seeds = seed_bank.seeds_waiting(population, start)
             start = np.append(start, round(seeds) if scenario.demographic_noise else seeds)
@@ -93,6 +102,8 @@ class Basis:
             replace(simulation, start_was_estimated=as_last_seen),
             horizon,
             scenario.threshold,
+            subject=self._subject(added, layers.crowded(undivided, scenario.crowding)),
+            plans=scenario.plans,
             history=self._history(counted, horizon.step_years) if as_last_seen else None,
             counting=_Caught(detection.overall) if detection else None,
         )
@@ -102,23 +113,52 @@ class Basis:
     ) -> Extinction:
         """`model` is the census's own, of which a diffusion is compared if nothing was `added`."""
         terms = self.census.terms
-        layered = added.climate or added.dividing or added.seed_bank
+        layered = (added.climate and added.changes_years) or added.dividing or added.seed_bank
         unlike = "the model has layers" if layered else ""
         if terms and terms.support.supported:
             unlike = "the years differ by more than chance"
-        forecast = self.forecast(added, scenario, model.step_years)
-        founders = planning.founders(self.estimation.rates.cycle, self._started(scenario))
-        undivided = added.undivided(self._from(founders))
-        undivided = self._weighed(undivided, forecast.horizon.step_years)
         return Comparison(
-            forecast=forecast,
+            forecast=self.forecast(added, scenario, model.step_years),
             scenario=self._started(scenario),
             environment=model.environment,
-            undivided=layers.crowded(undivided, scenario.crowding),
             demographic_variance=attempt(lambda: model.demographic_variance) or 0.0,
             environmental_variance=attempt(lambda: model.environmental_variance) or 0.0,
             unlike=unlike,
         ).extinction()
+
+    def _subject(self, added: Layers, undivided: Population) -> Subject:
+        rates = self.estimation.rates
+        by_size = isinstance(rates, SizeRates)
+        sizes, logged = rates.states if by_size else None, self.estimation.scale == "log"
+        return Subject(
+            growth_rate=rates.cycle.growth_rate,
+            classes=Classes(rates.cycle, added.mesh.groups, sizes, logged),
+            undivided=undivided,
+            drivers=added.drivers,
+            females_only=self.estimation.records.females_only,
+            weighed_by_prior=not self.estimation.is_open,
+            breeding_is_fatal=isinstance(rates, SizeRates) and rates.curves.is_fatal,
+            uncertain=CensusEstimates(rates, tuple(added.drivers)),
+            past=self._past,
+        )
+
+    def _past(self, weights: FloatArray) -> Past:
+        """Head counts are exact, unless detection was fitted."""
+        records, detection = self.estimation.records, self.estimation.detection
+        if records.founder.any() or (records.sites and not records.watched.all()):
+            raise UndeterminedError("the censuses did not all cover the same sites")
+        history = self._history(weights, None)
+        steps = (history.times - history.times[0]).astype(np.int64) + records.step.min()
+        sizes = np.maximum(history.sizes, _FEWEST)
+        errors = np.zeros(sizes.size)
+        if detection:
+            of_classes = weights if records.stages else np.ones(1)
+            alive = (detection.replicates.alive[:, steps] * of_classes).sum(axis=2)
+            errors = np.log(np.maximum(alive[1:], _FEWEST)).var(axis=0)
+        changes = np.diff(np.log(sizes)) / np.sqrt(np.diff(steps))
+        # The errors add to the scatter of the changes, but are not allowed to explain it all.
+        step_variance = max(changes.var() - 2 * errors.mean(), changes.var() / 4)
+        return Past(steps.astype(float), sizes, np.array([step_variance]), errors[None])
 
     def _weighed(self, population: Population, step_years: float | None) -> Population:
         return population if self.estimation.is_open else prior.weighed(population, step_years)
@@ -165,7 +205,7 @@ class Basis:
         numbers = np.bincount(mesh.classes(states), stands_for, mesh.groups.size)
         return np.diff(numbers.cumsum().round(), prepend=0).astype(float)
 
-    def _history(self, counted: Mask, step_years: float | None) -> History:
+    def _history(self, counted: Mask | FloatArray, step_years: float | None) -> History:
         """Return the number counted at each census that was held, up to the forecast's start."""
         records, detection = self.estimation.records, self.estimation.detection
         stands_for = records.frequency * counted[self.mesh().classes(records.state)]

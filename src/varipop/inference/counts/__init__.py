@@ -1,11 +1,12 @@
 """Estimate a population's trend, variance and risk of extinction from its counts alone."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
+from varipop._core.arrays import FloatArray
 from varipop._core.display import Axes, draw
 from varipop._core.features import Feature
 from varipop._core.options import takes
@@ -21,6 +22,7 @@ from varipop.inference.counts.risk import CountRisk
 from varipop.inference.counts.series import CountSeries
 from varipop.inference.fit import Check, Fit, estimates
 from varipop.inference.forecast import Forecast, History, planning, prior
+from varipop.inference.forecast.subject import Past, Subject, Uncertain
 from varipop.inference.population import ENOUGH_YEARS
 from varipop.inference.records import refusal
 from varipop.models import wandering
@@ -32,6 +34,7 @@ from varipop.models.population import Population
 __all__ = ["CountFit", "CountRisk", "CountSeries", "fit"]
 
 _LEVELS = (0.025, 0.975)
+_DRAWS_OF_THE_PAST = 40
 
 
 @takes(CountsModel)
@@ -160,15 +163,24 @@ class CountFit(Fit):
                 "the counts lie exactly on a line of constant growth, so they say nothing of chance"
             )
         horizon = planning.horizon(scenario.years, self.step_years)
-        start = np.array([scenario.start or self.series.floored[-1]], float)
+        from_last_count = scenario.start is None
+        start = np.array([self.series.floored[-1] if from_last_count else scenario.start], float)
         plan = ForecastScenario(runs=scenario.runs, seed=scenario.seed, no_demographic_noise=True)
         population = self._population(scenario, horizon.step_years)
         simulation = planning.simulation(population, start, plan, horizon.steps)
-        from_last_count = scenario.start is None
+        subject = Subject(
+            growth_rate=self.diffusion.growth_rate,
+            size_is_known=not (self.series.is_index and from_last_count),
+            weighed_by_prior=self._family is None,
+            uncertain=partial(_estimated, from_last_count=from_last_count),
+            past=partial(self._past, population.draws),
+        )
         return Forecast(
             replace(simulation, start_was_estimated=from_last_count),
             horizon,
             np.nextafter(scenario.threshold, np.inf),  # to reach it is enough
+            subject=subject,
+            plans=scenario.plans,
             history=self._history() if from_last_count else None,
             counting=Miscounted(population.draws, self.series.resolution[-1]),
         )
@@ -200,7 +212,7 @@ class CountFit(Fit):
         start = float(forecast.start[0])
         risk = forecast.risk_by_time()
         at_estimate = np.full(len(risk), np.nan)
-        if self._plain:
+        if self._plain and start > 0:
             diffusion = replace(
                 Diffusion.from_log_scale(self._plain.mu, self._plain.sigma2),
                 demographic_variance=self._changes.demographic_variance,
@@ -280,7 +292,7 @@ class CountFit(Fit):
             # Such a start says how many the counts stand for, and not that numbers have changed.
             if start and (self.series.is_index or start > self.series.count.max()):
                 last_count = start
-            draws = self._family.draws(scenario.without or (), has_start=bool(start))
+            draws = self._family.draws(scenario.without or (), has_start=scenario.start is not None)
             return wandering.population_of(estimate, draws, last_count)
         assert self._plain
         draws = walk.for_forecast(self._changes, self._plain, self._options.seed)
@@ -293,9 +305,32 @@ class CountFit(Fit):
         step = self.step_years or 1.0
         return History(step * self.series.time, self.series.count, step)
 
+    def _past(self, draws: Draws, _: FloatArray) -> Past:
+        series = self.series
+        draws = draws.take(draws.evenly_spaced(_DRAWS_OF_THE_PAST))
+        errors = np.outer(draws["error_sd"] ** 2, series.error_shares)
+        if "sampled" in draws:
+            errors += np.outer(draws["sampled"], np.log1p(series.resolution / series.floored))
+        luck = draws["demographic_variance"] * np.mean(1 / np.maximum(series.floored, 1))
+        return Past(
+            series.time, series.floored, wandering.Shocks.over(1, draws).variance + luck, errors
+        )
+
     def _heading(self) -> str:
         labels = self.series.labels
         return f"{count(len(labels), 'count')} from {labels[0]} to {labels[-1]}"
+
+
+def _estimated(draws: Draws, from_last_count: bool) -> dict[Uncertain, FloatArray]:
+    values = {
+        "average_year": draws["drift"],
+        "environmental_variance": wandering.Shocks.over(1, draws).variance,
+        "density": draws["regulated"] * draws["fading"],
+        "demographic_variance": draws["demographic_variance"],
+    }
+    if from_last_count and "start_factor" in draws:
+        values["present_number"] = draws["start_factor"]
+    return {Uncertain(name): by_draw for name, by_draw in values.items()}
 
 
 def _growth_interval(draws: Draws) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.display import Axes, draw
 from varipop.inference.fit import Summarised, estimates
 from varipop.inference.forecast import Forecast
+from varipop.inference.forecast.plans import Plans
 
 
 @dataclass(repr=False)
@@ -45,6 +46,11 @@ class CountRisk(Summarised):
     def probability(self) -> float:
         """The chance of extinction by the last step, given the data: the mean over the draws."""
         return float(self.curve[-1])
+
+    @property
+    def plans(self) -> Plans:
+        """The outcome of each plan that was given, beside that of doing nothing."""
+        return self.forecast.plans
 
     def summary(self) -> pd.DataFrame:
         """Tabulate the probability of extinction by the last step.

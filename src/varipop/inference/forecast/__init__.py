@@ -3,25 +3,32 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from varipop._core import checks
-from varipop._core.arrays import FloatArray, IntArray
+from varipop._core.arrays import FloatArray, IntArray, Mask
 from varipop._core.display import Axes, draw
+from varipop._core.errors import OptionError
+from varipop._core.labels import members_of
 from varipop.inference.fit import Summarised, estimates
-from varipop.inference.forecast import statistics, tally
+from varipop.inference.forecast import learning, statistics, tally
 from varipop.inference.forecast.by_draw import ByDraw
+from varipop.inference.forecast.plans import Outcome, Plans, stating
+from varipop.inference.forecast.plans.applying import Setting
+from varipop.inference.forecast.red_list import RedList, assess
+from varipop.inference.forecast.subject import Subject
 from varipop.inference.horizon import Horizon
+from varipop.models.actions import Release
+from varipop.models.errors import UndeterminedError
 from varipop.models.forecasting import Simulation
 
 __all__ = ["Forecast", "History"]
 
 _QUANTILES = {"low": 0.025, "lower_quartile": 0.25, "median": 0.5}
 _QUANTILES |= {"upper_quartile": 0.75, "high": 0.975}
-_SAMPLED_RUNS = 10_000  # behind the quantiles of numbers
-_SAMPLED_CELLS = 4_000_000
 _MOST_KEPT = 100_000_000  # sizes
 _THRESHOLDS = 40
 MOST_STAGES = 14  # that can be told apart in a figure
@@ -69,6 +76,9 @@ class Forecast(Summarised):
         The numbers of simulated populations, and of sets of parameters that they share.
     history : History or None
         The observed numbers, if the forecast starts from the last of them.
+    founded : int or None
+        If it starts from nobody, the step of the plan's last release. The risk and the minimum
+        count from then.
 
     Examples
     --------
@@ -85,8 +95,11 @@ class Forecast(Summarised):
         horizon: Horizon,
         threshold: float,
         *,
+        subject: Subject,
+        plans: Any = None,
         history: History | None = None,
         counting: Counting | None = None,
+        founded: int | None = None,
     ) -> None:
         self.simulation = simulation
         self.horizon = horizon
@@ -96,7 +109,19 @@ class Forecast(Summarised):
         self.start = simulation.start
         self.runs = simulation.runs
         self.draws = 1 if simulation.population.exact else simulation.groups
+        self.subject = subject
+        self.founded = founded
         self._counting = counting
+        self._stated_plans = stating.checked(plans)
+        actions = [action for plan in self._stated_plans.values() for action in plan]
+        if actions and not (self.start.any() or any(isinstance(a, Release) for a in actions)):
+            raise OptionError("start", "there is nobody, and no plan releases any", "Add a release")
+        _ = self.plans  # which refuses a bad one at once
+
+    @cached_property
+    def plans(self) -> Plans:
+        """The outcome of each plan that was given, beside that of doing nothing."""
+        return Plans(self, self._stated_plans)
 
     @cached_property
     def sizes(self) -> FloatArray:
@@ -115,9 +140,27 @@ class Forecast(Summarised):
         return self._counting(self.sizes, self.simulation.draw_of_group[groups], rng)
 
     @property
+    def counts_everyone(self) -> bool:
+        """Whether every stage is counted, apart from any seed bank."""
+        return bool(self._counted_stages.all())
+
+    @property
+    def who(self) -> str:
+        """Who is counted, such as "adults" or "females". It is empty if that is everyone."""
+        classes = self.subject.classes
+        if classes is None or self.counts_everyone:
+            return "females" if self.subject.females_only else ""
+        cycle = classes.cycle
+        members = members_of(cycle.stages, self._counted_stages)
+        are_breeders = cycle.has_rates and (self._counted_stages == classes.breeding).all()
+        if members == "counted individuals" and are_breeders:
+            members = "breeding individuals"
+        return members.replace("individuals", "females") if self.subject.females_only else members
+
+    @property
     def expected_minimum(self) -> float:
         """The mean over the runs of the lowest size in each, counting that at the start."""
-        return float(self._by_draw(statistics.Minimum()).mean)
+        return float(self._by_draw(statistics.Minimum(self.founded)).mean)
 
     def numbers(self) -> pd.DataFrame:
         """Tabulate the size at each step. The quantiles are of the first 10,000 runs.
@@ -205,6 +248,79 @@ class Forecast(Summarised):
         declined = statistics.Declined(checks.number("share", share, 0, 1), ever)
         return float(self._by_draw(declined).mean)
 
+    def solve(self, plan: Any) -> Outcome:
+        """Find the smallest release, or the largest harvest, that keeps the risk to a target.
+
+        Parameters
+        ----------
+        plan : Release, Harvest or list
+            An action whose amount is "solve", with its `risk`; or a plan that has one.
+
+        Returns
+        -------
+        Outcome
+            The plan's. Its `solution.amount` is None if no amount meets the target.
+
+        Examples
+        --------
+        >>> bird = vp.PopulationModel(vp.LifeCycle([[0.5]], [[0.5]]))
+        >>> forecast = bird.forecast(start=100, years=5, threshold=50, no_demographic_noise=True)
+        >>> forecast.solve(vp.Harvest("solve", risk=0.05)).solution.amount
+        10.0
+        """
+        actions = stating.plan_of(plan, "the plan")
+        if not any(map(stating.is_sought, actions)):
+            raise OptionError("plan", "it has no amount to find", 'Give "solve" as one, and a risk')
+        return Plans(self, {"solved": actions})["solved"]
+
+    def what_to_measure(self) -> pd.DataFrame:
+        """Find which estimate's error adds most to the doubt about the risk, and the best plan.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `rate`, and for the stage or driver that it is `of`. `share_of_doubt` is
+            the share of the risk's variance among draws that knowing it exactly would remove. With
+            plans, `risk_avoided` is what knowing it before choosing would take off the risk.
+
+        Raises
+        ------
+        UndeterminedError
+            If the rates were taken as exact.
+        """
+        simulation = self.simulation
+        if self.subject.uncertain is None or simulation.population.exact:
+            raise UndeterminedError("the rates were taken as exact, so they have no errors to rank")
+        draws = simulation.population.draws.take(simulation.draw_of_group)
+        ranked = self.plans.ranked if self.plans else []
+        choices = [outcome.forecast.risk_by_draw() for outcome in ranked]
+        # With nobody at the start, doing nothing leaves no doubt.
+        risk = self.risk_by_draw() if self.start.any() else choices[0]
+        return learning.worth_of_knowing(self.subject.uncertain(draws), risk, choices)
+
+    def red_list(self, mature: Any = None, generation_length: float | None = None) -> RedList:
+        """Find the chance of each Red List category, under criteria A2, A3, C1 and E.
+
+        The criteria set their own horizons and thresholds. A step of unknown length counts as a
+        year. The result informs an assessment, and is not one.
+
+        Parameters
+        ----------
+        mature : str, list or float, optional
+            The mature stages, or the least mature size. By default, the stages that breed, or the
+            size above which 95% of the offspring are born.
+        generation_length : float, optional
+            In years. By default, the mean age of parents. Counts cannot give it.
+
+        Returns
+        -------
+        RedList
+            The criteria that the data support, and the reason for each that they do not.
+        """
+        if generation_length is not None:
+            generation_length = checks.positive("generation_length", generation_length)
+        return assess(self, mature, generation_length)
+
     def summary(self) -> pd.DataFrame:
         """Tabulate the final size, the expected minimum, and the chances of decline and extinction.
 
@@ -277,7 +393,32 @@ class Forecast(Summarised):
             Its `means` are [draw, step]. Subtract another, and take the `mean` and its `se`.
         """
         threshold = self.threshold if threshold is None else checks.positive("threshold", threshold)
-        return self._by_draw(statistics.FallenByEachStep(threshold))
+        return self._by_draw(statistics.FallenByEachStep(threshold, self.founded))
+
+    @property
+    def _counted_stages(self) -> Mask:
+        stages = self.subject.classes.structure.size if self.subject.classes else 1
+        return np.asarray(self.simulation.counted[:stages] > 0)
+
+    @cached_property
+    def _setting(self) -> Setting:
+        last_census = float(self.history.times[-1]) if self.history else None
+        return Setting(self.subject, self.simulation, self.horizon, last_census)
+
+    def _under(self, plan: stating.Plan) -> "Forecast":
+        """Return the same runs, with a plan that has all its amounts."""
+        if not plan:
+            return self
+        applied = self._setting.applied(plan)
+        return Forecast(
+            applied.to(self.simulation),
+            self.horizon,
+            self.threshold,
+            subject=self.subject,
+            history=self.history,
+            counting=self._counting,
+            founded=None if self.start.any() else applied.last_release(self.horizon.steps),
+        )
 
     def _by_draw(self, statistic: statistics.Statistic) -> ByDraw:
         """The same seed gives the same runs, so a new question can simulate them again."""
@@ -292,25 +433,24 @@ class Forecast(Summarised):
         thresholds = np.geomspace(min(1, self.threshold), size, _THRESHOLDS)
         if self.simulation.noise:
             thresholds = np.unique(thresholds.round().clip(1))
-        return statistics.FallenBelowEach(tuple(thresholds.tolist()))
+        return statistics.FallenBelowEach(tuple(thresholds.tolist()), self.founded)
 
     @cached_property
     def _tally(self) -> tally.Tally:
         """All that a report needs, from one pass over the runs."""
         usual: list[statistics.Statistic] = [
             statistics.Size(),
-            statistics.Minimum(),
-            statistics.FallenByEachStep(self.threshold),
+            statistics.Minimum(self.founded),
+            statistics.FallenByEachStep(self.threshold, self.founded),
             self._below_each,
             *map(statistics.Declined, DECLINES),
         ]
-        kept = min(_SAMPLED_RUNS, _SAMPLED_CELLS // self.times.size)
-        return tally.tally(self.simulation, usual, kept)
+        return tally.tally(self.simulation, usual, tally.most_kept(self.simulation))
 
     @cached_property
     def _by_stage(self) -> dict[str, FloatArray]:
-        affordable = max(_SAMPLED_CELLS // (self.times.size * self.start.size), 100)
-        sample = replace(self.simulation, runs=min(self.runs, _SAMPLED_RUNS, affordable))
+        affordable = max(tally.SAMPLED_CELLS // (self.times.size * self.start.size), 100)
+        sample = replace(self.simulation, runs=min(self.runs, tally.SAMPLED_RUNS, affordable))
         blocks = [paths.sizes for paths in tally.followed(sample, by_stage=True)]
         numbers = np.concatenate(blocks, axis=-1).T.reshape(sample.runs, -1)
         return _quantiles(numbers) | {"mean": numbers.mean(axis=0)}

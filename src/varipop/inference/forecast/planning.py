@@ -14,10 +14,10 @@ from varipop._core.options.extinction import (
 from varipop._core.words import count, listed
 from varipop.inference.horizon import Horizon
 from varipop.models import founding, layers
-from varipop.models.actions import Ceiling
 from varipop.models.errors import UndeterminedError
 from varipop.models.forecasting import Simulation
 from varipop.models.life_cycle import LifeCycle
+from varipop.models.on_numbers import Capping
 from varipop.models.population import Population
 
 DEFAULT_START = 100.0
@@ -47,8 +47,8 @@ def founders(cycle: LifeCycle, scenario: ExtinctionScenario) -> FloatArray:
         cause = f"it has {len(start)} numbers for {count(len(stages), 'stage')}"
         cure = f"Give one total, without commas, or a number for each of {listed(stages)}"
         raise OptionError("start", cause, cure)
-    if len(start) == len(stages):
-        return np.array(start)
+    if len(start) == len(stages) or not any(start):
+        return np.resize(start, len(stages))
     try:
         share = weights @ cycle.stable_structure
     except UndeterminedError as error:
@@ -75,18 +75,18 @@ def simulation(
         raise OptionError("draws", "each needs two runs or more", f"Give at most {runs // 2:,}")
     affordable = max(int(_TABLE_CELLS / len(population.classes) ** 2), _FEWEST_DRAWS)
     draws = scenario.draws or min(runs // _RUNS_PER_DRAW, affordable)
-    noise = scenario.demographic_noise
+    weights = counted(population.stages, scenario).astype(float)
     return Simulation(
         population=layers.crowded(population, scenario.crowding),
         start=start,
-        counted=counted(population.stages, scenario).astype(float),
+        counted=weights,
         steps=steps,
         runs=runs,
         draws=min(draws, population.draws.count),
         seed=scenario.seed,
-        noise=noise,
+        noise=scenario.demographic_noise,
         rounded=scenario.rounded,
-        actions=(Ceiling(scenario.ceiling, whole=noise),) if scenario.ceiling else (),
+        on_numbers=(Capping(most=scenario.ceiling, weights=weights),) if scenario.ceiling else (),
     )
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
-from varipop._core.count_draws import RARE
+from varipop._core.count_draws import RARE, binomial
 from varipop._core.count_walk import LANES
 from varipop._core.draws import Scalar, normal_pair, substream, u64, uniform64
 from varipop._core.jit import inline, kernel
@@ -68,6 +68,15 @@ def fill_keys(root: Scalar, runs: IntArray, keys: Scalar) -> None:
 def fill_uniforms(keys: Scalar, counter: int, uniforms: FloatArray) -> None:
     for i in range(keys.size):
         uniforms[i] = uniform64(keys[i], counter)
+
+
+@kernel
+def thin(keys: Scalar, counter: int, chances: FloatArray, numbers: FloatArray) -> None:
+    """Keep each individual with the chance of its class."""
+    for j in range(chances.size):
+        for i in range(keys.size if chances[j] < 1 else 0):
+            if numbers[j, i] > 0:
+                numbers[j, i] = binomial(substream(keys[i], counter), j, numbers[j, i], chances[j])
 
 
 @kernel

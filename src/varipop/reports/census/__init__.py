@@ -9,20 +9,25 @@ from varipop.inference.census import CensusFit, CensusRecords
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.risks import Risks
 from varipop.inference.census.vital_rates import IncompleteError
+from varipop.inference.decision import Decision
 from varipop.inference.extinction import Risk
 from varipop.inference.fit import attempt
+from varipop.inference.toolbox import Toolbox
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
 from varipop.readers.notices import Code, Notice
 from varipop.reports import model, population
-from varipop.reports.census import captures, drivers, features, layers
+from varipop.reports.census import captures, drivers, features, layers, methods
 from varipop.reports.census.detection import add_detection_section
 from varipop.reports.census.rates import add_sizes, add_stages
 from varipop.reports.census.wordings import CHECKS
+from varipop.reports.decision import add_decision
 from varipop.reports.forecast import RISKS, chance
+from varipop.reports.methods import of_model_choice
 from varipop.reports.notices import worded
 from varipop.reports.population.extinction import Phrases
 from varipop.reports.report import Report
+from varipop.reports.toolbox import add_toolbox
 
 _OF_A_POPULATION = (
     *("lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0"),
@@ -38,11 +43,15 @@ def write(
     fit: CensusFit,
     risks: Risks | UndeterminedError,
     recaptures: CaptureFit | None,
+    *,
+    decision: Decision,
+    toolbox: Toolbox,
     log: ReadLog,
     options: Study,
 ) -> Report:
     report, kind = _begin(fit.records, log, options), fit.records.kind
     _assume_births(report)
+    methods.add_fit(report, fit, options)
     report.options |= {"replicates": fit.replicates, "pool_years": options.pool_years}
     _say_weights(report, fit)
     if isinstance(fit.rates, SizeRates):
@@ -76,6 +85,8 @@ def write(
     if attempt(lambda: fit.environmental_variance) is not None:
         _add_years(report, fit)
     _add_checks(report, fit, options)
+    add_toolbox(report, toolbox, by_size=fit.ipm is not None)
+    add_decision(report, decision, options)
     return report
 
 
@@ -84,9 +95,8 @@ def write_captures(
 ) -> Report:
     """Report capture histories that give no life cycle, and leave its findings null."""
     log.withdraw(Code.NO_RECRUITS)
-    report = Report.begin(
-        log, "census", "How many survive, and how many are found?", captures.REFERENCE
-    )
+    report = Report.begin(log, "census", "How many survive, and how many are found?")
+    report.describe(methods.of_captures(fit), of_model_choice(fit.support))
     captures.add_captures_section(report, fit)
     captures.add_captures_answer(report, fit, steady)
     effects = features.of_behaviour(report, fit.behaviour)
@@ -101,6 +111,7 @@ def write_known_fates(fit: CensusFit, why: Notice, log: ReadLog, options: Study)
     """Report survival alone, since nothing is known of births."""
     report, rates = _begin(fit.records, log, options), fit.vital_rates()
     report.title = "How many survive?"
+    report.describe("Survival was estimated as the share of the known fates that were survival.")
     _say_weights(report, fit)
     survival, low, high = rates.iloc[0][["survival", "survival_low", "survival_high"]]
     report.value("stages", fit.records.stages)
@@ -130,7 +141,6 @@ def _phrases(report: Report, fit: CensusFit, options: Study) -> Phrases:
         kind=kind,
         setting=f"With {', with '.join(conditions)}, and starting" if conditions else "Starting",
         differences=listed([kind, *layered]) if layered else "",
-        individual="female" if fit.records.females_only else "individual",
         latest=features.latest_growth(report, fit),
     )
 
@@ -202,7 +212,7 @@ def write_incomplete(
     report.answer += [
         "These data do not determine the population's growth or its risk of extinction.",
         f"They give a survival of {number(survival)} from {count(seen['fates'], 'fate')}, "
-        f"with {count(seen['growth_pairs'], 'survivor')} seen again a step later and "
+        f"with {count(seen['growth_pairs'], 'survivor')} seen again a {report.unit} later and "
         f"{count(seen['recruits'], 'recruit')}. The warnings say what is lacking.",
     ]
     return report
@@ -212,12 +222,13 @@ def _begin(records: CensusRecords, log: ReadLog, options: Study) -> Report:
     report, seen = population.begin(log, "census", options), records.counts
     report.options |= {"missing": options.missing or "dead", "as_recorded": options.as_recorded}
     survival = seen["survivors"] / seen["fates"]
+    report.describe(methods.of_records(report, records))
     report.value("observed", seen | {"survival": survival})
     report.section("rates", "Vital rates").say(
         f"The census gives {count(seen['fates'], 'fate')} of "
-        f"{count(seen['individuals'], 'individual')} over {count(seen['steps'], 'step')}. A fate "
-        f"is survival or death in one step, and as recorded {percent(survival)} were survival. "
-        f"{count(seen['recruits'], 'recruit')} appeared."
+        f"{count(seen['individuals'], 'individual')} over {count(seen['steps'], report.unit)}. A "
+        f"fate is survival or death in one {report.unit}, and as recorded {percent(survival)} "
+        f"were survival. {count(seen['recruits'], 'recruit')} appeared."
     )
     if unknown := records.total(~records.known):
         report.section("rates").say(
@@ -231,8 +242,8 @@ def _assume_births(report: Report) -> None:
     report.assume(
         "The census is of one sex, or of individuals that can all bear offspring. Mates are never "
         "in short supply.",
-        "Censuses are one step apart, at the same point in the life cycle. Offspring count when "
-        "they are first seen, so fecundity includes their survival until then.",
+        f"Censuses are one {report.unit} apart, at the same point in the life cycle. Offspring "
+        "count when they are first seen, so fecundity includes their survival until then.",
     )
 
 

@@ -11,10 +11,6 @@ from varipop.reports.report import Report, Section
 APPARENT = (
     "Survival is apparent: an individual that leaves for good, or loses its mark, counts as dead."
 )
-REFERENCE = (
-    "Lebreton, J.-D., K. P. Burnham, J. Clobert and D. R. Anderson. 1992. Modeling survival and "
-    "testing biological hypotheses using marked animals. Ecological Monographs 62:67–118."
-)
 _MOST_NAMED = 6  # rates, in the answer
 
 

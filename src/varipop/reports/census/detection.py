@@ -5,14 +5,13 @@ import pandas as pd
 from varipop._core.words import percent
 from varipop.inference.census import CensusFit
 from varipop.inference.census.detection import Detection
-from varipop.reports.census.captures import APPARENT, REFERENCE, add_models, intervals
+from varipop.reports.census.captures import APPARENT, add_models, intervals
 from varipop.reports.report import Report
 
 
 def add_detection_section(report: Report, fit: CensusFit, detection: Detection) -> str:
     """Return the answer's sentence on detection."""
     kind, rates, numbers = fit.records.kind, detection.summary(), detection.numbers()
-    report.references.append(REFERENCE)
     report.options["detection"] = detection.kind
     ends = rates["low"].to_numpy(), rates["high"].to_numpy()
     report.value(

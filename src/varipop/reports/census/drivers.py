@@ -14,11 +14,6 @@ from varipop.inference.population import ENOUGH_YEARS
 from varipop.reports.census.captures import intervals
 from varipop.reports.report import Report
 
-_REFERENCE = (
-    "van de Pol, M., Y. Vindenes, B.-E. Sæther, S. Engen, B. J. Ens, K. Oosterbeek and J. M. "
-    "Tinbergen. 2010. Effects of climate change and variability on population dynamics in a "
-    "long-lived shorebird. Ecology 91:1192–1204."
-)
 _MOST_DRAWN = 3  # drivers
 
 
@@ -27,13 +22,12 @@ def add_drivers_section(
 ) -> list[str]:
     """Return the answer's paragraphs. `risk` holds the risk's sensitivities, if there is a risk."""
     slopes, growth, names = drivers.summary(), drivers.growth_sensitivity(), list(drivers.values)
-    report.references.append(_REFERENCE)
     _record(report, drivers, slopes, growth, risk)
     section = report.section("drivers", "Climate and other drivers")
     section.say(
         "Logit survival and ln fecundity were regressed on the drivers, with one slope for all "
         f"classes. Each year has an effect of its own too, so the errors are those of "
-        f"{count(len(drivers.values), 'step')}, however many individuals each had."
+        f"{count(len(drivers.values), report.unit)}, however many individuals each had."
     )
     terms = [
         f"{rate.capitalize()}: {term}"
@@ -156,9 +150,9 @@ def _warn(report: Report, drivers: Drivers, options: Study) -> None:
     if steps < ENOUGH_YEARS * size:
         report.note(
             "many_drivers",
-            f"With {count(size, 'driver')} and {count(steps, 'step')}, some slope may look clear "
-            f"by chance, and a real one may not. About {ENOUGH_YEARS} steps for each driver are "
-            "wanted.",
+            f"With {count(size, 'driver')} and {count(steps, report.unit)}, some slope may look "
+            f"clear by chance, and a real one may not. About {ENOUGH_YEARS} {report.unit}s for "
+            "each driver are wanted.",
         )
     if share := drivers.outside(
         changes("shift", options.shift), changes("sd_factor", options.sd_factor)

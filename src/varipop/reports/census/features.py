@@ -67,11 +67,11 @@ def latest_growth(report: Report, fit: CensusFit) -> str:
     if Feature.TREND not in fit.support.supported:
         return ""
     rate, ends = fit.latest_growth()
-    report.value("latest_lambda", float(rate), tuple(ends), label="λ in the last step")
+    report.value("latest_lambda", float(rate), tuple(ends), label=f"λ in the last {report.unit}")
     change = "worsened" if rate < fit.life_cycle.growth_rate else "improved"
     return (
-        f"But the rates have {change}: the forecast keeps those of the last step, whose λ is "
-        f"{number(float(rate))} ({span(ends)})."
+        f"But the rates have {change}: the forecast keeps those of the last {report.unit}, whose "
+        f"λ is {number(float(rate))} ({span(ends)})."
     )
 
 

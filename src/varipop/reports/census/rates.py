@@ -23,7 +23,9 @@ def add_stages(report: Report, records: CensusRecords, rates: pd.DataFrame) -> N
     table = {records.kind.capitalize(): records.stages, "Fates": fates, "Survival": survival}
     table["95% interval"] = [span(pair, 2) for pair in zip(low, high, strict=True)]
     table |= {"Fecundity": fecundity, "Variance of offspring": variance}
-    report.section("rates").table(pd.DataFrame(table), "Rates per step, in the average year.")
+    report.section("rates").table(
+        pd.DataFrame(table), f"Rates per {report.unit}, in the average year."
+    )
     cure = "`last_age`" if records.kind == "age" else "`stages`, joining them with +"
     report.add_checks(of_stages(records), STAGE_CHECKS, cure=cure)
 
@@ -99,8 +101,8 @@ def add_sizes(report: Report, fit: CensusFit, rates: SizeRates, options: Study) 
         say = report.warn if options.bounds or options.is_plain else report.note
         say(
             "evicted",
-            f"Each step {ipm.evicted:.1%} of individuals are evicted beyond the sizes {bounds}, "
-            "and are kept inside them. Wider `bounds` may be better.",
+            f"Each {report.unit} {ipm.evicted:.1%} of individuals are evicted beyond the sizes "
+            f"{bounds}, and are kept inside them. Wider `bounds` may be better.",
         )
     if (measured := fit.records.entry.size) < 2 and fit.life_cycle.fertility.any():
         report.warn(

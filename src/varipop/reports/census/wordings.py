@@ -6,7 +6,7 @@ from varipop.inference.population import ENOUGH_YEARS
 from varipop.reports.report import Wording
 
 _CORRELATION = "The correlation is {correlation:.2f} ({p:p})."
-_FEW_STEPS = "That needs six or more steps that differ."
+_FEW_STEPS = "That needs six or more {step}s that differ."
 STAGE_CHECKS = {
     "births_recorded": Wording(
         warning="No births are recorded for {lacking}, so they were taken as 0."
@@ -71,7 +71,7 @@ CHECKS = CAPTURE_CHECKS | {
     "matches_head_count": Wording(
         "The rates explain the growth of the head count",
         "The rates do not explain the growth of the head count",
-        "λ is {fitted}, and the numbers were multiplied by {head_count} a step.",
+        "λ is {fitted}, and the numbers were multiplied by {head_count} a {step}.",
         "Deaths or recruits may be misread, or the search changed between censuses.",
         "That needs two censuses in a row, with the recruits among them.",
     ),
@@ -97,7 +97,7 @@ CHECKS = CAPTURE_CHECKS | {
     "few_evicted": Wording(
         "Hardly anyone outgrows the bounds",
         "Too many outgrow the bounds",
-        "Each step {evicted:.2%} would leave them, and are kept inside.",
+        "Each {step} {evicted:.2%} would leave them, and are kept inside.",
     ),
     "fine_mesh": Wording(
         "The mesh is fine enough",
@@ -108,22 +108,22 @@ CHECKS = CAPTURE_CHECKS | {
     "no_lasting_differences": Wording(
         "{kind} is all that sets individuals apart",
         "Individuals differ by more than {kind}",
-        "How well an individual does for its class in one step has correlation {correlation:.2f} "
+        "How well an individual does for its class in one {step} has correlation {correlation:.2f} "
         "with how well it does in the next ({p:p}).",
         "The model leaves out such lasting differences, or errors of measurement. To fit them, "
         "give `quality=True`.",
-        "Too few individuals were followed through two steps to tell.",
+        "Too few individuals were followed through two {step}s to tell.",
     ),
     "enough_data": Wording(
-        warning="Because the study is small (fates: {fates}; complete steps: {steps}), its 95% "
+        warning="Because the study is small (fates: {fates}; complete {step}s: {steps}), its 95% "
         "intervals may cover the truth less than 92% of the time. That can happen below "
-        f"{ENOUGH_FATES} fates or {ENOUGH_STEPS} steps."
+        f"{ENOUGH_FATES} fates or {ENOUGH_STEPS} {{step}}s."
     ),
     "enough_years": Wording(
         "There are enough years to stand for the future",
         "Too few years",
-        f"The number of steps with both fates and births is {{years}}. Fewer than {ENOUGH_YEARS} "
-        "often miss the rare bad years that decide extinction.",
+        "The number of {step}s with both fates and births is {years}. Fewer than "
+        f"{ENOUGH_YEARS} often miss the rare bad years that decide extinction.",
     ),
     "no_trend": Wording(
         "Growth shows no clear trend in time",

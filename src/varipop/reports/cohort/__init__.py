@@ -9,12 +9,6 @@ from varipop.reports.cohort.growth import add_error_section, add_growth_section
 from varipop.reports.cohort.projection import add_matrix_section, add_variation_section
 from varipop.reports.report import Report, Wording
 
-_REFERENCES = (
-    "Pfister, C. A., and F. R. Stevens. 2003. Individual variation and environmental "
-    "stochasticity: implications for matrix model predictions. Ecology.",
-    "Peacor, S. D., J. R. Bence and C. A. Pfister. 2007. The effect of size-dependent growth "
-    "and environmental factors on animal size variability. Theoretical Population Biology.",
-)
 _CHECKS = {
     "no_deciding_value": Wording(
         warning="One value decides the fit: the size {value:6} in {row}. Without it, β is {beta} "
@@ -86,7 +80,7 @@ def write(
     log: ReadLog,
     options: Study,
 ) -> Report:
-    report = Report.begin(log, "cohort", "Do fast growers stay fast?", *_REFERENCES)
+    report = Report.begin(log, "cohort", "Do fast growers stay fast?")
     shown = ("intercepts", "error_sd", "horizon", "classes", "seed")
     report.options = {name: getattr(options, name) for name in shown}
     report.add_checks(fit.diagnostics, _CHECKS)

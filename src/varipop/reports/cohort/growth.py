@@ -9,8 +9,16 @@ from varipop._core.options.cohort import Study
 from varipop._core.words import count, number, percent, quoted, span
 from varipop.inference.cohort import GrowthFit
 from varipop.readers.log import Step
+from varipop.reports.methods import of_model_choice
 from varipop.reports.model import add_model_section
 from varipop.reports.report import Headline, Report
+
+_METHODS = {
+    "least squares": "by least squares",
+    "stated error": "with a correction for the measurement error that was stated",
+    "instruments": "with earlier sizes as instruments against measurement error",
+    "fitted error": "by maximum likelihood, with measurement error",
+}
 
 
 def add_growth_section(report: Report, fit: GrowthFit) -> None:
@@ -26,6 +34,13 @@ def add_growth_section(report: Report, fit: GrowthFit) -> None:
     if fit.instruments or fit.error_fitted:
         method = "instruments" if fit.instruments else "fitted error"
     report.value("method", method)
+    report.describe(
+        f"Growth was regressed on size and on the same individual's previous growth (Pfister and "
+        f"Stevens 2003), from {count(fit.rows.size, 'step')} of "
+        f"{count(fit.individuals, 'individual')}, {_METHODS[method]}. Errors came from a jackknife "
+        "over individuals.",
+        of_model_choice(fit.support),
+    )
     report.value("individuals", fit.individuals)
     report.value("records", fit.rows.size)
     report.step = replace(report.step, length=float(np.median(fit.steps.duration[fit.rows])))

@@ -30,6 +30,11 @@ def add_matrix_section(
     label = "Error of a size matrix, in survivors"
     report.value("matrix_error", error, result.interval, label=label, write=_signed)
     report.value("models", result.models)
+    report.describe(
+        f"The fitted model was simulated for {count(horizon, 'step')}, with a survival curve that "
+        f"was {'stated' if given else 'assumed'}, and compared with size matrices fitted to its "
+        "lives."
+    )
     report.value("recommended_model", result.recommended)
     report.assume(
         f"The projection runs for {count(horizon, 'step')}"
@@ -122,6 +127,7 @@ def add_variation_section(
     data, table = fit.measurements, result.table.copy()
     (b1, *ends), (from_growth, *other_ends), (_, low, high) = result.summary().to_numpy().tolist()
     report.value("b1", b1, tuple(ends))
+    report.describe("The change in the CV of size was compared with theory (Peacor et al. 2007).")
     report.value("b1_from_growth", from_growth, tuple(other_ends))
     times = Times(table["time"], dated=data.dated)
     table["time"] = [times.label(float(f"{t:.7g}")) for t in times.values]

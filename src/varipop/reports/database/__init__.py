@@ -39,11 +39,15 @@ def write(
     options: Study,
 ) -> Report:
     title = "What does ignoring differences cost, across species?"
-    report = Report.begin(log, "database", title, *words.CITATIONS)
+    report = Report.begin(log, "database", title)
     report.layout = f"{count(in_files, 'matrix', 'matrices')}, from {listed(database.releases)}."
     report.step = Step(each_its_own=True)
     if options.where:
         report.layout += f" {len(database):,} were chosen."
+    report.describe(
+        f"We analysed {count(len(database), 'matrix', 'matrices')} in the format of COMPADRE and "
+        f"COMADRE ({words.SOURCES}), each as an exact life cycle (Caswell 2001)."
+    )
     if isinstance(found, UndeterminedError):
         report.undetermined(why_not(found), "ratios")
     elif found:
@@ -88,6 +92,11 @@ def _add_question(report: Report, found: Heterogeneity, own: pd.DataFrame | None
     tables |= {"correlations": found.correlations().rename_axis("trait"), "robustness": robustness}
     report.values |= {key: table.reset_index() for key, table in tables.items()}
     report.assume(*words.LIMITS)
+    report.describe(
+        f"For the {len(found.species):,} species that passed the filters, the demographic variance "
+        "(Vindenes et al. 2008) and the time to extinction were found with the stages, and with "
+        "all individuals alike. Each species counted once, by the median ratio of its matrices."
+    )
 
     section, marks = report.section("spread", "Across species"), None
     if own is not None:

@@ -8,13 +8,10 @@ from varipop._core.words import count, listed, number, percent, span
 from varipop.inference.database import Heterogeneity
 from varipop.inference.database.ratios import BREEDERS, RATIOS
 from varipop.inference.database.variants import BIRTHS, MERGED, OTHER, SEEDS
+from varipop.reports.references import cited_in
 
-CITATIONS = (
-    "Salguero-Gómez, R. and others. 2015. The COMPADRE Plant Matrix Database: an open online "
-    "repository for plant demography. Journal of Ecology 103:202–218.",
-    "Salguero-Gómez, R. and others. 2016. COMADRE: a global data base of animal demography. "
-    "Journal of Animal Ecology 85:371–384.",
-)
+SOURCES = "Salguero-Gómez et al. 2015; Salguero-Gómez et al. 2016"
+CITATIONS = cited_in(SOURCES)
 INTERVALS = (
     "A dot is the median species, a thick line its 95% interval, and a thin line the middle half "
     "of species. Their number is in brackets. The band is within 10% of 1."

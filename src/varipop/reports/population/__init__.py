@@ -9,23 +9,16 @@ from varipop.inference.forecast import planning
 from varipop.inference.population import PopulationModel
 from varipop.models.errors import UndeterminedError
 from varipop.readers.log import ReadLog
+from varipop.reports import methods
 from varipop.reports.forecast import RISKS, add_forecast_section
 from varipop.reports.population.extinction import Phrases, add_extinction_section, cost_of_ignoring
 from varipop.reports.population.growth import add_growth_section
 from varipop.reports.population.variances import add_variance_section
 from varipop.reports.report import Report, why_not
 
-_REFERENCES = (
-    "Caswell, H. 2001. Matrix Population Models. Second edition. Sinauer.",
-    "Vindenes, Y., S. Engen and B.-E. Sæther. 2008. Individual heterogeneity in vital "
-    "parameters and demographic stochasticity. The American Naturalist.",
-    "Vindenes, Y., S. Engen and B.-E. Sæther. 2011. Integral projection models for finite "
-    "populations in a stochastic environment. Ecology.",
-)
-
 
 def begin(log: ReadLog, study: str, scenario: ExtinctionScenario) -> Report:
-    report = Report.begin(log, study, "Will this population last?", *_REFERENCES)
+    report = Report.begin(log, study, "Will this population last?")
     report.options = {
         "years": planning.horizon(scenario.years, log.step.years).years,
         "threshold": scenario.threshold,
@@ -56,6 +49,8 @@ def add_sections(
     else:
         danger = add_extinction_section(report, model, risk, scenario, phrases)
         numbers = add_forecast_section(report, risk.forecast, by_stage=phrases.kind != "size")
+        is_exact = risk.risks["structured"].runs == 0
+        methods.add_forecast(report, risk.forecast, has_risk=True, exact_risk=is_exact)
         ignoring = cost_of_ignoring(report, model, risk, phrases)
     verdict = " ".join(filter(None, [change, phrases.latest, danger]))
     paragraphs = [verdict, numbers, _add_per_year(report), typical, ignoring]

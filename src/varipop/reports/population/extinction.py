@@ -1,5 +1,6 @@
 """Report the risk of extinction, and how far simpler models stray from it."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +14,15 @@ from varipop._core.words import count, from_to, number
 from varipop.inference.extinction import Extinction
 from varipop.inference.population import PopulationModel
 from varipop.models.environment import Estimate
-from varipop.reports.forecast import LEAST_SHOWN, add_threshold_figure, chance, shown_steps
+from varipop.reports.forecast import (
+    LEAST_SHOWN,
+    NOBODY,
+    add_threshold_figure,
+    chance,
+    fate,
+    individuals,
+    shown_steps,
+)
 from varipop.reports.population.growth import add_finding, in_brackets
 from varipop.reports.report import Report, Verdict, why_not
 
@@ -41,7 +50,6 @@ class Phrases:
     kind: str = "stage"  # what tells individuals apart
     setting: str = "Starting"  # opens the sentence, with any condition
     differences: str = ""  # that the answer's model has, if more than those of `kind`
-    individual: str = "individual"
     latest: str = ""  # a sentence on growth now, if that is not the average
 
 
@@ -55,9 +63,12 @@ def add_extinction_section(
     """Return the answer's sentences on the risk."""
     main = result.risks["structured"]
     written = partial(chance, runs=main.runs)
-    horizon = result.forecast.horizon
+    forecast = result.forecast
+    horizon = forecast.horizon
     key = "extinction_probability"
-    label = "Extinct" if result.threshold == 1 else f"Below {result.threshold:,.10g}"
+    label = f"Below {result.threshold:,.10g} {forecast.who}".strip()
+    if result.threshold == 1:
+        label = "Extinct" if forecast.counts_everyone else f"No {forecast.who} left"
     report.value(
         key, main.probability, result.interval, label=f"{label} within {horizon}", write=written
     )
@@ -67,17 +78,19 @@ def add_extinction_section(
     report.value("start", result.start)
     report.options["runs"] = main.runs
     _add_assumptions(report, model, result, scenario)
+    if not result.start.any():
+        return NOBODY
     _add_section(report, result, phrases.kind)
     _check_diffusion(report, result)
 
     size = number(round(float(result.counted @ result.start), 6))
-    noun = phrases.individual if size == "1" else f"{phrases.individual}s"
-    who = f"counted {noun}" if scenario.counted else noun
-    fate = "dying out" if result.threshold == 1 else f"falling below {result.threshold:,.10g}"
+    who = individuals(forecast)
+    if size == "1":
+        who = re.sub(r"s( in .*)?$", r"\1", who)
     limit = f" under a ceiling of {scenario.ceiling:,.10g}" if scenario.ceiling else ""
     sentence = (
-        f"{phrases.setting} from {size} {who}{limit}, its chance of {fate} within {horizon} is "
-        f"{written(main.probability)}"
+        f"{phrases.setting} from {size} {who}{limit}, its chance of {fate(forecast)} within "
+        f"{horizon} is {written(main.probability)}"
     )
     if result.interval is None:
         return f"{sentence}."
@@ -140,18 +153,18 @@ def _add_section(report: Report, result: Extinction, kind: str) -> None:
             f"comes from {main.runs:,} simulated populations{shared}, with a simulation error of "
             f"{100 * main.se:.1f} percentage points"
         )
-    section = report.section("extinction", "Extinction")
+    section = report.section("extinction", "The risk")
     simpler = [text for name, text in _SIMPLER.items() if name in risks]
     left_out = map(why_not, result.undetermined.values())
     opening = f"The structured model follows the numbers of each {kind}; its curve {method}."
     section.say(" ".join([opening, *simpler, *left_out]))
     band = " The band holds it in 95% of the draws." if result.interval else ""
-    section.figure(result.plot, f"The chance of having fallen below the threshold.{band}")
+    section.figure(result.plot, f"The chance of {fate(forecast)}.{band}")
     steps = shown_steps(forecast)
     columns = {f"By {forecast.horizon.unit}": forecast.times[steps]}
     for name in (name for name in _MODELS if name in risks):
         columns[_MODELS[name]] = [chance(p, risks[name].runs) for p in risks[name].curve[steps]]
-    section.table(pd.DataFrame(columns), "The chance of extinction.")
+    section.table(pd.DataFrame(columns), f"The chance of {fate(forecast)}.")
     add_threshold_figure(section, forecast)
 
 
@@ -161,7 +174,7 @@ def _check_diffusion(report: Report, result: Extinction) -> None:
     structured = result.risks.get("at_estimate", result.risks["structured"])
     gaps = np.abs(result.risks["diffusion"].curve - structured.curve)
     detail = (
-        f"With the same rates, they differ most at step {gaps.argmax():,}, by "
+        f"With the same rates, they differ most at {report.unit} {gaps.argmax():,}, by "
         f"{100 * gaps.max():.1f} percentage points. The check allows {200 * _CLOSE:.0f}. The risk "
         "reported is always the structured model's."
     )
@@ -176,9 +189,9 @@ def _add_assumptions(
 ) -> None:
     years = model.environment
     stages = years.stages
-    if len(scenario.start or stages) < len(stages):
+    if result.start.any() and len(scenario.start or stages) < len(stages):
         report.assume("The starting total is spread over the stable structure.")
-    if result.counted @ result.start < result.threshold:
+    if result.start.any() and result.counted @ result.start < result.threshold:
         report.note(
             "starts_extinct",
             "The population starts below the threshold, so it is extinct from the outset.",
@@ -198,7 +211,7 @@ def _add_assumptions(
     if scenario.ceiling and result.counted @ result.start > scenario.ceiling:
         report.note(
             "starts_above_ceiling",
-            "The population starts above the ceiling, and is cut to it after one step.",
+            f"The population starts above the ceiling, and is cut to it after one {report.unit}.",
         )
     fitted, below = (
         model.support.chances,

@@ -15,7 +15,7 @@ from varipop.models.life_cycle import LifeCycle
 from varipop.reports.report import Report, Section
 
 _GENERATIONS: dict[Any, str] = {
-    "R0": "The population takes {} steps to change by that factor.",
+    "R0": "The population takes {} {unit}s to change by that factor.",
     "parent_age": "In a settled population, the mean age of parents is {}.",
     "cohort": "A cohort of newborns has its offspring at a mean age of {}.",
 }
@@ -56,9 +56,9 @@ def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str
 
     section = report.section("growth", "Growth and structure")
     section.say(
-        f"The {matrix} multiplies a settled population by λ = {number(rate, 4)} each step. The "
-        f"damping ratio is {number(cycle.damping_ratio)}: the nearer it is to 1, the longer a "
-        f"disturbed structure takes to settle. {_add_lifetime(report, model)}"
+        f"The {matrix} multiplies a settled population by λ = {number(rate, 4)} each "
+        f"{report.unit}. The damping ratio is {number(cycle.damping_ratio)}: the nearer it is to "
+        f"1, the longer a disturbed structure takes to settle. {_add_lifetime(report, model)}"
     )
     if kind != "size":
         if len(cycle.stages) <= _MAX_GRAPHED:
@@ -78,7 +78,7 @@ def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str
 
     change = "holds steady"
     if abs(rate - 1) >= 5e-4:
-        change = f"{'grows' if rate > 1 else 'shrinks'} by {percent(abs(rate - 1))} a step"
+        change = f"{'grows' if rate > 1 else 'shrinks'} by {percent(abs(rate - 1))} a {report.unit}"
     low, high = model.intervals.get("lambda", (1, 1))
     doubt = ", so the data allow both growth and decline" if low < 1 < high else ""
     subject = "On average the" if varies else "The"
@@ -99,7 +99,9 @@ def _square(stages: tuple[str, ...], matrix: FloatArray) -> pd.DataFrame:
 def _add_lifetime(report: Report, model: PopulationModel) -> str:
     """These are infinite only if some stage never dies, of which the life cycle has warned."""
     cycle, label = model.life_cycle, "Growth per generation R0"
-    r0 = add_finding(report, model, "R0", lambda: cycle.net_reproductive_rate, label=label)
+    r0 = add_finding(
+        report, model, "R0", lambda: cycle.net_reproductive_rate, label=label, section="growth"
+    )
     add_finding(report, model, "life_expectancy", lambda: cycle.life_expectancy)
     times = {
         name: report.attempt(partial(cycle.generation_time, name), None) for name in _GENERATIONS
@@ -107,7 +109,9 @@ def _add_lifetime(report: Report, model: PopulationModel) -> str:
     report.value("generation_time", times, why=None)
     if times["R0"] is None:
         return ""
-    each = " ".join(text.format(number(times[name])) for name, text in _GENERATIONS.items())
+    each = " ".join(
+        text.format(number(times[name]), unit=report.unit) for name, text in _GENERATIONS.items()
+    )
     return f"Growth per generation, R0, is {number(r0)}. {each}"
 
 

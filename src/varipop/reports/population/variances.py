@@ -23,7 +23,9 @@ _SOURCES = {
 def add_variance_section(report: Report, model: PopulationModel, kind: str) -> str:
     """Return the answer's sentence on varying years."""
     demographic, alike, environmental = (
-        add_finding(report, model, key, partial(getattr, model, key), label=label)
+        add_finding(
+            report, model, key, partial(getattr, model, key), label=label, section="variance"
+        )
         for key, label in (
             ("demographic_variance", "Demographic variance σd²"),
             ("homogeneous_variance", f"Demographic variance ignoring {kind}"),
@@ -54,7 +56,14 @@ def add_variance_section(report: Report, model: PopulationModel, kind: str) -> s
         )
 
     key, label = "log_stochastic_growth", "Log stochastic growth"
-    growth = add_finding(report, model, key, lambda: model.log_stochastic_growth.value, label=label)
+    growth = add_finding(
+        report,
+        model,
+        key,
+        lambda: model.log_stochastic_growth.value,
+        label=label,
+        section="variance",
+    )
     errors = {} if math.isnan(growth) else {key: model.log_stochastic_growth.se}
     report.value("monte_carlo_se", errors)
     if growth == -math.inf:
@@ -66,9 +75,9 @@ def add_variance_section(report: Report, model: PopulationModel, kind: str) -> s
         return ""
     section.say(
         "λ describes the expected population, which is raised by a few lucky runs of years. The "
-        f"logarithm of a typical population changes by {number(round(growth, 12))} a step "
+        f"logarithm of a typical population changes by {number(round(growth, 12))} a {report.unit} "
         f"(simulation error {number(round(errors[key], 12), 2)}), against "
         f"ln λ = {number(math.log(model.life_cycle.growth_rate))}."
     )
     typical = number(math.exp(growth), 4)
-    return f"Because years differ, a typical population is multiplied by {typical} a step."
+    return f"Because years differ, a typical population is multiplied by {typical} a {report.unit}."

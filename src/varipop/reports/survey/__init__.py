@@ -8,10 +8,6 @@ from varipop.readers.log import ReadLog
 from varipop.reports.report import Report, Wording
 from varipop.reports.survey import chain, models
 
-_REFERENCE = (
-    "Freckleton, R. P., W. J. Sutherland, A. R. Watkinson and S. A. Queenborough. 2011. "
-    "Density-structured models for plant population dynamics. The American Naturalist."
-)
 _CHECKS = {
     "enough_from_each_state": Wording(
         warning=f"Fewer than {MIN_FROM_A_STATE} transitions start in {{rare_states}}, too few to "
@@ -57,7 +53,7 @@ _CHECKS = {
 
 
 def write(fit: TransitionFit, log: ReadLog, options: Study) -> Report:
-    report = Report.begin(log, "survey", "How do sites move between density states?", _REFERENCE)
+    report = Report.begin(log, "survey", "How do sites move between density states?")
     shown = ("states", "breaks", "unlisted", "years", "never_left", "seed")
     report.options = {name: getattr(options, name) for name in shown}
     report.options["years"] = Horizon.of(

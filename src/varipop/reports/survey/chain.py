@@ -14,6 +14,7 @@ from varipop.inference.intervals import Estimated
 from varipop.inference.survey import TransitionFit
 from varipop.inference.survey.clustering import MIN_CLUSTERS, MIN_STEPS
 from varipop.models.errors import UndeterminedError
+from varipop.reports.methods import of_model_choice
 from varipop.reports.model import add_model_section
 from varipop.reports.report import Report
 
@@ -40,6 +41,12 @@ def add_transitions_section(report: Report, fit: TransitionFit) -> None:
     report.answer.append(
         f"From one census to the next{apart}, {same} of sites kept their state, {up} became denser "
         f"and {down} sparser ({count(moves.step.size, 'transition')})."
+    )
+    report.describe(
+        f"A Markov chain of {len(moves.states)} density states (Freckleton et al. 2011) was "
+        f"estimated from {count(moves.step.size, 'transition')}. Its intervals took "
+        f"{count(moves.clusters, 'cluster')} as the independent units.",
+        of_model_choice(fit.support),
     )
     _warn_if_small(report, fit)
     report.assume(
@@ -158,6 +165,7 @@ def add_skill_section(report: Report, fit: TransitionFit) -> None:
         report.value("forecast_error", skill.errors)
     if not skill or (gain := report.attempt(skill.gain, None)) is None:
         return report.value("skill", None, why=None)
+    report.describe("Forecasts were tested on each step in turn, by the ranked probability score.")
     report.value("skill", gain, label="Forecast skill against “no change”", write=percent)
     won = int((skill.scores["matrix"] < skill.scores["no_change"]).sum())
     report.answer.append(

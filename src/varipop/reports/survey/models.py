@@ -23,6 +23,7 @@ def add_ordinal_section(report: Report, fit: TransitionFit) -> None:
         key: getattr(model, key) for key in ("terms", "slopes", "thresholds", "log_likelihood")
     }
     findings["transitions"] = int(moves.has_covariates.sum())
+    report.describe("The next state was regressed on the present one, with proportional odds.")
     report.value("ordinal", findings, {"slopes": model.interval})
 
     section = report.section("ordinal", "Ordinal regression")
@@ -70,6 +71,7 @@ def add_density_section(report: Report, fit: TransitionFit) -> None:
         "sites share them": np.isfinite(ends[:, 0]).all() and np.isnan(ends[:, 1]).all(),
     }
     keys = ("mean_log", "sd_log", "occupancy", "mean", "variance")
+    report.describe("A gamma distribution of ln density was fitted to the stationary shares.")
     report.value(
         "log_gamma",
         {key: getattr(model, key) for key in keys} | {"p_value": test.get("p")},
@@ -114,6 +116,7 @@ def _add_recovered(report: Report, fit: TransitionFit) -> None:
     except UndeterminedError as reason:
         return report.undetermined(f"No continuous model was recovered ({reason}).", "recovered")
     keys, section = ("lambda", "sigma", "equilibrium"), report.section("density")
+    report.describe("A continuous model of density was fitted to the transition matrix.")
     report.value(
         "recovered",
         dict(zip(keys, values, strict=True)) | {"residual_sd": recovery.residual_sd},

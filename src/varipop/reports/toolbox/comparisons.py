@@ -75,7 +75,7 @@ def _add_rates(report: Report, toolbox: Toolbox, key: str, parts: comparison.Con
         section = report.section(f"ltre_{key}", f"The difference in {name}", gist)
     if key == "extinction_probability":
         section.say(
-            f"It is the chance that nobody is left after {count(toolbox.steps, 'step')}, with "
+            f"It is the chance that nobody is left after {count(toolbox.steps, report.unit)}, with "
             "every year the same and no ceiling, so it can differ from the risk in the answer. "
             "Both populations start as this one does, in whole individuals."
         )

@@ -18,7 +18,7 @@ _SOURCES = {
     "birth_stage": "The stage at birth",
     "survival": "When it dies",
     "moves": "Which stages it enters",
-    "births": "Births in each step",
+    "births": "How many it bears",
 }
 
 
@@ -69,14 +69,19 @@ def add_life_table(report: Report, toolbox: Toolbox) -> None:
         "mislead if a stage's survival or fecundity changes with the time spent in it."
     )
     caption = "Survivorship. A straight line would be constant mortality."
-    section.figure(partial(draw, "toolbox.survivorship", table), caption, height=2.2)
+    section.figure(
+        partial(draw, "toolbox.survivorship", table, unit=report.unit), caption, height=2.2
+    )
     if maturity.probability:
         caption = "Offspring at each age, for each member of the cohort at the start."
-        section.figure(partial(draw, "toolbox.births", table), caption, height=2.2)
+        section.figure(
+            partial(draw, "toolbox.births", table, unit=report.unit), caption, height=2.2
+        )
     section.table(
         pd.DataFrame(table._asdict()).rename(columns=lambda name: name.replace("_", " ")),
-        "The share alive (lx), their offspring (mx) and chance of death (qx) in the next step, and "
-        "the censuses left to them with the present one (ex). Totals include ages past the last.",
+        "The share alive (lx), their offspring (mx) and chance of death (qx) in the next "
+        f"{report.unit}, and the censuses left to them with the present one (ex). Totals include "
+        "ages past the last.",
     )
 
 

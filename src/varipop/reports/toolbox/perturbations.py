@@ -33,10 +33,18 @@ def add_vital_rates(report: Report, toolbox: Toolbox) -> None:
         f"{number(rates[name].max(), 2)}%."
     )
     section = report.section("vital_rates", "Elasticities of the vital rates", gist)
+    of_births = "Survival's elasticity includes the births of those that survive to breed."
+    if cycle.ties.newborns is None:
+        of_births = (
+            "Survival is changed with fecundity held still. If births need the parent to survive "
+            "first, add fecundity's elasticity to survival's."
+        )
+    of_moves = "Stages last a fixed time, so better survival also lets more move up. That counts."
+    if cycle.ties.durations is None:
+        of_moves = "Survival leaves those chances as they are."
     section.say(
         "Growth is a survivor's chance of moving to a later stage, and shrinkage to an earlier "
-        "one, at the cost of staying. Survival is changed with fecundity held still. If births "
-        "need the parent to survive first, add fecundity's elasticity to survival's."
+        f"one, at the cost of staying. {of_moves} {of_births}"
     )
     shown = {name.capitalize(): values for name, values in rates.items() if values.any()}
     add_by_stage(section, cycle.stages, shown, "Elasticity of λ", "The elasticity to each rate.")
@@ -102,7 +110,7 @@ def add_transients(report: Report, toolbox: Toolbox) -> None:
     section = report.section("transients", "Before the structure settles", gist)
     text = "Give `start` a number for each stage to see your own population here."
     if own:
-        settled = f"is within 1% of λ from step {own.convergence_time:,.0f}"
+        settled = f"is within 1% of λ from {report.unit} {own.convergence_time:,.0f}"
         if math.isinf(own.convergence_time):
             settled = "never settles at λ"
         text = (
@@ -121,10 +129,10 @@ def add_transients(report: Report, toolbox: Toolbox) -> None:
         for name, where in (starts | ({} if start is None else {"Your start": start})).items()
     }
     caption = "Numbers over those of a settled population that started as large."
-    section.figure(partial(draw, "toolbox.transients", paths), caption)
+    section.figure(partial(draw, "toolbox.transients", paths, unit=report.unit), caption)
     columns = {
         "Relative size": [
-            "After one step",
+            f"After one {report.unit}",
             "At its most extreme",
             "In the long run",
             "Kreiss bound",

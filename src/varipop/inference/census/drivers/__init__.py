@@ -276,4 +276,8 @@ class Drivers(Summarised):
         return self._present_layer.changed(years, years)
 
     def _alone(self, layer: ClimateLayer) -> Layers:
-        return Layers(self._basis.mesh(SIZE_CLASSES), climate=layer)
+        return Layers(self._basis.mesh(SIZE_CLASSES), climate=layer, drivers=self._sd_by_name)
+
+    @property
+    def _sd_by_name(self) -> dict[str, float]:
+        return dict(zip(self.values.columns, self._sd.tolist(), strict=True))

@@ -24,6 +24,10 @@ class ClimateLayer:
     def __call__(self, population: Population) -> Population:
         return replace(population.with_parameters(self.estimate, self.draws), years=self.climate)
 
+    def slopes_alone(self, population: Population) -> Population:
+        """Give the draws their slopes, for a plan to use, and leave the years as they are."""
+        return population.with_parameters(self.estimate, self.draws)
+
     def changed(self, for_survival: FloatArray, for_fecundity: FloatArray) -> "ClimateLayer":
         """Return the layer with other years of drivers."""
         climate = replace(self.climate, for_survival=for_survival, for_fecundity=for_fecundity)

@@ -1,6 +1,6 @@
 """Read a matrix, with labels on its rows, its columns, both or neither."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from varipop._core.arrays import FloatArray
 from varipop._core.errors import InputError
 from varipop._core.labels import label_key, spelling
 from varipop._core.words import count, quoted
+from varipop.models.ties import Ties
 from varipop.readers import limits
 from varipop.readers.cells import values
 from varipop.readers.execute.matrix.blocks import Lines, has_numbers
@@ -31,6 +32,7 @@ class Matrix:
     title: str = ""  # of its sheet, block or file
     corner: str = ""  # the cell above the row labels
     births: FloatArray | None = None  # the part of `values` that is, if the file says
+    ties: Ties = field(default_factory=Ties)  # if it was built from a table of rates
 
     @property
     def labels(self) -> list[str] | None:

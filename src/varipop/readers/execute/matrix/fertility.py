@@ -92,7 +92,9 @@ def _life_cycle(
         )
         raise InputError(f"{year.name}, column {j + 1}", cause, "Give `offspring='poisson'`")
     survivors = _at_most_one(year, survivors, log)
-    return LifeCycle(survivors, newborns, offspring=reading.offspring, stages=year.stages)
+    cycle = LifeCycle(survivors, newborns, offspring=reading.offspring, stages=year.stages)
+    cycle.ties = year.ties
+    return cycle
 
 
 def _at_most_one(year: Matrix, survivors: FloatArray, log: ReadLog) -> FloatArray:

@@ -9,6 +9,7 @@ from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.errors import InputError
 from varipop._core.labels import label_key
 from varipop._core.words import count, listed, quoted
+from varipop.models.ties import Ties
 from varipop.readers.cells import values
 from varipop.readers.execute.matrix.cells import Matrix
 from varipop.readers.log import ReadLog
@@ -49,6 +50,7 @@ def aligned(matrices: list[Matrix], log: ReadLog) -> list[Matrix]:
     for matrix in matrices:
         order = order_of(first, matrix)
         if (np.diff(order) < 0).any():
+            matrix = replace(matrix, ties=Ties())  # they take the stages in the file's order
             log.notice(Code.STAGES_REORDERED, matrix=matrix.name, first=first.name)
         cells = np.ix_(order, order)
         ordered.append(

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from varipop._core.arrays import FloatArray, Mask, ratio
 from varipop._core.options.matrix import MatrixReading
 from varipop._core.words import listed, quoted
+from varipop.models.ties import Ties, moves_up, share_moving
 from varipop.readers import limits
 from varipop.readers.cells import names, values
 from varipop.readers.cells.table import Fault, Table
@@ -32,6 +33,11 @@ class _Rates:
         if self.reading.stage:
             return list(self.table[self.reading.stage].cells.to_pylist())
         return [str(i + 1) for i in range(len(self.table))]
+
+    @property
+    def can_leave(self) -> Mask:
+        """All stages but the last."""
+        return np.arange(len(self.table)) < len(self.table) - 1
 
     def of(
         self, role: str, needed: Mask | bool = True, usual_zero: Mask | bool = False
@@ -105,8 +111,9 @@ def from_life_table(table: Table, reading: MatrixReading) -> list[Matrix]:
         cause = "it has births at age 0, so its fecundity cannot be that on reaching each age"
         raise table.error(cause, "Give `layout='vital-rates'`, with `survival` and `census`")
     log.notice(Code.COUNTED_AFTER_BIRTHS)
-    survivors = _moves(survival, np.ones(ages.size))
-    return [_matrix(table, [f"{age:g}" for age in ages], survivors, births @ survivors)]
+    survivors = survival * moves_up(np.ones(ages.size))
+    stages = [f"{age:g}" for age in ages]
+    return [_matrix(table, stages, survivors, births @ survivors, Ties(newborns=births))]
 
 
 def from_vital_rates(table: Table, reading: MatrixReading) -> list[Matrix]:
@@ -119,17 +126,19 @@ def from_vital_rates(table: Table, reading: MatrixReading) -> list[Matrix]:
         raise table.error("a stage has more than one row", cure, None, reading.stage or "")
     births = rates.fecundity()
     if are_entries(reading):
-        is_last = np.arange(len(table)) == len(table) - 1
-        staying, moving = rates.of("stasis"), rates.of("growth", usual_zero=is_last)
-        survivors = _moves(staying + moving, ratio(moving, staying + moving))
-        return [_matrix(table, rates.stages, survivors, births)]
+        staying, moving = rates.of("stasis"), rates.of("growth", usual_zero=~rates.can_leave)
+        survivors = (staying + moving) * moves_up(ratio(moving, staying + moving))
+        return [_matrix(table, rates.stages, survivors, births, Ties())]
     survival = rates.survival()
     if reading.census is None:
         cause = "it is a table of survival and fecundity, and what fecundity counts changes λ"
         raise table.error(cause, "Give `census`")
-    survivors = _moves(survival, _share_moving(rates, survival))
-    newborns = births if reading.census == "pre-breeding" else births @ survivors
-    return [_matrix(table, rates.stages, survivors, newborns)]
+    durations = _durations(rates)
+    growth = _growth(rates) if durations is None else share_moving(survival, durations)
+    survivors = survival * moves_up(growth)
+    if reading.census == "pre-breeding":
+        return [_matrix(table, rates.stages, survivors, births, Ties(durations))]
+    return [_matrix(table, rates.stages, survivors, births @ survivors, Ties(durations, births))]
 
 
 def are_entries(reading: MatrixReading) -> bool:
@@ -178,33 +187,34 @@ def _survivorship(rates: _Rates) -> FloatArray:
     return alive
 
 
-def _share_moving(rates: _Rates, survival: FloatArray) -> FloatArray:
-    """Return the share of each stage's survivors that move up one."""
+def _durations(rates: _Rates) -> FloatArray | None:
+    """Return the steps that each stage lasts, if those decide who moves up."""
     reading, log = rates.reading, rates.table.log
-    can_leave = np.arange(survival.size) < survival.size - 1
+    if reading.growth or not reading.duration:
+        return None
+    log.notice(Code.FIXED_DURATIONS)
+    if unit := names.unit_of_time(reading.duration):
+        log.step = Step(1.0, unit)
+    return np.maximum(rates.of("duration", rates.can_leave), 1)
+
+
+def _growth(rates: _Rates) -> FloatArray:
+    """Return the share of each stage's survivors that move up one."""
+    reading, log, can_leave = rates.reading, rates.table.log, rates.can_leave
     if reading.growth:
         log.notice(Code.GROWTH_OF_SURVIVORS)
         growth = rates.of("growth", can_leave)
         if reading.stasis:  # then the two add up to survival, or to 1
             return ratio(growth, growth + rates.of("stasis", can_leave))
         return growth
-    if reading.duration:
-        log.notice(Code.FIXED_DURATIONS)
-        steps = np.maximum(rates.of("duration", can_leave), 1)
-        leaving = ratio(survival ** (steps - 1) * (1 - survival), 1 - survival**steps)
-        return np.where(survival < 1, leaving, 1 / steps)
     log.notice(Code.ALL_MOVE_UP)
-    return np.ones(survival.size)
+    return np.ones(can_leave.size)
 
 
-def _moves(survival: FloatArray, growth: FloatArray) -> FloatArray:
-    """Return U, where this share of survivors moves up one stage. Nobody leaves the last."""
-    moving = survival * np.append(growth[:-1], 0)
-    return np.asarray(np.diag(survival - moving) + np.diag(moving[:-1], -1))
-
-
-def _matrix(table: Table, stages: list[str], survivors: FloatArray, newborns: FloatArray) -> Matrix:
+def _matrix(
+    table: Table, stages: list[str], survivors: FloatArray, newborns: FloatArray, ties: Ties
+) -> Matrix:
     births = np.zeros_like(survivors)
     births[0] = newborns
     rows = list(range(1, len(stages) + 1))
-    return Matrix(table.name, survivors + births, stages, stages, rows, births=births)
+    return Matrix(table.name, survivors + births, stages, stages, rows, births=births, ties=ties)
