@@ -1,4 +1,4 @@
-"""What a plan does to a step's rates. Each is an `Effect`, and comes after the population's own.
+"""What a plan does to a step's rates. Each is an `Effect`.
 
 `weights` are by stage, as in `on_numbers`.
 """

@@ -169,8 +169,8 @@ class Population:
     def with_parameters(self, estimate: Draws, draws: Draws) -> "Population":
         return replace(self, estimate=self.estimate | estimate, draws=self.draws | draws)
 
-    def with_effect(self, *effects: Effect) -> "Population":
-        return replace(self, effects=(*self.effects, *effects))
+    def with_effect(self, effect: Effect) -> "Population":
+        return replace(self, effects=(*self.effects, effect))
 
     def prepare(self, block: Block) -> Callable[[Step], StepRates]:
         """Return the function that gives each step's rates in a block of runs."""

@@ -225,7 +225,11 @@ def _add_risk(report: Report, fit: CountFit, risk: CountRisk, options: Study) ->
         "extinction_probability", risk.probability, risk.interval, label=label, write=written
     )
     why = "A count of 0 has no logarithm, so the textbook diffusion gives no risk to compare."
-    report.value("extinction_probability_at_estimate", risk.probability_at_estimate, why=why)
+    report.value(
+        "extinction_probability_at_estimate",
+        risk.probability_at_estimate,
+        why=why if risk.start else None,
+    )
     report.value(
         "monte_carlo_se", {"extinction_probability": forecast.risk_by_time()["se"].iloc[-1]}
     )

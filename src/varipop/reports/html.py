@@ -124,6 +124,7 @@ def _images(block: Drawing, formats: Sequence[str]) -> dict[str, str]:
     settings: dict[Any, Any] = RC | {
         "text.parse_math": False,  # a label may hold $
         "svg.fonttype": "none",  # the browser has letters that matplotlib lacks
+        "pdf.fonttype": 3,  # embedding TrueType takes longer than all the drawing
         "svg.hashsalt": "varipop",
     }
     with mpl.rc_context(settings), warnings.catch_warnings():

@@ -85,6 +85,6 @@ def on_the_outlook(answer: Outlook, without: Mapping[Feature, Outlook]) -> dict[
     for feature, other in without.items():
         if abs(other.risk - answer.risk) >= _LEAST_RISK:
             clauses[feature] = f"without which the risk would be {chance(other.risk, runs=3_000)}"
-        else:
+        elif other.median or answer.median:
             clauses[feature] = f"without which the last median would be {size(other.median)}"
     return clauses

@@ -37,9 +37,10 @@ class CensusEstimates:
     def __call__(self, draws: Draws) -> dict[Uncertain, FloatArray]:
         size = max(_BATCH_ENTRIES // self.rates.cycle.matrix.size, 1)
         batches = (draws.take(slice(first, first + size)) for first in range(0, draws.count, size))
+        by_stage = not isinstance(self.rates, SizeRates) and len(self.rates.cycle.stages) > 1
         values = {}
         for name, by_class in joined(list(map(self._worth_by_class, batches))).items():
-            if name == "recruit_stage" or isinstance(self.rates, SizeRates):
+            if name == "recruit_stage" or not by_stage:
                 values[Uncertain(name)] = by_class.sum(axis=1)
                 continue
             for stage, of_stage in zip(self.rates.cycle.stages, by_class.T, strict=True):

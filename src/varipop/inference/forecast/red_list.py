@@ -40,6 +40,7 @@ _E_WINDOWS = ((10, 3), (20, 5), (100, 0))
 _FURTHEST = 100  # years ahead
 _ROUNDING = 1e-9
 _BIRTHS_TO_IMMATURE = 0.05  # the share that sizes below the default for maturity may have
+_NONE_MATURE = "no individual is mature at the start"
 _NO_SIZE = "the number of individuals is not known. Give it as `start`"
 
 
@@ -169,6 +170,8 @@ class _Assessor:
     def e(self) -> Criterion:
         self._require_size()
         simulation = self.forecast.simulation
+        if not (simulation.start.any() or self.forecast.founded):
+            raise UndeterminedError(_NONE_MATURE)
         is_counts = self.forecast.subject.classes is None
         if not (simulation.noise or is_counts):
             raise UndeterminedError("dying out needs the chance in individual lives")
@@ -234,7 +237,7 @@ class _Assessor:
         """Return the share of the mature that each run has lost, [window, run]."""
         paths = self._mature_paths
         if not paths[0].all():
-            raise UndeterminedError("no individual is mature at the start")
+            raise UndeterminedError(_NONE_MATURE)
         return np.asarray(1 - paths[list(map(self._steps, years))] / paths[0])
 
     @cached_property

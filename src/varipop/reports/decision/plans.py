@@ -9,7 +9,7 @@ import pandas as pd
 from varipop._core.words import from_to, listed, number, quoted
 from varipop.inference.fit import attempt
 from varipop.inference.forecast.plans import Difference, Outcome, Plans
-from varipop.inference.forecast.plans.solving import MOST_TRIED
+from varipop.inference.forecast.plans.solving import MOST_TRIED, SHARES
 from varipop.models import actions
 from varipop.models.actions import Climate, Harvest, Release, Scale
 from varipop.reports.decision.actions import amount, described
@@ -81,11 +81,10 @@ def _choice(plans: Plans) -> str:
             return "No plan lowers the risk."
         return f"No plan lowers the risk. With {quoted(worst.name)} it rises to {_risk(worst)}."
     nothing = plans.nothing
-    text = f"With {quoted(best.name)}, the risk is {_risk(best)} in place of {_risk(nothing)}."
+    without = f" in place of {_risk(nothing)}" if nothing.forecast.start.any() else ""
+    text = f"With {quoted(best.name)}, the risk{_of_what(nothing)} is {_risk(best)}{without}."
     if _risk(best) == _risk(nothing):
-        text = (
-            f"The risk is {_risk(best)} with any plan. {quoted(best.name)} keeps numbers highest."
-        )
+        text = f"{quoted(best.name)} does best, though the risk is still {_risk(best)}."
     elif len(plans) > 1:
         text = f"{text[:-1]}, and no plan does better."
     if best.forecast.draws == 1:
@@ -93,6 +92,12 @@ def _choice(plans: Plans) -> str:
     better = chance(best.against(second).chance_better, _SURE)
     rival = _subject(plans, second) + ("" if second is nothing else ", the next best,")
     return f"{text} The chance that it beats {rival} is {better}."
+
+
+def _of_what(nothing: Outcome) -> str:
+    """The verdict has said what the risk is of, unless nobody is there at the start."""
+    forecast = nothing.forecast
+    return "" if forecast.start.any() else f" of {fate(forecast)} within {forecast.horizon}"
 
 
 def _solved(outcome: Outcome, unit: str) -> str:
@@ -107,6 +112,9 @@ def _solved(outcome: Outcome, unit: str) -> str:
         return f"In {name}, no release {goal}: with {MOST_TRIED:,} a {unit}, it is {least}."
     if math.isinf(solution.amount):
         return f"In {name}, a harvest of any number {goal}."
+    if solution.amount == 0 and isinstance(action, Harvest):
+        smallest = amount(action, 1 if action.share is None else 1 / SHARES, unit)
+        return f"In {name}, no harvest {goal}, not even one of {smallest}."
     extreme = "largest harvest" if isinstance(action, Harvest) else "smallest release"
     return f"In {name}, the {extreme} that {goal} is {amount(action, solution.amount, unit)}."
 
@@ -164,6 +172,13 @@ def _add_section(report: Report, plans: Plans) -> None:
     for name, outcome in plans.items():
         section.say(f"In {quoted(name)}, {described(outcome.actions, report.step)}.")
     section.figure(plans.plot, "The median number under each plan.", height=3.4)
+    if plans.best is not plans.nothing:
+        caption = (
+            f"The median and bands of the simulated populations under {quoted(plans.best.name)}."
+        )
+        section.figure(
+            plans.best.forecast.plot, caption, height=3.0, leads=not forecast.start.any()
+        )
     numbers = {
         "Plan": names,
         "λ": [number(outcome.growth_rate, 4) for outcome in ranked],

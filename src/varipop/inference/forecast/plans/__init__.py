@@ -213,7 +213,7 @@ class Plans(Summarised, Mapping[str, Outcome]):
 
         def standing(outcome: Outcome) -> tuple[float, float, float]:
             applied = forecast._setting.applied(outcome.actions)
-            planned = undivided.with_effect(*applied.effects)
+            planned = applied.to_rates(undivided)
             simulation, share = all_alike(applied.to(forecast.simulation), planned, structure)
             return _simulated_standing(
                 simulation, forecast.threshold / share, outcome.forecast.founded

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -39,10 +40,14 @@ _EARLIEST_DATE = 1_000  # smaller years are counted from the start
 class Applied:
     """A plan, as the simulator takes it."""
 
+    weather: tuple[Effect, ...] = ()  # which is part of a step's conditions
     effects: tuple[Effect, ...] = ()
     on_numbers: tuple[OnNumbers, ...] = ()
     #: The steps in which its own ceiling stands in for the forecast's.
     new_ceilings: tuple[range, ...] = ()
+
+    def to_rates(self, population: Population) -> Population:
+        return replace(population, effects=(*self.weather, *population.effects, *self.effects))
 
     def to(self, simulation: Simulation) -> Simulation:
         ceilings = [
@@ -51,7 +56,7 @@ class Applied:
         ]
         return replace(
             simulation,
-            population=simulation.population.with_effect(*self.effects),
+            population=self.to_rates(simulation.population),
             on_numbers=(*self.on_numbers, *ceilings),
         )
 
@@ -78,7 +83,7 @@ class Setting:
             with blaming(action.where):
                 changes.append(self._change(action, _FIRST_STREAM.get(type(action), 0) + earlier))
 
-        def of_kind(*kinds: type) -> list:  # type: ignore[type-arg]
+        def of_kind(*kinds: type) -> list[Any]:
             return [change for change in changes if isinstance(change, kinds)]
 
         rescaling = []
@@ -90,7 +95,8 @@ class Setting:
             rescaling = [Rescaling(tuple(factors), self.subject.ties, sizes)]
         of_everyone = [a for a in plan if isinstance(a, Ceiling) and not (a.stages or a.sizes)]
         return Applied(
-            effects=(*of_kind(Weather), *rescaling, *of_kind(Disaster)),
+            weather=tuple(of_kind(Weather)),
+            effects=(*rescaling, *of_kind(Disaster)),
             on_numbers=(*of_kind(TakingNumber, TakingShare), *of_kind(Adding), *of_kind(Capping)),
             new_ceilings=tuple(map(self.steps, of_everyone)),
         )
@@ -102,7 +108,8 @@ class Setting:
         effect.
         """
         applied = self.applied(plan)
-        effects = [e.on_average() if isinstance(e, Disaster) else e for e in applied.effects]
+        effects = [*applied.weather]
+        effects += [e.on_average() if isinstance(e, Disaster) else e for e in applied.effects]
         shares = [change for change in applied.on_numbers if isinstance(change, TakingShare)]
         if not (effects or shares):
             return self.subject.growth_rate
@@ -152,8 +159,7 @@ class Setting:
             cause = "the counts are an index, so they do not say how many individuals there are"
             raise OptionError(type(action).__name__.lower(), cause, "Give that number as `start`")
         if isinstance(action, Ceiling):
-            most_counted = self.simulation.counted if action.stages is action.sizes else weights
-            return Capping(most=action.most, weights=most_counted, steps=steps)
+            return Capping(most=action.most, weights=weights, steps=steps)
         number = 0 if is_sought(action) else action.number
         if isinstance(action, Harvest):
             return TakingNumber(number=number, weights=weights, steps=steps, stream=stream)

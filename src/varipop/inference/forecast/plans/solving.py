@@ -10,7 +10,7 @@ from varipop.models.actions import Harvest, Release
 __all__ = ["Solution"]
 
 MOST_TRIED = 10**9  # individuals a step
-_SHARES = 1_000  # that are tried, from 0 to 1
+SHARES = 1_000  # that are tried, from 0 to 1
 _CLOSE_ENOUGH = 0.01  # of the amount
 
 
@@ -42,7 +42,7 @@ def solve(plan: Plan, risk_of: Callable[[Plan], float]) -> Solution | None:
     assert isinstance(action, Harvest | Release)
     assert action.risk is not None
     is_share = isinstance(action, Harvest) and action.share is not None
-    most, per_unit = (_SHARES, _SHARES) if is_share else (MOST_TRIED, 1)
+    most, per_unit = (SHARES, SHARES) if is_share else (MOST_TRIED, 1)
 
     def risk(units: int) -> float:
         return risk_of(with_amount(plan, units / per_unit))
