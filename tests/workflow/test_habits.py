@@ -40,10 +40,10 @@ def test_a_run_in_another_directory_reads_and_writes_there(built, tmp_path, monk
         folder.mkdir()
         shutil.copy(built / "data/examples" / example, folder / f"{example[:6]}.csv")
     (work / "births.csv").write_text("0,0,0,0,127,4,80\n" + "0,0,0,0,0,0,0\n" * 6)
-    studies = {
-        f"example_{kind}": False for kind in ("census", "waders", "counts", "survey", "matrix")
-    }
+    examples = ("census", "waders", "counts", "survey", "matrix", "turtles")
+    studies = {f"example_{name}": False for name in examples}
     studies["turtles"] = {"kind": "matrix", "file": "matrix.csv", "fertility": "births.csv"}
+    studies["turtles"]["plans"] = {"more eggs": [{"scale": "fecundity", "by": 2}]}
     studies["fish"] = {"kind": "cohort", "file": "cohort.csv"}
     (kept / "mine.yaml").write_text(yaml.safe_dump({"papers": ["peacor2007"], "studies": studies}))
     arguments = (f"--directory={work}", f"--configfile={kept / 'mine.yaml'}")
@@ -55,6 +55,7 @@ def test_a_run_in_another_directory_reads_and_writes_there(built, tmp_path, monk
     assert numbers(ours / "peacor2007") == numbers(usual / "peacor2007") != {}
     made = {path.parent.name for path in ours.glob("studies/*/report.html")}
     assert made == {"turtles", "fish", "example_cohort"}
+    assert '"best_plan": "more eggs"' in (ours / "studies/turtles/summary.json").read_text()
     assert (ours / "site/peacor2007.html").exists() and (ours / "supplement.pdf").exists()
     assert contents(built / "results") == before
     assert pending(built, *arguments) == (set(), set())

@@ -12,7 +12,7 @@ from workbench import add_cell, edit, numbers, pending, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
 PAPERS = set(catalogue.keys())
-EXAMPLES = {f"study_example_{name}" for name in (*KINDS, "waders")}
+EXAMPLES = {f"study_example_{name}" for name in (*KINDS, "waders", "turtles")}
 PUBLISHING = {"write_site", "write_supplement"}
 
 
@@ -34,6 +34,11 @@ def test_a_paper_that_only_shares_a_kernels_helpers_is_not_rerun_with_it(copy):
 def test_editing_a_studys_data_reruns_that_study_alone(copy):
     edit(copy / "data/examples/matrix_loggerhead.csv", "127", "128")
     assert pending(copy) == (set(), {"study_example_matrix"})
+
+
+def test_editing_a_file_of_plans_reruns_its_study_alone(copy):
+    edit(copy / "data/examples/plans_loggerhead.yaml", "by: 0.75", "by: 0.7")
+    assert pending(copy) == (set(), {"study_example_turtles"})
 
 
 def test_editing_a_studys_code_reruns_no_paper(copy):

@@ -11,6 +11,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
 from varipop._core.errors import OptionError
+from varipop._core.labels import label_key
 from varipop._core.options import as_names, as_number, as_whole
 from varipop._core.words import listed, quoted
 
@@ -96,10 +97,10 @@ class Scale(Targeted):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if str(self.rate).strip().lower() not in RATES:
+        if label_key(str(self.rate)) not in RATES:
             cause = f"{quoted(self.rate)} is not a rate"
             raise OptionError("scale", cause, f"Give {listed(RATES, last='or')}")
-        self.rate = self.rate.strip().lower()
+        self.rate = label_key(self.rate)
         self.by = as_number("by", self.by, 0, _MOST_TIMES)
 
 
