@@ -229,7 +229,8 @@ def test_the_stage_that_was_least_followed_is_named(scarce):
         columns = {"stage": stage, "next_stage": np.where(alive, "adult", None)}
         offspring = rng.permutation(np.arange(size) < births * size).astype(int)
         tables.append(pd.DataFrame(columns | {"survived": 1 * alive, "offspring": offspring}))
-    fit = vp.fit_census(pd.concat(tables), stages="young,adult", recruit_stages="young")
+    with pytest.warns(vp.DataWarning, match="where offspring enter"):
+        fit = vp.fit_census(pd.concat(tables), stages="young,adult")
     table = fit.forecast(start=200, years=20, threshold=100).what_to_measure()
     assert table.index[0] == ("survival", scarce) and table["share_of_doubt"].iloc[0] > 0.5
     with pytest.raises(vp.UndeterminedError):
@@ -329,8 +330,9 @@ def test_labels_stay_as_they_were_typed(saved):
         (PLANS, "version: 1\nplans:\n", "line 2: it has no plans"),
         (PLANS, "", "it is not a file of plans"),
         (PLANS, "[" * 5_000, "it is not YAML"),
+        ("as now: []", f"many: [{'{harvest: 1},' * 51}]", "line 11: there are 51 actions"),
     ],
-    ids=range(29),
+    ids=range(30),
 )
 def test_a_bad_plan_is_refused_with_its_line(saved, old, new, message):
     plans = saved(PLANS.replace(old, new))
@@ -365,6 +367,14 @@ def test_plans_are_withheld_with_the_risk():
 # The report.
 
 
+def test_a_plans_climate_is_called_an_extrapolation_if_it_is_one():
+    options = {"drivers": f"{EXAMPLES}weather_simulated.csv", "replicates": 200, "runs": 200}
+    plans = {"hot": vp.Climate("warmth", shift=6), "calm": vp.Climate("warmth", sd_factor=0.5)}
+    result = census.study(f"{EXAMPLES}waders_simulated.csv", plans=plans, years=5, **options)
+    text = notice_text(result, "extrapolation")
+    assert "“hot”" in text and "“calm”" not in text
+
+
 def test_a_cap_is_said_and_a_name_stays_text(saved):
     name = "<b>=$x$ `seed`"
     plans = saved(f"version: 1\nplans:\n  '{name}': {{scale: survival, by: 2.2}}")
@@ -374,6 +384,7 @@ def test_a_cap_is_said_and_a_name_stays_text(saved):
     summary = json.loads((plans.parent / "summary.json").read_text())
     assert f"In “{name}”, survival in “2” would at times pass 1" in notice_text(summary, "capped")
     assert summary["plans"][name]["lambda"] == approx(max(np.linalg.eigvals([[0, 1.2], [0.88, 1]])))
+    assert f"{name}  " in done.stdout and "Do nothing" in done.stdout
     assert done.exit_code == 0 and "<b>=" not in (plans.parent / "report.html").read_text()
     assert str(plans.parent) not in json.dumps(summary)
 

@@ -19,6 +19,7 @@ __all__ = ["Catastrophe", "Ceiling", "Climate", "Harvest", "Release", "Scale"]
 
 RATES = ("survival", "mortality", "fecundity", "growth")
 SOLVE = "solve"  # in place of an amount that is to be found
+MOST_PLANS = MOST_ACTIONS = 50
 MOST_INDIVIDUALS = 10**15
 _MOST_TIMES = 1_000  # that a rate may be multiplied
 _NO_LIMIT = ("", "~", "null", "none", "inf", ".inf")

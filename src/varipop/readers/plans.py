@@ -1,6 +1,7 @@
 """Read a file of plans. Every value is taken as text, so that a stage called "no" stays so."""
 
 import os
+from dataclasses import dataclass
 from typing import Any
 
 import yaml
@@ -10,8 +11,8 @@ from varipop._core.errors import InputError, OptionError
 from varipop._core.files import shareable
 from varipop._core.words import printable, quoted
 from varipop.models import actions
-from varipop.models.actions import Action
-from varipop.readers import files
+from varipop.models.actions import MOST_ACTIONS, MOST_PLANS, Action
+from varipop.readers import files, limits
 from varipop.readers.files import encodings
 
 VERSION = 1
@@ -35,9 +36,11 @@ def read(path: str | os.PathLike[str]) -> dict[str, list[Action]]:
         raise InputError(where, "it is not YAML", cure) from None
 
 
+@dataclass(frozen=True)
 class _File:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    """Turns YAML's nodes, which know their lines, into plans."""
+
+    name: str
 
     def plans(self, root: Node | None) -> dict[str, list[Action]]:
         if not isinstance(root, MappingNode):
@@ -56,12 +59,15 @@ class _File:
         plans = parts.get("plans")
         if not (isinstance(plans, MappingNode) and plans.value):
             raise InputError(self._line(plans or root), "it has no plans", _FORM)
+        self._require_few(plans, plans.value, MOST_PLANS, "plans")
         return {name: self._actions(plan) for name, plan in self._entries(plans).items()}
 
     def _actions(self, plan: Node) -> list[Action]:
         if isinstance(plan, ScalarNode) and plan.value.lower() in ("", "~", "null"):
             return []
-        return list(map(self._action, plan.value if isinstance(plan, SequenceNode) else [plan]))
+        items = plan.value if isinstance(plan, SequenceNode) else [plan]
+        self._require_few(plan, items, MOST_ACTIONS, "actions")
+        return list(map(self._action, items))
 
     def _action(self, node: Node) -> Action:
         if not isinstance(node, MappingNode):
@@ -87,9 +93,15 @@ class _File:
 
     def _value(self, node: Node) -> Any:
         items = node.value if isinstance(node, SequenceNode) else [node]
+        self._require_few(node, items, limits.MAX_STAGES, "values")
         if not all(isinstance(item, ScalarNode) for item in items):
             raise InputError(self._line(node), "this is not a value or a list of them", _ACTION)
         return [item.value for item in items] if isinstance(node, SequenceNode) else node.value
+
+    def _require_few(self, node: Node, items: list[Any], most: int, what: str) -> None:
+        if len(items) > most:
+            cause = f"there are {len(items):,} {what} here"
+            raise InputError(self._line(node), cause, f"Give at most {most}")
 
     def _line(self, node: Node) -> str:
         return f"{self.name}, line {node.start_mark.line + 1}"

@@ -1,12 +1,13 @@
 """The short form of a report, for a terminal."""
 
+import pandas as pd
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from varipop._core.words import SPELL_OUT, count, printable
 from varipop.reports import reading
-from varipop.reports.report import Report
+from varipop.reports.report import Report, Tabulated
 
 _MOST_PROBLEMS, _MOST_NOTES = 3, 5
 _LABELS = 8  # characters
@@ -43,6 +44,12 @@ def show(report: Report) -> None:
 
     for i, paragraph in enumerate(report.answer):
         console.print(plain(paragraph, "" if i else "bold"), end="\n\n")
+        if i + 1 == report.leading_paragraphs:
+            for frame in _leading_tables(report):
+                table = Table(*map(plain, frame.columns), box=None, pad_edge=False)
+                for row in frame.fillna("–").itertuples(index=False):
+                    table.add_row(*map(plain, row))
+                console.print(table, "")
     numbers = Table.grid(padding=(0, 2))
     for line in report.headlines:
         interval = f"95% interval {line.interval}" if line.interval else ""
@@ -62,3 +69,8 @@ def show(report: Report) -> None:
     console.print(
         plain(f"  {report.command}"), soft_wrap=True
     )  # one line, so that it can be pasted
+
+
+def _leading_tables(report: Report) -> list[pd.DataFrame]:
+    blocks = (block for section in report.sections.values() for block in section.blocks)
+    return [block.frame for block in blocks if isinstance(block, Tabulated) and block.leads]

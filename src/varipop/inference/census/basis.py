@@ -147,6 +147,8 @@ class Basis:
         records, detection = self.estimation.records, self.estimation.detection
         if records.founder.any() or (records.sites and not records.watched.all()):
             raise UndeterminedError("the censuses did not all cover the same sites")
+        if not (self.census.contributions and self.census.contributions.numbers_are_density):
+            raise UndeterminedError("the census follows a sample, and not the population's numbers")
         history = self._history(weights, None)
         steps = (history.times - history.times[0]).astype(np.int64) + records.step.min()
         sizes = np.maximum(history.sizes, _FEWEST)

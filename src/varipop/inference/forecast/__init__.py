@@ -114,7 +114,8 @@ class Forecast(Summarised):
         self._counting = counting
         self._stated_plans = stating.checked(plans)
         actions = [action for plan in self._stated_plans.values() for action in plan]
-        if actions and not (self.start.any() or any(isinstance(a, Release) for a in actions)):
+        has_somebody = self.start.any() or any(isinstance(action, Release) for action in actions)
+        if self._stated_plans and not has_somebody:
             raise OptionError("start", "there is nobody, and no plan releases any", "Add a release")
         _ = self.plans  # which refuses a bad one at once
 

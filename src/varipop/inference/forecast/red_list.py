@@ -163,8 +163,8 @@ class _Assessor:
 
     def c1(self) -> Criterion:
         years = [self._window(*window) for window in _C1_WINDOWS]
-        is_few = self._both_sexes * self._mature_paths[0] < _FEWER_THAN[:, None]
         self._require_size()
+        is_few = self._both_sexes * self._mature_paths[0] < _FEWER_THAN[:, None]
         return _by_sample(self._lost(years), _DECLINES, years, is_few)
 
     def e(self) -> Criterion:

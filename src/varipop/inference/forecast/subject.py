@@ -1,5 +1,6 @@
 """What a plan, or an assessment, must know of the model behind a forecast."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from varipop._core.labels import chosen
 from varipop._core.words import listed, number, quoted
 from varipop.inference.fit import attempt
 from varipop.models.draws import Draws
-from varipop.models.life_cycle import LifeCycle
+from varipop.models.life_cycle import LifeCycle, LifeCycleWarning
 from varipop.models.population import Population
 from varipop.models.ties import Ties
 
@@ -75,7 +76,8 @@ class Classes:
 
     @property
     def _stable_structure(self) -> FloatArray:
-        structure = attempt(lambda: self.cycle.stable_structure)
+        with warnings.catch_warnings(action="ignore", category=LifeCycleWarning):  # of a period
+            structure = attempt(lambda: self.cycle.stable_structure)
         return np.full(self.groups.size, 1 / self.groups.size) if structure is None else structure
 
     @property

@@ -87,6 +87,8 @@ def write(
     _add_checks(report, fit, options)
     add_toolbox(report, toolbox, by_size=fit.ipm is not None)
     add_decision(report, decision, options)
+    if decision.plans and (fitted := attempt(lambda: fit.drivers)):
+        drivers.add_climates_of_plans(report, fitted, decision.plans)
     return report
 
 

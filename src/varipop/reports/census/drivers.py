@@ -10,7 +10,9 @@ from varipop._core.options.census import Study, changes
 from varipop._core.words import count, listed, number, percent, quoted, span
 from varipop.inference.census.drivers import Drivers
 from varipop.inference.census.drivers.layer import RATES
+from varipop.inference.forecast.plans import Plans
 from varipop.inference.population import ENOUGH_YEARS
+from varipop.models.actions import Climate
 from varipop.reports.census.captures import intervals
 from varipop.reports.report import Report
 
@@ -70,6 +72,25 @@ def add_drivers_section(
         )
     _warn(report, drivers, options)
     return [_finding(name, drivers, slopes, risk) for name in names]
+
+
+def add_climates_of_plans(report: Report, drivers: Drivers, plans: Plans) -> None:
+    for name, outcome in plans.items():
+        climates = [action for action in outcome.actions if isinstance(action, Climate)]
+        outside = drivers.outside(
+            {climate.driver: climate.shift for climate in climates},
+            {climate.driver: climate.sd_factor for climate in climates},
+        )
+        _warn_of_extrapolation(report, f"The climate of {quoted(name)}", outside)
+
+
+def _warn_of_extrapolation(report: Report, climate: str, share: float) -> None:
+    if share:
+        report.warn(
+            "extrapolation",
+            f"{climate} is an extrapolation: in {percent(share)} of its years a driver is outside "
+            "the range that the study saw. The interval takes the slopes to hold there too.",
+        )
 
 
 def scenario(options: Study) -> str:
@@ -154,15 +175,10 @@ def _warn(report: Report, drivers: Drivers, options: Study) -> None:
             f"clear by chance, and a real one may not. About {ENOUGH_YEARS} {report.unit}s for "
             "each driver are wanted.",
         )
-    if share := drivers.outside(
+    outside = drivers.outside(
         changes("shift", options.shift), changes("sd_factor", options.sd_factor)
-    ):
-        report.warn(
-            "extrapolation",
-            f"The changed climate is an extrapolation: in {percent(share)} of its years a driver "
-            "is outside the range that the study saw. The interval takes the slopes to hold "
-            "there too.",
-        )
+    )
+    _warn_of_extrapolation(report, "The changed climate", outside)
     report.assume(
         "The drivers cause the changes that go with them, in a straight line on the logit or log "
         "scale. They affect survival and fecundity alone, and not growth or moves between stages.",

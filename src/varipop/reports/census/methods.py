@@ -1,5 +1,6 @@
 """How a census was analysed, for its methods paragraph."""
 
+from varipop._core.features import Feature
 from varipop._core.options.census import Study
 from varipop._core.words import count, listed, quoted, span
 from varipop.inference.capture import CaptureFit
@@ -41,11 +42,14 @@ def add_fit(report: Report, fit: CensusFit, options: Study) -> None:
         weights = "Years had equal weight, unless they had very few records."
     detection = ""
     if fit.detection:
+        terms = fit.detection.kind.replace("stage", fit.records.kind)
+        chosen = "chosen by AIC" if options.detection == "auto" else "as stated"
         detection = (
             "Survival was estimated together with the chance of detection, from the recaptures "
-            f"(Lebreton et al. 1992); by AIC or as stated, detection was ~ {fit.detection.kind}."
+            f"(Lebreton et al. 1992), with detection ~ {terms}, {chosen}. Their errors came from "
+            "simulated repeats of the study."
         )
-    errors = f"Errors of the rates came from {fit.replicates:,} Bayesian bootstrap replicates"
+    errors = f"Errors of the {'other ' if detection else ''}rates came from {fit.replicates:,} Bayesian bootstrap replicates"
     errors += " of the individuals (Rubin 1981)"
     if attempt(lambda: fit.environmental_variance) is not None:
         errors += ", with the error of a mean over so few years, and of the variance among them"
@@ -54,6 +58,7 @@ def add_fit(report: Report, fit: CensusFit, options: Study) -> None:
         weights,
         detection,
         methods.of_model_choice(fit.support),
+        _of_density(fit),
         f"{errors}.",
         methods.VARIANCES,
         *(_LAYERS[name] for name in fit.layers),
@@ -82,6 +87,14 @@ def _of_model(fit: CensusFit) -> str:
         f"{quoted(records.state_name)} from {span(fit.ipm.bounds)}, was built from the regressions "
         f"{listed(regressions)}, with recruits {births}."
     )
+
+
+def _of_density(fit: CensusFit) -> str:
+    """It is dropped from the candidates unless the data favour it."""
+    mixed = fit.support.chances
+    if Feature.DENSITY in mixed or Feature.RUNS_OF_YEARS not in mixed:
+        return ""
+    return "Density dependence was left out, since the data did not favour it."
 
 
 def _of_drivers(fit: CensusFit, options: Study) -> str:

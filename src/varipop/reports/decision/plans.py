@@ -1,6 +1,7 @@
 """Report how the plans compare, with each other and with doing nothing."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from varipop.models import actions
 from varipop.models.actions import Climate, Harvest, Release, Scale
 from varipop.reports.decision.actions import amount, described
 from varipop.reports.forecast import chance, fate, numbers_by_step, size
-from varipop.reports.report import Report
+from varipop.reports.report import Report, Section
 
 _SURE = 300  # as if from so many runs, a chance that a plan is better is written to 1%
 _SLIGHT = 0.001  # a difference in risk
@@ -148,27 +149,7 @@ def _if_alike(report: Report, plans: Plans) -> str:
 def _add_section(report: Report, plans: Plans) -> None:
     forecast = plans.nothing.forecast
     section = report.section("plans", "The plans")
-    ranked = plans.ranked
-    names = [label(plans, outcome) for outcome in ranked]
-
-    def by_plan(write: Any) -> list[str | None]:
-        return [None if one is plans.nothing else write(one.difference) for one in ranked]
-
-    interval = "Each interval holds the change in 95% of the rates that the data allow."
-    risks = {
-        "Plan": names,
-        "Risk": list(map(_risk, ranked)),
-        "Change, in points (95% interval)": by_plan(_change_in_risk),
-        "Chance it is better": by_plan(lambda change: chance(change.chance_better, _SURE)),
-    }
-    if forecast.draws == 1:
-        interval = "The rates are taken as exact, so the intervals are only the simulation's error."
-        del risks["Chance it is better"]
-    caption = (
-        f"The risk of {fate(forecast)} within {forecast.horizon}, from the best plan down, and "
-        f"against doing nothing. {interval} Costs are not counted."
-    )
-    section.table(pd.DataFrame(risks), caption, leads=True)
+    _add_risks(section, plans)
     for name, outcome in plans.items():
         section.say(f"In {quoted(name)}, {described(outcome.actions, report.step)}.")
     section.figure(plans.plot, "The median number under each plan.", height=3.4)
@@ -179,15 +160,7 @@ def _add_section(report: Report, plans: Plans) -> None:
         section.figure(
             plans.best.forecast.plot, caption, height=3.0, leads=not forecast.start.any()
         )
-    numbers = {
-        "Plan": names,
-        "λ": [number(outcome.growth_rate, 4) for outcome in ranked],
-        "Last median": [size(one.forecast.numbers()["median"].iloc[-1]) for one in ranked],
-        "Expected minimum": [size(outcome.forecast.expected_minimum) for outcome in ranked],
-        "Its change (95% interval)": by_plan(_change_in_minimum),
-    }
-    caption = "The numbers. A release, a ceiling or the harvest of a number leaves λ as it was."
-    section.table(pd.DataFrame(numbers), caption)
+    _add_numbers(section, plans)
     if forecast.draws > 1:
         section.say(
             "All plans meet the same rates and the same years. So a difference between two can be "
@@ -195,9 +168,51 @@ def _add_section(report: Report, plans: Plans) -> None:
         )
         section.figure(
             partial(plans.plot, show="differences"),
-            "The change in risk from doing nothing, with its 95% interval.",
+            "The change in risk from doing nothing. Each line holds it in 95% of the draws.",
             height=0.9 + 0.3 * len(plans),
         )
+
+
+def _add_risks(section: Section, plans: Plans) -> None:
+    forecast = plans.nothing.forecast
+    risks = {
+        "Plan": _labels(plans),
+        "Risk": list(map(_risk, plans.ranked)),
+        "Change, in points (95% interval)": _changes(plans, _change_in_risk),
+    }
+    caption = f"The risk of {fate(forecast)} within {forecast.horizon}. Costs are not counted."
+    if forecast.draws > 1:
+        risks["Chance it is better"] = _changes(plans, lambda d: chance(d.chance_better, _SURE))
+    else:
+        caption += " The rates are taken as exact, so the intervals are only the simulation's."
+    section.table(pd.DataFrame(risks), caption, leads=True)
+
+
+def _add_numbers(section: Section, plans: Plans) -> None:
+    last = [outcome.forecast.numbers().iloc[-1] for outcome in plans.ranked]
+    growth = {
+        "Plan": _labels(plans),
+        "λ": [number(outcome.growth_rate, 4) for outcome in plans.ranked],
+        "Last median": [size(numbers["median"]) for numbers in last],
+        "95% of runs": [from_to(map(size, numbers[["low", "high"]])) for numbers in last],
+    }
+    caption = "A release, a ceiling or the harvest of a number leaves λ as it was."
+    section.table(pd.DataFrame(growth), caption)
+    minima = {
+        "Plan": _labels(plans),
+        "Expected minimum": [size(outcome.forecast.expected_minimum) for outcome in plans.ranked],
+        "Change (95% interval)": _changes(plans, _change_in_minimum),
+    }
+    section.table(pd.DataFrame(minima), "The mean, over the runs, of the lowest number in each.")
+
+
+def _labels(plans: Plans) -> list[Any]:
+    return [label(plans, outcome) for outcome in plans.ranked]
+
+
+def _changes(plans: Plans, write: Callable[[Difference], str]) -> list[Any]:
+    """Write each plan's difference from doing nothing."""
+    return [None if one is plans.nothing else write(one.difference) for one in plans.ranked]
 
 
 def _change_in_risk(change: Difference) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop._core.errors import OptionError
-from varipop._core.labels import label_key
 from varipop._core.words import listed, quoted
 from varipop.inference.forecast.plans.stating import Plan, blaming, is_sought
 from varipop.inference.forecast.subject import Subject
@@ -194,9 +193,9 @@ class Setting:
     def _weather(self, action: Climate, steps: range) -> Weather:
         names = list(self.subject.drivers)
         if not names:
-            cure = "Fit a census with `drivers`, or scale the rates that the climate would change"
-            raise OptionError("climate", "the model has no drivers", cure)
-        matches = [name for name in names if label_key(name) == label_key(action.driver)]
+            cure = "Give it among the `plans` of a census that has `drivers`, or scale the rates"
+            raise OptionError("climate", "this forecast has no drivers", cure)
+        matches = [name for name in names if name.lower() == action.driver.lower()]
         if not matches:
             cure = f"Give {listed(map(quoted, names), last='or')}"
             raise OptionError("climate", f"there is no driver {quoted(action.driver)}", cure)

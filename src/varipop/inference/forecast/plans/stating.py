@@ -8,9 +8,8 @@ from typing import Any
 from varipop._core.errors import InputError, OptionError
 from varipop._core.words import quoted
 from varipop.models import actions
-from varipop.models.actions import SOLVE, Action, Climate
+from varipop.models.actions import MOST_ACTIONS, MOST_PLANS, SOLVE, Action, Climate
 
-MOST_PLANS = MOST_ACTIONS = 50
 Plan = tuple[Action, ...]
 
 
