@@ -2,7 +2,7 @@
 
 import pandas as pd
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from varipop._core.words import SPELL_OUT, count, printable
@@ -46,7 +46,8 @@ def show(report: Report) -> None:
         console.print(plain(paragraph, "" if i else "bold"), end="\n\n")
         if i + 1 == report.leading_paragraphs:
             for frame in _leading_tables(report):
-                table = Table(*map(plain, frame.columns), box=None, pad_edge=False)
+                headers = (Column(plain(name)) for name in frame.columns)
+                table = Table(*headers, box=None, pad_edge=False)
                 for row in frame.fillna("–").itertuples(index=False):
                     table.add_row(*map(plain, row))
                 console.print(table, "")

@@ -49,8 +49,10 @@ def add_fit(report: Report, fit: CensusFit, options: Study) -> None:
             f"(Lebreton et al. 1992), with detection ~ {terms}, {chosen}. Their errors came from "
             "simulated repeats of the study."
         )
-    errors = f"Errors of the {'other ' if detection else ''}rates came from {fit.replicates:,} Bayesian bootstrap replicates"
-    errors += " of the individuals (Rubin 1981)"
+    errors = (
+        f"Errors of the {'other rates' if detection else 'rates'} came from {fit.replicates:,} "
+        "Bayesian bootstrap replicates of the individuals (Rubin 1981)"
+    )
     if attempt(lambda: fit.environmental_variance) is not None:
         errors += ", with the error of a mean over so few years, and of the variance among them"
     report.describe(
