@@ -151,6 +151,15 @@ def test_the_smallest_release_is_that_of_the_branching_process():
     assert outcome.probability <= 0.2 and outcome.actions[0].number == outcome.solution.amount
 
 
+def test_a_release_is_found_although_a_huge_one_would_crash():
+    crowding = vp.Crowding(at=1_000, survival=-0.002, fecundity=-0.002)
+    question = {"start": 0, "years": 3, "threshold": 100, "no_demographic_noise": True}
+    plans = {"huge": vp.Release(10**9, years=(1, 1))}
+    forecast = STEADY.forecast(crowding=crowding, runs=100, plans=plans, **question)
+    assert forecast.plans["huge"].probability == 1
+    assert 1 < forecast.solve(vp.Release("solve", risk=0, years=(1, 1))).solution.amount < 100
+
+
 def test_a_harvest_that_cannot_matter_has_no_limit():
     old_age = vp.LifeCycle([[0.5, 0], [0.1, 0.5]], [[0.8, 0], [0, 0]], stages=["adult", "old"])
     forecast = vp.PopulationModel(old_age).forecast(years=5, runs=100)

@@ -16,7 +16,7 @@ def add_decision(report: Report, decision: Decision, options: Any, condition: st
     """
     paragraphs = []
     if decision.plans:
-        paragraphs += add_plans(report, decision.plans)
+        paragraphs += add_plans(report, decision.plans, condition)
         report.leading_paragraphs += 1
     elif options.plans:
         report.undetermined(

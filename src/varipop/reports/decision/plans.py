@@ -10,7 +10,7 @@ import pandas as pd
 from varipop._core.words import from_to, listed, number, quoted
 from varipop.inference.fit import attempt
 from varipop.inference.forecast.plans import Difference, Outcome, Plans
-from varipop.inference.forecast.plans.solving import MOST_TRIED, SHARES
+from varipop.inference.forecast.plans.solving import SHARES
 from varipop.models import actions
 from varipop.models.actions import Climate, Harvest, Release, Scale
 from varipop.reports.decision.actions import amount, described
@@ -22,7 +22,7 @@ _SLIGHT = 0.001  # a difference in risk
 _SLIGHT_SHARE = 0.01  # of the expected minimum
 
 
-def add_plans(report: Report, plans: Plans) -> list[str]:
+def add_plans(report: Report, plans: Plans, condition: str) -> list[str]:
     """Return the answer's paragraphs. The first says which plan is best."""
     report.value("plans", {name: _findings(plans[name]) for name in plans}, why=None)
     report.value("best_plan", _name(plans, plans.best), why=None)
@@ -30,6 +30,8 @@ def add_plans(report: Report, plans: Plans) -> list[str]:
     _add_remarks(report, plans)
     _add_methods(report, plans)
     solved = [_solved(outcome, report.unit) for outcome in plans.values() if outcome.solution]
+    if solved and condition:
+        solved[0] = f"If {condition}, then i{solved[0].removeprefix('I')}"
     return [_choice(plans), " ".join(solved), _if_alike(report, plans)]
 
 
@@ -110,7 +112,7 @@ def _solved(outcome: Outcome, unit: str) -> str:
     if solution.amount is None and isinstance(action, Harvest):
         return f"In {name}, no harvest {goal}: with none, it is {least}."
     if solution.amount is None:
-        return f"In {name}, no release {goal}: with {MOST_TRIED:,} a {unit}, it is {least}."
+        return f"In {name}, no release {goal}: the least that any gives is {least}."
     if math.isinf(solution.amount):
         return f"In {name}, a harvest of any number {goal}."
     if solution.amount == 0 and isinstance(action, Harvest):

@@ -11,6 +11,7 @@ __all__ = ["Solution"]
 
 MOST_TRIED = 10**9  # individuals a step
 SHARES = 1_000  # that are tried, from 0 to 1
+_STRIDE = 5  # by which the amount is multiplied
 _CLOSE_ENOUGH = 0.01  # of the amount
 
 
@@ -26,7 +27,7 @@ class Solution:
         The individuals in each step, or the share. It is None if no amount meets the target, and
         infinite if a harvest of any number does.
     least_risk : float
-        The risk with no harvest, or with a release of 10⁹ a step.
+        The lowest risk among the amounts that were tried, which go up to 10⁹ a step.
     """
 
     action: Harvest | Release
@@ -35,32 +36,37 @@ class Solution:
 
 
 def solve(plan: Plan, risk_of: Callable[[Plan], float]) -> Solution | None:
-    """Bisect. Every trial has the same random numbers, so the risk changes smoothly."""
+    """Raise the amount until the risk crosses its target, and then bisect.
+
+    Every trial has the same random numbers, so the risk changes smoothly. The search goes upwards,
+    since a huge release can overshoot and crash where a smaller one would do.
+    """
     action = next(filter(is_sought, plan), None)
     if action is None:
         return None
     assert isinstance(action, Harvest | Release)
-    assert action.risk is not None
+    is_harvest = isinstance(action, Harvest)
     is_share = isinstance(action, Harvest) and action.share is not None
     most, per_unit = (SHARES, SHARES) if is_share else (MOST_TRIED, 1)
+    risks = []
 
-    def risk(units: int) -> float:
-        return risk_of(with_amount(plan, units / per_unit))
+    def has_crossed(units: int) -> bool:
+        """Say whether a harvest is too large, or a release is enough."""
+        risks.append(risk_of(with_amount(plan, units / per_unit)))
+        return (risks[-1] > (action.risk or 0)) == is_harvest
 
-    safe, unsafe = (0, most) if isinstance(action, Harvest) else (most, 0)
-    least_risk = risk(safe)
-    if least_risk > action.risk:
-        return Solution(action, None, least_risk)
-    if risk(unsafe) <= action.risk:
-        return Solution(action, math.inf if unsafe == MOST_TRIED else unsafe / per_unit, least_risk)
-    while abs(safe - unsafe) > max(_CLOSE_ENOUGH * safe, 1):
-        low, high = sorted((safe, unsafe))
-        middle = max(math.isqrt(low * high if low else high), low + 1)
-        if risk(middle) <= action.risk:
-            safe = middle
-        else:
-            unsafe = middle
-    return Solution(action, safe / per_unit, least_risk)
+    if has_crossed(0):
+        return Solution(action, None if is_harvest else 0.0, min(risks))
+    low, high = 0, 1
+    while not has_crossed(high):
+        if high == most:
+            unlimited = 1.0 if is_share else math.inf
+            return Solution(action, unlimited if is_harvest else None, min(risks))
+        low, high = high, min(_STRIDE * high, most)
+    while high - low > max(_CLOSE_ENOUGH * low, 1):
+        middle = (low + high) // 2
+        low, high = (low, middle) if has_crossed(middle) else (middle, high)
+    return Solution(action, (low if is_harvest else high) / per_unit, min(risks))
 
 
 def with_amount(plan: Plan, amount: float) -> Plan:
