@@ -152,7 +152,7 @@ class _Assessor:
         covered = float(np.ptp(past.times))
         if covered < round(years / self._step) - _ROUNDING:
             raise UndeterminedError(
-                f"the data cover {number(covered * self._step)} years, and it needs {number(years)}"
+                f"it needs {number(years)} years, and the data cover {number(covered * self._step)}"
             )
         lost = past_reduction.reductions(past, max(round(years / self._step), 1))
         return _by_sample(np.tile(lost, (3, 1)), _REDUCTIONS, [years] * 3)

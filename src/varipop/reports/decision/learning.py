@@ -5,13 +5,13 @@ import pandas as pd
 from varipop._core.words import percent, quoted
 from varipop.reports.report import Report
 
-_MORE_YEARS, _MORE_INDIVIDUALS = "more years of data", "following more individuals"
+_MORE_YEARS, _MORE_INDIVIDUALS = "more years of data", "more marked individuals"
 # What each is called, and what would narrow it.
 _THINGS = {
     "survival": ("survival", _MORE_INDIVIDUALS),
     "growth": ("growth", _MORE_INDIVIDUALS),
-    "fecundity": ("fecundity", "counting more births"),
-    "recruit_stage": ("the stage or size of recruits", "measuring more recruits"),
+    "fecundity": ("fecundity", "more records of births"),
+    "recruit_stage": ("the stage or size of recruits", "more records of recruits"),
     "average_year": ("the average of good and bad years", _MORE_YEARS),
     "environmental_variance": ("how much years differ", _MORE_YEARS),
     "demographic_variance": ("the chance in individual lives", "a census of individuals"),
@@ -70,7 +70,7 @@ def _on_the_risk(shares: pd.Series) -> list[str]:
     first = shares.index[0]
     sentences = [
         f"The largest part of the doubt about the risk, {percent(round(shares.iloc[0], 2))}, comes "
-        f"from {_named(*first)}, which needs {_THINGS[first[0]][1]}."
+        f"from {_named(*first)}. It would shrink with {_THINGS[first[0]][1]}."
     ]
     of_rates = shares[shares.index.get_level_values("rate").isin(_VITAL_RATES)]
     if first[0] not in _VITAL_RATES and of_rates.max() >= _LEAST_SHARE:
