@@ -10,6 +10,7 @@ import pandas as pd
 
 from varipop._core import display, words
 from varipop.inference.candidates import Support
+from varipop.inference.horizon import Horizon
 from varipop.models.errors import UndeterminedError
 
 T = TypeVar("T")
@@ -51,6 +52,10 @@ class Fit(Summarised):
     step_years: float | None = None
     #: The candidate models that were compared, and the weight of each.
     support: Support = Support()
+
+    def _years_in(self, steps: int) -> float:
+        """Return the `years` that a forecast takes for so many steps."""
+        return steps * (Horizon.of(None, self.step_years, 1, 1).step_years or 1)
 
     def checks(self) -> pd.DataFrame:
         """Test what the model takes for granted.

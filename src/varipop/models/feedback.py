@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varipop.models import swings
-from varipop.models.population import Block, Change, Step, StepRates
+from varipop.models.population import Block, Change, Population, Step, StepRates
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,12 @@ class Feedback:
             return replace(rates, survival=survival, fecundity=fecundity)
 
         return change
+
+
+def crowded_as(population: Population, share_seen: float) -> Population:
+    """Return the population with its crowding set by that multiple of its numbers."""
+    effects = tuple(
+        replace(effect, share_seen=share_seen) if isinstance(effect, Feedback) else effect
+        for effect in population.effects
+    )
+    return replace(population, effects=effects)

@@ -26,12 +26,11 @@ class SiteLayer:
 
     def __call__(self, population: Population) -> Population:
         sites = range(1, len(self.shares) + 1)
+        shares = np.broadcast_to(self.shares, (len(sites), len(population.stages)))
         return replace(
             population.with_parameters(self.estimate, self.draws),
             classes=tuple(f"{name}, site {site}" for site in sites for name in population.classes),
-            average_year=_Divided(
-                population.average_year, np.tile(self.shares, population.divisions)
-            ),
+            average_year=_Divided(population.average_year, np.tile(shares, population.divisions)),
         )
 
 

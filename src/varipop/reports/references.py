@@ -9,11 +9,16 @@ REFERENCES = {
     "68:1412–1423.",
     "Dennis et al. 1991": "Dennis, B., P. L. Munholland and J. M. Scott. 1991. Estimation of "
     "growth and extinction parameters for endangered species. Ecological Monographs 61:115–143.",
+    "Diebold and Mariano 1995": "Diebold, F. X., and R. S. Mariano. 1995. Comparing predictive "
+    "accuracy. Journal of Business and Economic Statistics 13:253–263.",
     "Ellner et al. 2016": "Ellner, S. P., D. Z. Childs and M. Rees. 2016. Data-driven Modelling of "
     "Structured Populations. Springer.",
     "Freckleton et al. 2011": "Freckleton, R. P., W. J. Sutherland, A. R. Watkinson and S. A. "
     "Queenborough. 2011. Density-structured models for plant population dynamics. The American "
     "Naturalist.",
+    "Gneiting and Raftery 2007": "Gneiting, T., and A. E. Raftery. 2007. Strictly proper scoring "
+    "rules, prediction, and estimation. Journal of the American Statistical Association "
+    "102:359–378.",
     "IUCN 2012": "IUCN. 2012. IUCN Red List Categories and Criteria: Version 3.1. Second edition.",
     "Lebreton et al. 1992": "Lebreton, J.-D., K. P. Burnham, J. Clobert and D. R. Anderson. 1992. "
     "Modeling survival and testing biological hypotheses using marked animals. Ecological "

@@ -104,6 +104,7 @@ class Report(ReadLog):
     method_sentences: list[str] = field(default_factory=list)
     answer: list[str] = field(default_factory=list)  # paragraphs; the first is the verdict
     leading_paragraphs: int = 1  # that come before the leading figure and table
+    closing_table: pd.DataFrame | None = None  # a terminal shows it before the last paragraph
     values: dict[str, Any] = field(default_factory=dict)
     intervals: dict[str, Any] = field(default_factory=dict)
     headlines: list[Headline] = field(default_factory=list)

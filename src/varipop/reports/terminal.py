@@ -42,15 +42,19 @@ def show(report: Report) -> None:
         console.print(tally)
     console.print()
 
+    def tabulate(frame: pd.DataFrame) -> None:
+        table = Table(*(Column(plain(name)) for name in frame.columns), box=None, pad_edge=False)
+        for row in frame.fillna("–").itertuples(index=False):
+            table.add_row(*map(plain, row))
+        console.print(table, "")
+
     for i, paragraph in enumerate(report.answer):
+        if i + 1 == len(report.answer) and report.closing_table is not None:
+            tabulate(report.closing_table)
         console.print(plain(paragraph, "" if i else "bold"), end="\n\n")
         if i + 1 == report.leading_paragraphs:
             for frame in _leading_tables(report):
-                headers = (Column(plain(name)) for name in frame.columns)
-                table = Table(*headers, box=None, pad_edge=False)
-                for row in frame.fillna("–").itertuples(index=False):
-                    table.add_row(*map(plain, row))
-                console.print(table, "")
+                tabulate(frame)
     numbers = Table.grid(padding=(0, 2))
     for line in report.headlines:
         interval = f"95% interval {line.interval}" if line.interval else ""

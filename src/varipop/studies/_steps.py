@@ -15,7 +15,9 @@ from varipop._core.errors import (
     Question,
     RecordsError,
 )
+from varipop._core.options.backtest import BacktestDesign
 from varipop._core.options.reading import Confirming
+from varipop.inference.backtest import Backtest
 from varipop.inference.fit import Fit
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
@@ -42,7 +44,14 @@ def fitted(
 
 
 def concluded(report: Report, options: Confirming, fit: Any = None) -> Result:
-    """Give the result. If something looks like a fault of the file, first ask whether it is."""
+    """Give the result, once nothing is left to ask."""
+    ask_about_doubts(report, options, fit)
+    report.say_confirmed()
+    return Result(report, fit)
+
+
+def ask_about_doubts(report: Report, options: Confirming, fit: Any) -> None:
+    """If something looks like a fault of the file, ask whether it is."""
     when = "if all is as it should be"
     confirmed = [*(options.confirm or []), *_answered_by_real(options, fit)]
     questions = [
@@ -60,8 +69,6 @@ def concluded(report: Report, options: Confirming, fit: Any = None) -> Result:
     if questions:
         codes = [*(options.confirm or []), *(question.code for question in questions)]
         raise AmbiguousError(questions, [Answer(when, {"confirm": codes})])
-    report.say_confirmed()
-    return Result(report, fit)
 
 
 def _answered_by_real(options: Confirming, fit: Any) -> list[str]:
@@ -91,6 +98,11 @@ def or_reason(compute: Callable[..., T], **options: Any) -> T | UndeterminedErro
         return compute(**options)
     except UndeterminedError as reason:
         return reason
+
+
+def backtested(fit: Any, options: BacktestDesign) -> Backtest | UndeterminedError | None:
+    """Return the back-test, if one was asked for."""
+    return or_reason(fit.backtest, **options.of(BacktestDesign)) if options.hold_out else None
 
 
 @contextmanager

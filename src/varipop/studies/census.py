@@ -16,16 +16,29 @@ from varipop.inference.toolbox import Toolbox
 from varipop.models.environment import Environment
 from varipop.models.errors import UndeterminedError
 from varipop.readers.execute.census.captured import SurvivalOnly
+from varipop.readers.execute.census.rewinding import CensusTable
 from varipop.readers.execute.opening import Data
 from varipop.readers.files import Source
 from varipop.readers.log import ReadLog
 from varipop.readers.notices import Code, Notice
 from varipop.readers.propose.census import CAPTURE_RULES, RULES
+from varipop.readers.propose.search import Outcome
 from varipop.readers.reading import read
+from varipop.reports.backtest import add_backtest
 from varipop.reports.census import write, write_captures, write_incomplete, write_known_fates
 from varipop.reports.notices import worded
 from varipop.studies import plans
-from varipop.studies._steps import concluded, fitted, or_reason, quietly, warn, warnings_in
+from varipop.studies._rewinding import CensusRewind
+from varipop.studies._steps import (
+    ask_about_doubts,
+    backtested,
+    concluded,
+    fitted,
+    or_reason,
+    quietly,
+    warn,
+    warnings_in,
+)
 from varipop.studies.result import Result
 
 __all__ = ["fit_captures", "fit_census", "study"]
@@ -105,12 +118,13 @@ def fit_census(data: Source, options: Fitting) -> census.CensusFit:
     >>> round(risk.probability, 1), round(risk.probability_at_estimate, 1)
     (0.3, 0.1)
     """
-    outcome = read("census", RULES, Data(data), options)
+    source = Data(data)
+    outcome = read("census", RULES, source, options)
     try:
         if isinstance(outcome.records, SurvivalOnly):
             why = worded(outcome.records.why).text
             raise UndeterminedError(f"{why} For survival alone, use `fit_captures` or the study.")
-        return _fit(outcome.records, outcome.log, outcome.reading)
+        return _fit(outcome, source)
     finally:
         warn(outcome.log)
 
@@ -136,7 +150,8 @@ def study(data: Source, options: Study) -> Result:
         If the data or an option cannot be used.
     """
     stated_plans = plans.stated(options)
-    outcome = read("census", RULES, Data(data), options)
+    source = Data(data)
+    outcome = read("census", RULES, source, options)
     records, log, options = outcome.records, outcome.log, outcome.reading
     if isinstance(records, SurvivalOnly):
         return _of_survival(records, log, options)
@@ -145,14 +160,15 @@ def study(data: Source, options: Study) -> Result:
         # These have the tighter limits, so they go first and a refusal is quick.
         recaptures = attempt(lambda: _recaptures(histories, log, options)) if histories else None
         try:
-            fit = _fit(records, log, options)
+            fit = _fit(outcome, source)
         except IncompleteError as error:
             if recaptures:
                 why = Notice(Code.NO_LIFE_CYCLE, {"reason": str(error)})
                 return _of_captures(recaptures.histories, why, log, options, recaptures)
             _say_what_needs_a_life_cycle(log, options)
             return Result(write_incomplete(records, error, log, options))
-        if fit.scale and not options.scale:
+        # A back-test chooses the scale afresh at each origin, so repeating it must not state one.
+        if fit.scale and not (options.scale or options.hold_out):
             log.command += f" --scale {fit.scale}"
             log.shareable_command += f" --scale {fit.scale}"
         risks = _risks(fit, options, options.of(ExtinctionScenario) | {"plans": stated_plans})
@@ -163,11 +179,16 @@ def study(data: Source, options: Study) -> Result:
         report = write(
             fit, risks, recaptures, decision=decision, toolbox=toolbox, log=log, options=options
         )
+        ask_about_doubts(report, options, fit)  # before the long work
+        add_backtest(report, backtested(fit, options))
         return concluded(report, options, fit)
 
 
-def _fit(records: census.CensusRecords, log: ReadLog, options: Fitting) -> census.CensusFit:
-    fit = fitted(census.fit, records, log, options.of(CensusModel))
+def _fit(outcome: Outcome[Any, Any], source: Data) -> census.CensusFit:
+    log = outcome.log
+    fit = fitted(census.fit, outcome.records, log, outcome.reading.of(CensusModel))
+    tables = [CensusTable.of(source, reading) for reading in outcome.rivals or [outcome.reading]]
+    fit._rewind = CensusRewind(tables, outcome.records.drivers)
     if fit.detection:  # these hold only if everyone alive is found
         log.withdraw(Code.ABSENT_AS_DEAD, Code.MISSING_AS_DEAD, Code.NEWCOMERS_ARE_RECRUITS)
         fit.warnings = tuple(message.text for message in warnings_in(log))
@@ -215,7 +236,8 @@ def _of_survival(partial: SurvivalOnly, log: ReadLog, options: Study) -> Result:
 
 
 def _say_what_needs_a_life_cycle(log: ReadLog, options: Study) -> None:
-    for name in ("quality", "memory", "drivers", "formula", "seed_bank", "plans", "red_list"):
+    layers = ("quality", "memory", "drivers", "formula", "seed_bank")
+    for name in (*layers, "plans", "red_list", "hold_out"):
         if is_given(getattr(options, name)):
             log.notice(Code.NO_RESULT_FOR, option=name)
 

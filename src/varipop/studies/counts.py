@@ -1,18 +1,23 @@
 """One population counted over the years: its trend, its variance and its risk of extinction."""
 
+from typing import Any
+
 from varipop._core.options import takes
 from varipop._core.options.counts import CountsModel, CountsScenario, Fitting, Study
 from varipop.inference import counts, effects
 from varipop.inference.decision import Decision
 from varipop.inference.fit import attempt
 from varipop.models.errors import UndeterminedError
+from varipop.readers.execute.counts import CountsTable
 from varipop.readers.execute.opening import Data
 from varipop.readers.files import Source
 from varipop.readers.propose.counts import RULES
+from varipop.readers.propose.search import Outcome
 from varipop.readers.reading import read
+from varipop.reports.backtest import add_backtest
 from varipop.reports.counts import write
 from varipop.studies import plans
-from varipop.studies._steps import concluded, fitted, or_reason, warn
+from varipop.studies._steps import backtested, concluded, fitted, or_reason, warn
 from varipop.studies.result import Result
 
 __all__ = ["fit_counts", "study"]
@@ -46,9 +51,10 @@ def fit_counts(data: Source, options: Fitting) -> counts.CountFit:
     >>> round(fit.mu, 3), round(fit.extinction(threshold=20, years=10).probability_at_estimate, 3)
     (0.04, 0.0)
     """
-    outcome = read("counts", RULES, Data(data), options)
+    source = Data(data)
+    outcome = read("counts", RULES, source, options)
     warn(outcome.log)
-    return fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
+    return _fit(outcome, source)
 
 
 @takes(Study)
@@ -71,8 +77,10 @@ def study(data: Source, options: Study) -> Result:
         If the data or an option cannot be used.
     """
     stated_plans = plans.stated(options)
-    outcome = read("counts", RULES, Data(data), options)
-    fit = fitted(counts.fit, outcome.records, outcome.log, options.of(CountsModel))
+    source = Data(data)
+    outcome = read("counts", RULES, source, options)
+    fit = _fit(outcome, source)
+    backtest = backtested(fit, options)
     question = options.of(CountsScenario) | {"plans": stated_plans}
     risk = or_reason(fit.extinction, **question)
     is_index = isinstance(risk, UndeterminedError) and fit.series.is_index
@@ -84,4 +92,11 @@ def study(data: Source, options: Study) -> Result:
     report = write(
         fit, risk, forecast, without, decision=decision, log=outcome.log, options=outcome.reading
     )
+    add_backtest(report, backtest)
     return concluded(report, options, fit)
+
+
+def _fit(outcome: Outcome[Any, counts.CountSeries], source: Data) -> counts.CountFit:
+    fit = fitted(counts.fit, outcome.records, outcome.log, outcome.reading.of(CountsModel))
+    fit._rewind = CountsTable.of(source, outcome.reading).up_to
+    return fit

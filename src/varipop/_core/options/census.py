@@ -25,6 +25,7 @@ from varipop._core.options import (
     several,
     switch,
 )
+from varipop._core.options.backtest import Backtesting
 from varipop._core.options.extinction import (
     Assessing,
     ExtinctionScenario,
@@ -291,7 +292,7 @@ class CensusScenario(ClimateChange, ForecastScenario):
 
 
 @dataclass(kw_only=True)
-class Study(Confirming, Assessing, ClimateChange, ExtinctionScenario, Fitting):
+class Study(Confirming, Backtesting, Assessing, ClimateChange, ExtinctionScenario, Fitting):
     """Marked individuals over time: growth, chance and the risk of extinction, with intervals.
 
     FILE has one row per individual and time, one row per transition, or one row per individual and

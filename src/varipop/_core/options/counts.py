@@ -14,6 +14,7 @@ from varipop._core.options import (
     declare,
     ranged,
 )
+from varipop._core.options.backtest import Backtesting
 from varipop._core.options.extinction import (
     NEEDS_SOMEBODY,
     USUAL_YEARS,
@@ -106,7 +107,7 @@ class Fitting(CountsModel, CountsReading):
 
 
 @dataclass(kw_only=True)
-class Study(Confirming, Assessing, CountsScenario, Fitting):
+class Study(Confirming, Backtesting, Assessing, CountsScenario, Fitting):
     """One population counted over the years: its trend, its variance and its risk of extinction.
 
     FILE has a row for each count, with its time; or one row, with a column for each year. Gaps are

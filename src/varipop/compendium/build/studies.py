@@ -20,8 +20,8 @@ from varipop.compendium.settings import Settings
 _NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}")
 # What each kind draws with, if not the module of its own name.
 _PLOTS = {
-    "census": ["census", "population", "toolbox", "plans"],
-    "counts": ["counts", "plans"],
+    "census": ["census", "population", "toolbox", "plans", "backtest"],
+    "counts": ["counts", "plans", "backtest"],
     "matrix": ["population", "toolbox", "plans"],
 }
 

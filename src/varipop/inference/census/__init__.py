@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from varipop._core.display import Axes, draw
 from varipop._core.errors import OptionError
 from varipop._core.features import Feature
 from varipop._core.options import takes
+from varipop._core.options.backtest import BacktestDesign
 from varipop._core.options.census import (
     LAYERS,
     CensusModel,
@@ -23,7 +24,9 @@ from varipop._core.options.census import (
 )
 from varipop._core.words import count
 from varipop.inference import candidates
+from varipop.inference.backtest import Backtest
 from varipop.inference.census import (
+    backtesting,
     bootstrap,
     checks,
     contributions,
@@ -37,6 +40,7 @@ from varipop.inference.census.by_stage import StageRates
 from varipop.inference.census.detection import Detection
 from varipop.inference.census.drivers import SIZE_CLASSES as CLIMATE_CLASSES
 from varipop.inference.census.drivers import Drivers
+from varipop.inference.census.ladder import Ladder
 from varipop.inference.census.memory import Memory
 from varipop.inference.census.quality import SIZE_CLASSES as QUALITY_CLASSES
 from varipop.inference.census.quality import Quality
@@ -137,6 +141,7 @@ class CensusFit(PopulationModel):
             raise OptionError("seed_bank", str(error), "Check its rates") from None
         groups = grouping(records, options.seed)
         self._as_read = records
+        self._rewind: backtesting.Rewind | None = None  # a reader sets it
         self._options = options
         self._groups = groups
         self._estimation = estimation.estimate(records, groups, options)
@@ -227,6 +232,42 @@ class CensusFit(PopulationModel):
         """
         basis = self._basis.without(scenario.without or ())
         return basis.extinction(self, self._added(scenario), scenario)
+
+    def backtest(self, hold_out: int | None = None, *, ahead: int | None = None) -> Backtest:
+        """Refit before each of the last censuses, and score each model's forecasts of them.
+
+        The models run from "no change" to lasting quality and memory of growth, whether or not
+        those were asked for. With sites, each is forecast.
+
+        Parameters
+        ----------
+        hold_out : int, optional
+            How many of the last censuses to hold out. By default half, and at most 20.
+        ahead : int, optional
+            The most censuses ahead that each origin forecasts. By default 5.
+
+        Returns
+        -------
+        Backtest
+            Each model's score and coverage, the errors of their differences, and the `verdict`.
+
+        Raises
+        ------
+        UndeterminedError
+            If there are fewer than four censuses, if they follow only a sample, or if the fit was
+            made from `CensusRecords` and not by `varipop.fit_census`.
+        """
+        if self._rewind is None:
+            raise UndeterminedError(
+                "a record's fate may rest on later censuses, so a back-test must cut the table "
+                "itself. Give that to `fit_census`"
+            )
+        ladder = partial(
+            Ladder, fitter=CensusFit, options=self._options, step_years=self.step_years
+        )
+        design = BacktestDesign(hold_out=hold_out, ahead=ahead)
+        trials = backtesting.trials(self._as_read, self._rewind, ladder, design)
+        return Backtest(trials, self.records.kind)
 
     @cached_property
     def layers(self) -> list[str]:

@@ -13,6 +13,7 @@ from varipop._core.options.extinction import ForecastScenario
 from varipop.inference.census import bootstrap
 from varipop.inference.census.by_size import SizeRates
 from varipop.inference.census.estimation import Estimation
+from varipop.inference.census.living import Living
 from varipop.inference.census.mesh import Mesh
 from varipop.inference.census.uncertain import CensusEstimates
 from varipop.inference.comparing import Comparison
@@ -23,7 +24,7 @@ from varipop.inference.forecast.subject import Classes, Past, Subject
 from varipop.inference.population import PopulationModel
 from varipop.models import layers, seed_bank
 from varipop.models.errors import UndeterminedError
-from varipop.models.feedback import Feedback
+from varipop.models.feedback import crowded_as
 from varipop.models.population import Population
 
 Layer = Callable[[Population], Population]
@@ -38,19 +39,22 @@ class Layers:
     climate: Layer | None = None
     dividing: tuple[Layer, ...] = ()
     seed_bank: Layer | None = None
+    site: Layer | None = None  # gives everyone the rates of one site
     #: The SD of each driver, if `climate` gives the draws their slopes.
     drivers: Mapping[str, float] = field(default_factory=dict)
     changes_years: bool = True  # or `climate` only adds those slopes
 
     def undivided(self, census: Population) -> Population:
-        population = layers.merged(census, self.mesh.groups)
-        return self.climate(population) if self.climate else population
+        return self._applied(census, self.climate, self.site)
 
     def __call__(self, census: Population) -> Population:
-        population = self.undivided(census)
-        for divide in self.dividing:
-            population = divide(population)
-        return self.seed_bank(population) if self.seed_bank else population
+        return self._applied(census, self.climate, *self.dividing, self.site, self.seed_bank)
+
+    def _applied(self, census: Population, *in_order: Layer | None) -> Population:
+        population = layers.merged(census, self.mesh.groups)
+        for layer in filter(None, in_order):
+            population = layer(population)
+        return population
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +75,21 @@ class Basis:
             errors = ratio(alive[1:], alive[0]).clip(0)
             draws |= {"start_factor": errors[draws["replicate"].astype(np.int64)]}
         return replace(self.census.at_estimate(), draws=draws)
+
+    @cached_property
+    def living(self) -> Living:
+        return Living.of(self.estimation)
+
+    @property
+    def catching(self) -> "Catching | None":
+        """How a count misses some, if detection was fitted."""
+        detection = self.estimation.detection
+        if detection is None:
+            return None
+        records = self.estimation.records
+        alive = self._history(np.ones(self.mesh().groups.size), None).sizes
+        caught = np.bincount(records.step, records.frequency)[np.unique(records.step)]
+        return Catching(np.minimum(caught / alive, 1))
 
     def without(self, features: Iterable[str]) -> "Basis":
         """Return the basis whose draws lack these features of the years."""
@@ -97,7 +116,6 @@ class Basis:
             scenario = replace(scenario, counted=self._counted_with_seeds(population, scenario))
         simulation = planning.simulation(population, start, scenario, horizon.steps)
         as_last_seen = scenario.start is None
-        detection = self.estimation.detection
         return Forecast(
             replace(simulation, start_was_estimated=as_last_seen),
             horizon,
@@ -105,7 +123,7 @@ class Basis:
             subject=self._subject(added, layers.crowded(undivided, scenario.crowding)),
             plans=scenario.plans,
             history=self._history(counted, horizon.step_years) if as_last_seen else None,
-            counting=_Caught(detection.overall) if detection else None,
+            counting=self.catching,
         )
 
     def extinction(
@@ -170,12 +188,7 @@ class Basis:
         history = self._history(np.ones(founders.size, bool), None).sizes
         if founders.sum() <= max(history.max(), self._last_numbers.sum()):
             return self.population
-        share = float(self._last_numbers.sum() / founders.sum())
-        effects = tuple(
-            replace(effect, share_seen=share) if isinstance(effect, Feedback) else effect
-            for effect in self.population.effects
-        )
-        return replace(self.population, effects=effects)
+        return crowded_as(self.population, float(self._last_numbers.sum() / founders.sum()))
 
     def _counted_with_seeds(self, population: Population, scenario: ForecastScenario) -> list[str]:
         """Seeds count only if the question is whether anything at all is left."""
@@ -196,15 +209,8 @@ class Basis:
 
     @cached_property
     def _last_numbers(self) -> FloatArray:
-        records, detection = self.estimation.records, self.estimation.detection
-        states = records.last_seen
-        stands_for = None
-        if detection:
-            last = records.step == records.step.max()
-            states = records.state[last]
-            stands_for = records.frequency[last] / detection.chance(records.step[last], states)
-        mesh = self.mesh()
-        numbers = np.bincount(mesh.classes(states), stands_for, mesh.groups.size)
+        mesh, living = self.mesh(), self.living
+        numbers = np.bincount(mesh.classes(living.state), living.stands_for, mesh.groups.size)
         return np.diff(numbers.cumsum().round(), prepend=0).astype(float)
 
     def _history(self, counted: Mask | FloatArray, step_years: float | None) -> History:
@@ -226,12 +232,12 @@ class Basis:
 
 
 @dataclass(frozen=True)
-class _Caught:
-    """A count finds each individual with the study's overall chance."""
+class Catching:
+    """Each count finds an individual with the chance of one of the study's censuses, at random."""
 
-    detection: float
+    chances: FloatArray
 
     def __call__(self, sizes: FloatArray, _: IntArray, rng: np.random.Generator) -> FloatArray:
-        chance = min(self.detection, 1)
+        chance = rng.choice(self.chances, sizes.shape)
         caught = rng.binomial(np.minimum(sizes, 1e15).round().astype(np.int64), chance)
         return np.where(sizes < 1e15, caught, chance * sizes)

@@ -78,9 +78,13 @@ class Census:
         # Smooth weights never lose a rare stage altogether.
         weights = groups * rng.dirichlet(np.ones(groups), count)
         draws = self._years_drawn(rng, count) | self.model.draw(rng, weights)
+        return self.completed(draws)
+
+    def completed(self, draws: Draws) -> Draws:
+        """Add all that follows from the parameters, and put the draws in order."""
         size = max(_BATCH_ENTRIES // self.model.cycle.matrix.size, 1)
-        batches = (draws.take(slice(first, first + size)) for first in range(0, count, size))
-        followed = track(batches, "Bootstrap", -(-count // size))
+        batches = (draws.take(slice(first, first + size)) for first in range(0, draws.count, size))
+        followed = track(batches, "Bootstrap", -(-draws.count // size))
         draws |= joined([self._consequences(batch) for batch in followed])
         return draws.take(np.argsort(draws["log_stochastic_growth"], kind="stable"))
 

@@ -204,10 +204,12 @@ class _Census:
         seen = np.count_nonzero(expected[0], axis=1)
         by_chance = (1 - ratio(1, seen))[sampling > 0].sum() * (1 - 1 / seen.size)
         widening = ratio(ratio((left**2).sum(axis=1), sampling).sum(), by_chance)
+        precision = ratio(1, sampling * seen)[sampling > 0]  # of one year at one site
         return SiteEffects(
             parts=(usual * of_site[..., 0]).T,
             sampling=np.where(seen > 0, np.maximum(sampling, 1e-12) * max(widening, 1), np.inf),
             weights=ratio(expected[0].sum(axis=1), expected[0].sum()),
+            yearly_variance=float(ratio(max(widening - 1, 0) * precision.size, precision.sum())),
         )
 
     @cached_property

@@ -22,6 +22,7 @@ class SiteEffects:
     parts: FloatArray  # [site, through survivors or through offspring]
     sampling: FloatArray  # the variance of each departure; infinite if no fate there is known
     weights: FloatArray  # each site's share of the estimated rates
+    yearly_variance: float = 0.0  # of a site's growth about that of all, beyond chance
 
     def support(self, growth_rate: float) -> Support:
         """Compare sites that are all alike with sites whose effects are normal."""

@@ -64,12 +64,7 @@ class Sites:
         """Follow the sites of the last census. Beside other layers, only two kinds are afforded."""
         numbers = self._last_numbers(mesh)
         totals = numbers.sum(axis=1)
-        rng = np.random.default_rng([self._basis.seed, 11])
-        effects = self._effects.draws(rng, self._basis.replicates, self._growth_rate)
-        estimate = effects.mean(axis=0, keepdims=True)
-        if len(self.support.candidates) > 1:
-            effects *= rng.permutation(candidates.dealt(self.support, len(effects)))[:, None, None]
-
+        estimate, effects = self._drawn
         present = np.flatnonzero(totals)
         in_order = present[np.argsort(estimate[0, present].sum(axis=1))]
         affordable = max(_MOST_CLASSES // numbers.shape[1], 2) if alone else 2
@@ -83,6 +78,24 @@ class Sites:
             draws=Draws(site_effects=mixing @ effects),
             shares=founders / founders.sum(axis=0),
         )
+
+    def layer_of_one(self, site: int) -> SiteLayer:
+        estimate, effects = self._drawn
+        return SiteLayer(
+            estimate=Draws(site_effects=estimate[:, [site]]),
+            draws=Draws(site_effects=effects[:, [site]]),
+            shares=np.ones((1, 1)),
+        )
+
+    @cached_property
+    def _drawn(self) -> tuple[FloatArray, FloatArray]:
+        """The effects at their estimate, and their draws. Each is [draw, site, part]."""
+        rng = np.random.default_rng([self._basis.seed, 11])
+        effects = self._effects.draws(rng, self._basis.replicates, self._growth_rate)
+        estimate = effects.mean(axis=0, keepdims=True)
+        if len(self.support.candidates) > 1:
+            effects *= rng.permutation(candidates.dealt(self.support, len(effects)))[:, None, None]
+        return estimate, effects
 
     def _last_numbers(self, mesh: Mesh) -> FloatArray:
         """Return the numbers at the last census that names any site, [site, class]."""

@@ -10,11 +10,13 @@ from varipop._core.arrays import FloatArray
 from varipop._core.display import Axes, draw
 from varipop._core.features import Feature
 from varipop._core.options import takes
+from varipop._core.options.backtest import BacktestDesign
 from varipop._core.options.counts import CountsForecast, CountsModel
 from varipop._core.options.extinction import ForecastScenario
 from varipop._core.words import count
+from varipop.inference.backtest import Backtest
 from varipop.inference.candidates import chosen_outright
-from varipop.inference.counts import checks, walk
+from varipop.inference.counts import backtesting, checks, walk
 from varipop.inference.counts.counting import Miscounted
 from varipop.inference.counts.family import Family
 from varipop.inference.counts.prior import PRIOR, Prior
@@ -82,10 +84,14 @@ class CountFit(Fit):
     """
 
     def __init__(self, series: CountSeries, options: CountsModel, beliefs: Prior = PRIOR) -> None:
+        self._stated = options
+        self._beliefs = beliefs
         if options.observation_error is None and series.error.any():
             options = replace(options, observation_error=float(min(series.usual_error, 3)))
         self.series = series
         self._options = options
+        #: A reader replaces this, since its scaling and its errors can rest on later rows.
+        self._rewind: backtesting.Rewind = series.up_to
         self._changes = walk.Changes(series, options.demographic_variance or 0.0)
         has_zeros = not series.count.all()
         self._scattered = walk.scatters(series) or has_zeros
@@ -229,6 +235,29 @@ class CountFit(Fit):
             forecast=forecast,
         )
 
+    def backtest(self, hold_out: int | None = None, *, ahead: int | None = None) -> Backtest:
+        """Refit before each of the last counts, and score the forecasts against "no change".
+
+        Parameters
+        ----------
+        hold_out : int, optional
+            How many of the last counts to hold out. By default half, and at most 20.
+        ahead : int, optional
+            The most counts ahead that each origin forecasts. By default 5.
+
+        Returns
+        -------
+        Backtest
+            Each model's score and coverage, the errors of their differences, and the `verdict`.
+
+        Raises
+        ------
+        UndeterminedError
+            If there are fewer than four counts.
+        """
+        design = BacktestDesign(hold_out=hold_out, ahead=ahead)
+        return Backtest(backtesting.trials(self.series, self._rewind, self._refit, design))
+
     def plot(self, ax: Axes = None) -> Axes:
         """Draw the counts on a logarithmic scale, with their trend.
 
@@ -258,6 +287,11 @@ class CountFit(Fit):
             The axes that were drawn on.
         """
         return draw("counts.density", self, ax)
+
+    def _refit(self, series: CountSeries) -> "CountFit":
+        fit = CountFit(series, self._stated, self._beliefs)
+        fit.step_years = self.step_years
+        return fit
 
     def _take_estimates(self, family: Family) -> None:
         """Keep the plain estimates unless the counts show more than the options stated.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from varipop._core.arrays import FloatArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.inference.records import refusal, require, set_columns
 
 _LEAST, _MOST = 3, 10_001
@@ -123,6 +123,24 @@ class CountSeries:
             The shorter series.
         """
         kept = np.unique(np.linspace(0, self.time.size - 1, most).round().astype(int))
+        return self._only(kept)
+
+    def up_to(self, last: int) -> "CountSeries":
+        """Keep the earlier counts.
+
+        Parameters
+        ----------
+        last : int
+            The position of the last to keep, from 0.
+
+        Returns
+        -------
+        CountSeries
+            The shorter series.
+        """
+        return self._only(np.arange(last + 1))
+
+    def _only(self, kept: IntArray) -> "CountSeries":
         names = ("time", "count", "row", "error", "resolution")
         columns = {name: getattr(self, name)[kept] for name in names}
         return replace(self, labels=[self.labels[i] for i in kept], **columns)

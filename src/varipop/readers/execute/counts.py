@@ -1,5 +1,7 @@
 """Read one population's counts."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from varipop._core.arrays import FloatArray, Mask, ratio
@@ -23,6 +25,30 @@ def read(data: Data, reading: CountsReading) -> tuple[CountSeries, ReadLog]:
     reading = opening.with_spellings(table, reading)
     opening.require(table, reading, "count", "censuses" if reading.censuses else "time")
     table = in_order(table, reading)
+    series = _series(table, reading)
+    opening.account(table, reading)
+    return series, table.log
+
+
+@dataclass(frozen=True)
+class CountsTable:
+    """The columns that a reading uses, from which the series of an earlier time can be read."""
+
+    table: Table
+    reading: CountsReading
+
+    @staticmethod
+    def of(data: Data, reading: CountsReading) -> "CountsTable":
+        table = data.table(reading)
+        reading = opening.with_spellings(table, reading)
+        return CountsTable(opening.only_used(in_order(table, reading), reading), reading)
+
+    def up_to(self, last: int) -> CountSeries:
+        earlier = self.table.take(np.arange(last + 1))
+        return _series(replace(earlier, log=ReadLog()), self.reading)
+
+
+def _series(table: Table, reading: CountsReading) -> CountSeries:
     log, when = table.log, panel.times_of(table, reading)
     log.notice(Code.COUNT_COLUMNS if reading.censuses else Code.COUNT_ROWS)
 
@@ -53,8 +79,7 @@ def read(data: Data, reading: CountsReading) -> tuple[CountSeries, ReadLog]:
     gaps = np.flatnonzero(series.intervals > 1.5 * np.median(series.intervals))
     if gaps.size:
         log.notice(Code.GAPS_IN_COUNTS, after=[labels[i] for i in gaps])
-    opening.account(table, reading)
-    return series, log
+    return series
 
 
 def in_order(table: Table, reading: CountsReading) -> Table:

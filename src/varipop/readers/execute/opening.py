@@ -177,6 +177,13 @@ def without_unseen(
     return table
 
 
+def only_used(table: Table, reading: Reading) -> Table:
+    """Drop the columns that have no role."""
+    used = {wide.TIME, wide.ROW, reading.measured}
+    used |= {column for columns in reading.roles.values() for column in columns}
+    return replace(table, columns={name: table[name] for name in table.columns if name in used})
+
+
 def account(table: Table, reading: Reading) -> None:
     """Record each column's role or that it has none, and notice if many rows were left out."""
     log = table.log

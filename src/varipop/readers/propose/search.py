@@ -68,6 +68,7 @@ class Outcome(Generic[R, T]):
     records: T
     log: ReadLog
     proposed: Sequence[Notice] = ()  # the notices of the proposer, which are in the log too
+    rivals: Sequence[R] = ()  # the readings among which the fit chose, with this one in its place
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def settle(rules: Rules[R, T], data: Data, stated: R) -> Outcome[R, T]:
         outcome = _Search(rules, data, sample, stated).outcome()
         if not sample.was_thinned:
             return outcome
-        return carried_out(rules, data, outcome.reading, outcome.proposed)
+        whole = carried_out(rules, data, outcome.reading, outcome.proposed)
+        return replace(whole, rivals=outcome.rivals)
     except InputError as error:
         if isinstance(error, AmbiguousError) or not sample.was_thinned:
             raise
@@ -132,7 +134,9 @@ class _Search(Generic[R, T]):
             stated = replace(self._stated, **self._options((question.answers[choice.answer],)))
             outcome = _Search(self._rules, self._data, self._sample, stated).outcome()
             outcome.log.add(choice.notice)
-            return replace(outcome, proposed=[*outcome.proposed, choice.notice])
+            rivals = [result.reading for result in results if isinstance(result, Outcome)]
+            rivals[choice.answer] = outcome.reading
+            return replace(outcome, proposed=[*outcome.proposed, choice.notice], rivals=rivals)
         return None
 
     def _with_fewest_columns(self) -> Outcome[R, T] | None:

@@ -47,7 +47,9 @@ def read(data: Data, reading: CensusReading) -> tuple[CensusRecords | SurvivalOn
     return records, table.log
 
 
-def records_of(table: Table, reading: CensusReading) -> CensusRecords:
+def records_of(
+    table: Table, reading: CensusReading, *, last_births_known: bool = True
+) -> CensusRecords:
     """Follow each individual from census to census: who lived, who died, and who is new."""
     _check_options(table, reading)
     rows = arranged(table, reading)
@@ -58,6 +60,9 @@ def records_of(table: Table, reading: CensusReading) -> CensusRecords:
     if reading.offspring and rows.female_share is not None:
         offspring = sexes.daughters(offspring, rows.female_share)
         table.log.notice(Code.DAUGHTERS, column=reading.offspring, share=rows.female_share)
+    if not last_births_known:
+        offspring = np.where(rows.step == len(rows.labels) - 1, np.nan, offspring)
+        newcomers = replace(newcomers, searched=np.append(newcomers.searched[:-1], False))
     places = sites.named(rows.table, reading.site or [])
     fields: dict[str, Any] = {
         "individual": rows.individual,

@@ -1,0 +1,91 @@
+"""Count those that each census found at each site, by stage or by class of size."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from varipop._core.arrays import FloatArray, IntArray, Mask
+from varipop._core.words import number
+from varipop.inference.census.records import CensusRecords
+
+_SIZE_CLASSES = 5
+
+
+@dataclass(frozen=True)
+class Bins:
+    """The classes whose shares are scored. Ages and sizes have `breaks` between them."""
+
+    names: list[str]
+    breaks: FloatArray | None = None
+
+    @staticmethod
+    def of(records: CensusRecords) -> "Bins":
+        """Sizes are divided so that each class has about a fifth of the records."""
+        if records.kind == "age":
+            return Bins(list(records.stages), np.array(records.stages[1:], float))
+        if records.stages:
+            return Bins(list(records.stages))
+        distinct = np.unique(records.state)
+        levels = np.arange(1, _SIZE_CLASSES) / _SIZE_CLASSES
+        quantiles = np.quantile(records.state, levels, method="inverted_cdf")
+        below = np.unique(np.searchsorted(distinct, quantiles[quantiles < distinct[-1]]))
+        breaks = (distinct[below] + distinct[below + 1]) / 2
+        ends = [f"{number(size)}" for size in breaks]
+        names = [f"{low} to {high}" for low, high in pairwise(ends)]
+        return Bins([f"under {ends[0]}", *names, f"over {ends[-1]}"] if ends else ["all"], breaks)
+
+    def of_records(self, records: CensusRecords) -> IntArray:
+        """Return each record's class. A stage that is not among them comes after the last."""
+        if self.breaks is None:
+            places = {name: place for place, name in enumerate(self.names)}
+            of_stage = np.array([_place(stage, places) for stage in records.stages])
+            return np.asarray(of_stage[records.state.astype(int)])
+        states = records.state
+        if records.kind == "age":
+            states = np.array(records.stages, float)[states.astype(int)]
+        return np.asarray(np.searchsorted(self.breaks, states, side="right"))
+
+
+@dataclass(frozen=True)
+class HeadCounts:
+    numbers: FloatArray  # [census, class], with a last class for any stage that the bins lack
+    counted: Mask  # by census
+
+    @staticmethod
+    def of(records: CensusRecords, bins: Bins, site: str | None) -> "HeadCounts":
+        """A site that was seen to empty counts as 0, until somebody is found there again."""
+        censuses = len(records.labels)
+        here = np.ones(records.step.size, bool)
+        if site is not None:
+            here = records.site == list(records.sites).index(site)
+        numbers = np.zeros((censuses, len(bins.names) + 1))
+        cells = records.step[here], bins.of_records(records)[here]
+        np.add.at(numbers, cells, records.frequency[here])
+
+        may_live_on = here & ((records.survived != 0) | ~records.watched)
+        all_died = np.bincount(records.step, may_live_on, censuses) == 0
+        has_somebody = numbers.any(axis=1)
+        latest = np.maximum.accumulate(np.where(has_somebody, np.arange(censuses), -1))
+        is_empty = (latest >= 0) & all_died[latest] & censuses_held(records)
+        return HeadCounts(numbers, has_somebody | is_empty)
+
+    @property
+    def totals(self) -> FloatArray:
+        return np.asarray(self.numbers.sum(axis=1))
+
+
+def censuses_held(records: CensusRecords) -> Mask:
+    """Return those that found somebody, and a last one that found that all had died."""
+    held = np.bincount(records.step, minlength=len(records.labels)) > 0
+    last = records.step == records.step.max()
+    if not held[-1] and (records.survived[last] == 0).all():
+        held[records.step.max() + 1] = True
+    return held
+
+
+def _place(stage: str, places: dict[str, int]) -> int:
+    """Stages that were merged are named A+B, but only A may have been seen by the origin."""
+    parts = set(stage.split("+"))
+    alike = (place for name, place in places.items() if set(name.split("+")) <= parts)
+    return places.get(stage, next(alike, len(places)))
