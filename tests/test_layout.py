@@ -25,6 +25,7 @@ LAYERS = {
     "studies": {"models", "inference", "readers", "reports"},
     "compendium": {"plots"},
     "papers": {"models", "inference", "compendium", "plots"},
+    "chapters": {"models", "inference", "plots", "readers", "studies", "compendium", "papers"},
     "cli": {"compendium", "reports"},
 }
 MODULES = {

@@ -34,7 +34,7 @@ properties:
       description: Give each parameter as name and value.
       type: object
   inputs:
-    description: Give optional files by paper and name.
+    description: Give optional files by name, under a paper or under backtests.
     type: object
     additionalProperties:
       type: object

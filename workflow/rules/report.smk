@@ -26,29 +26,30 @@ if REPORT.overview:
             "{params.command:q} > {log:q} 2>&1"
 
 
-if REPORT.database:
+for chapter in filter(None, [REPORT.database, REPORT.backtests]):
 
-    rule draw_database:
+    rule:
+        name:
+            f"draw_{chapter.key}"
         input:
-            GATE.stamp(REPORT.database.stamp),
+            GATE.stamp(chapter.stamp),
         output:
-            figures=for_report(REPORT.database, "Database"),
-            tables=REPORT.database.tables,
-            notebook=REPORT.database.folder / "notebook.ipynb",
-            stamp=REPORT.database.stamp,
+            figures=for_report(chapter, chapter.key.capitalize()),
+            tables=chapter.tables,
+            notebook=chapter.folder / "notebook.ipynb",
+            stamp=chapter.stamp,
         log:
-            OUT / "logs" / "database.log",
+            OUT / "logs" / f"{chapter.key}.log",
         benchmark:
-            OUT / "timings" / "database.tsv"
+            OUT / "timings" / f"{chapter.key}.tsv"
         priority: 1
         conda:
             ENVIRONMENT
         params:
-            command=job(
-                "run_notebook", SETTINGS.to_json(), "database", REPORT.database.stamp
-            ),
+            chapter=chapter.key,
+            command=job("run_notebook", SETTINGS.to_json(), chapter.key, chapter.stamp),
         message:
-            "database: running the notebook"
+            "{params.chapter}: running the notebook"
         shell:
             "{params.command:q} > {log:q} 2>&1"
 
@@ -65,6 +66,18 @@ rule database:
         ),
     message:
         "{params.done}"
+
+
+if REPORT.backtests:
+
+    rule backtests:
+        input:
+            rules.draw_backtests.output,
+        localrule: True
+        params:
+            folder=REPORT.backtests.folder,
+        message:
+            "The chapter is in {params.folder}"
 
 
 rule write_site:

@@ -55,6 +55,20 @@ def merged(names: Sequence[str], known: Sequence[str]) -> list[list[str]]:
     ]
 
 
+def counterpart(stage: str, earlier: Sequence[str], *, of_ages: bool) -> int:
+    """Find a stage among those that part of the same census had, or else return their number.
+
+    Their last age holds all older ones. Of stages that are merged, as A+B, some may be lacking.
+    """
+    if of_ages:
+        return int(np.searchsorted(np.array(earlier[1:], float), float(stage), "right"))
+    if stage in earlier:
+        return earlier.index(stage)
+    parts = set(stage.split("+"))
+    within = (place for place, name in enumerate(earlier) if set(name.split("+")) <= parts)
+    return next(within, len(earlier))
+
+
 def members_of(stages: Sequence[str], marked: Mask) -> str:
     """Say who is in some stages, as "adults" does after a number."""
     labels = [stages[j] for j in np.flatnonzero(marked).tolist()]

@@ -48,17 +48,15 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
     for name in ("version", "studies", "examples"):  # studies have plans of their own
         given.pop(name, None)
     given["papers"] = given.get("papers") or catalogue.keys()
-    for section in ("papers", "parameters", "inputs"):
+    for section in ("papers", "parameters"):
         check_names(section, given.get(section, ()), catalogue.keys())
     given["parameters"] = {
         key: _parameters(key, values) for key, values in given.get("parameters", {}).items()
     }
-    named, given["inputs"] = given.get("inputs", {}), {}
-    for key, files in named.items():
-        check_names(f"inputs.{key}", files, catalogue.paper(key).inputs)
-        given["inputs"][key] = {
-            name: locate(path, folders, f"inputs.{key}.{name}") for name, path in files.items()
-        }
+    check_names("inputs", given.get("inputs", ()), [*catalogue.keys(), catalogue.BACKTESTS])
+    given["inputs"] = {
+        key: _inputs(key, files, folders) for key, files in given.get("inputs", {}).items()
+    }
     given["output"] = str(folders[0] / given.get("output", Settings.output))
     for name in ("seed", "replicates"):  # JSON Schema counts 2.0 as an integer
         if name in given:
@@ -67,6 +65,14 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
     settings = Settings(**given, root=str(root))
     database = settings.database_with(lambda path, key: locate(path, folders, f"database.{key}"))
     return replace(settings, database=database)
+
+
+def _inputs(key: str, files: Mapping[str, str], folders: Sequence[Path]) -> dict[str, str]:
+    known = catalogue.FIELD_DATA if key == catalogue.BACKTESTS else catalogue.paper(key).inputs
+    check_names(f"inputs.{key}", files, known)
+    if ("gpdd_data" in files) != ("gpdd_main" in files):
+        raise ConfigurationError(f"inputs.{key}", "the GPDD needs both gpdd_data and gpdd_main.")
+    return {name: locate(path, folders, f"inputs.{key}.{name}") for name, path in files.items()}
 
 
 def _database(named: Any) -> dict[str, Any]:

@@ -28,6 +28,7 @@ _RESULTS = (
     "site",
     "overview",
     "database",
+    "backtests",
     "studies",
     "logs",
     "timings",

@@ -9,11 +9,13 @@ from varipop._core import sources
 from varipop._core.files import base_name, checksum
 from varipop.compendium import catalogue
 from varipop.compendium.build import plan
+from varipop.compendium.catalogue import BACKTESTS
 from varipop.compendium.publish.scaffold import files_under
 from varipop.compendium.settings import Settings
 
 TEMPLATES = Path(__file__).parent / "templates"
 OVERVIEW, DATABASE = "overview", "database"
+OWN_CHAPTERS = (OVERVIEW, DATABASE, BACKTESTS)
 PAGES = ("index", "conclusions", "ledger", "differences", "provenance", "references")
 
 
@@ -23,6 +25,11 @@ def database_parameters(settings: Settings) -> dict[str, object]:
     output = settings.folder.absolute() / DATABASE  # a relative one would start from the files
     places = {"example": str(_example(settings)), "output": str(output)}
     return {"files": options.pop("file"), "options": options} | places
+
+
+def stored_scores(settings: Settings) -> Path:
+    """Return the table of our back-tests of real data, which stands in for the data."""
+    return Path(settings.root, "data", "reference", "backtests.csv")
 
 
 def _example(settings: Settings) -> Path:
@@ -79,8 +86,7 @@ class ReportPlan:
             return sorted(paper.stamp.name for paper in self.papers)
 
         overview = OwnChapter(self.settings, OVERVIEW, ["fig1", "fig2", "fig3"], [], papers)
-        whole = set(self.settings.papers) == set(catalogue.keys())
-        return overview if whole and overview.notebook.is_file() else None
+        return overview if self._has_every_paper and overview.notebook.is_file() else None
 
     @cached_property
     def database(self) -> OwnChapter | None:
@@ -98,13 +104,37 @@ class ReportPlan:
         figures = [f"ext{number}" for number in (1, 2, 3, 4)]
         return OwnChapter(self.settings, DATABASE, figures, ["tableext1", "tableext2"], ingredients)
 
+    @cached_property
+    def backtests(self) -> OwnChapter | None:
+        """It comes with a run of every paper, or with any of its own data."""
+        settings = self.settings
+
+        @cache
+        def ingredients() -> list[object]:
+            return [
+                (settings.scale, settings.seed, settings.replicates),
+                sorted(settings.checksums(f"inputs.{BACKTESTS}.").items()),
+                checksum(stored_scores(settings)),
+                [catalogue.paper(key) for key in ("pfister2003", "vindenes2011")],  # their cases
+            ]
+
+        figures = ["ext1", "ext2", "ext3"]
+        chapter = OwnChapter(settings, BACKTESTS, figures, ["tableext1", "tableext2"], ingredients)
+        is_wanted = self._has_every_paper or settings.inputs.get(BACKTESTS)
+        return chapter if is_wanted and chapter.notebook.is_file() else None
+
+    @property
+    def _has_every_paper(self) -> bool:
+        return set(self.settings.papers) == set(catalogue.keys())
+
     @property
     def own_chapters(self) -> list[OwnChapter]:
-        return [chapter for chapter in (self.overview, self.database) if chapter]
+        return [chapter for chapter in (self.overview, self.database, self.backtests) if chapter]
 
     @property
     def chapters(self) -> list[OwnChapter | plan.PaperPlan]:
-        return [chapter for chapter in (self.overview, *self.papers, self.database) if chapter]
+        in_order = self.overview, *self.papers, self.database, self.backtests
+        return [chapter for chapter in in_order if chapter]
 
     def chapter(self, key: str) -> OwnChapter | plan.PaperPlan:
         return {chapter.key: chapter for chapter in self.chapters}[key]
@@ -124,8 +154,10 @@ class ReportPlan:
     @cached_property
     def ledger_stamp(self) -> Path:
         papers = [paper.stamp.name for paper in self.papers]
-        database = self.database and self.database.ingredients()  # the provenance names it
-        return plan.stamp(self.settings, "ledger", "write_ledger", papers, database)
+        # The provenance names the optional files.
+        database = self.database and self.database.ingredients()
+        field_data = sorted(self.settings.checksums(f"inputs.{BACKTESTS}.").items())
+        return plan.stamp(self.settings, "ledger", "write_ledger", papers, database, field_data)
 
     @property
     def drawn(self) -> list[Path]:

@@ -41,11 +41,11 @@ _SOURCE = {
     "README.md CHANGELOG.md CITATION.cff LICENSE",
     "profiles/": "default/config.yaml slurm/config.yaml",
     "workflow/": "config.yaml config.schema.yaml report.rst rules/*.smk scripts/*.py",
-    "notebooks/": "overview.ipynb database.ipynb explore.ipynb tutorial.ipynb",
+    "notebooks/": "overview.ipynb database.ipynb backtests.ipynb explore.ipynb tutorial.ipynb",
     "notebooks/papers/": " ".join(f"{key}.ipynb" for key in catalogue.keys()),
     "notebooks/studies/": " ".join(f"{kind}.ipynb" for kind in KINDS),
     "data/": "README.md published/*.csv reference/claims.csv reference/conclusions.csv "
-    "examples/make_*.py",
+    "reference/backtests.csv examples/make_*.py",
     "docs/": "*.md *.py manual.css summary.png",
     "src/varipop/": "*.py *.pyi py.typed */paper.yaml */templates/* */report.css */report.html",
     "tests/": "*.py *.sh releases/* studies/file_cases/* studies/r_files/* studies/readings/*",

@@ -10,7 +10,7 @@ from varipop._core.files import atomic, write_text
 from varipop.compendium import catalogue
 from varipop.compendium.build import provenance
 from varipop.compendium.publish import bibliography, chapter, edition, markup
-from varipop.compendium.publish.plan import DATABASE, OVERVIEW, PAGES, TEMPLATES, ReportPlan
+from varipop.compendium.publish.plan import OWN_CHAPTERS, PAGES, TEMPLATES, ReportPlan
 from varipop.compendium.publish.selection import IN_THE_TEXT, Selection
 from varipop.compendium.verdict import TESTED
 
@@ -27,11 +27,11 @@ def write(plan: ReportPlan) -> None:
         lstrip_blocks=True,
     )
     copied = {copy.relative_to(plan.site).as_posix() for copy in plan.copies.values()}
-    templates.globals |= about | {key: chapters.get(key) for key in (OVERVIEW, DATABASE)}
+    templates.globals |= about | {key: chapters.get(key) for key in OWN_CHAPTERS}
     templates.globals |= {"copied": copied, "tested": TESTED, "in_the_text": IN_THE_TEXT}
 
     # An earlier run may have had other papers or figures.
-    for key in (OVERVIEW, DATABASE, *catalogue.keys()):
+    for key in (*OWN_CHAPTERS, *catalogue.keys()):
         shutil.rmtree(plan.site / key, ignore_errors=True)
         (plan.site / f"{key}.html").unlink(missing_ok=True)
     for original, copy in plan.copies.items():

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray, Mask
+from varipop._core.labels import counterpart
 from varipop._core.words import number
 from varipop.inference.census.records import CensusRecords
 
@@ -14,7 +15,7 @@ _SIZE_CLASSES = 5
 
 @dataclass(frozen=True)
 class Bins:
-    """The classes whose shares are scored. Ages and sizes have `breaks` between them."""
+    """The classes whose shares are scored. Sizes have `breaks` between them."""
 
     names: list[str]
     breaks: FloatArray | None = None
@@ -22,8 +23,6 @@ class Bins:
     @staticmethod
     def of(records: CensusRecords) -> "Bins":
         """Sizes are divided so that each class has about a fifth of the records."""
-        if records.kind == "age":
-            return Bins(list(records.stages), np.array(records.stages[1:], float))
         if records.stages:
             return Bins(list(records.stages))
         distinct = np.unique(records.state)
@@ -31,20 +30,17 @@ class Bins:
         quantiles = np.quantile(records.state, levels, method="inverted_cdf")
         below = np.unique(np.searchsorted(distinct, quantiles[quantiles < distinct[-1]]))
         breaks = (distinct[below] + distinct[below + 1]) / 2
-        ends = [f"{number(size)}" for size in breaks]
+        ends = list(map(number, breaks))
         names = [f"{low} to {high}" for low, high in pairwise(ends)]
         return Bins([f"under {ends[0]}", *names, f"over {ends[-1]}"] if ends else ["all"], breaks)
 
     def of_records(self, records: CensusRecords) -> IntArray:
         """Return each record's class. A stage that is not among them comes after the last."""
-        if self.breaks is None:
-            places = {name: place for place, name in enumerate(self.names)}
-            of_stage = np.array([_place(stage, places) for stage in records.stages])
-            return np.asarray(of_stage[records.state.astype(int)])
-        states = records.state
-        if records.kind == "age":
-            states = np.array(records.stages, float)[states.astype(int)]
-        return np.asarray(np.searchsorted(self.breaks, states, side="right"))
+        if self.breaks is not None:
+            return np.asarray(np.searchsorted(self.breaks, records.state))
+        of_ages = records.kind == "age"
+        of_stage = [counterpart(stage, self.names, of_ages=of_ages) for stage in records.stages]
+        return np.asarray(np.take(of_stage, records.state.astype(int)))
 
 
 @dataclass(frozen=True)
@@ -82,10 +78,3 @@ def censuses_held(records: CensusRecords) -> Mask:
     if not held[-1] and (records.survived[last] == 0).all():
         held[records.step.max() + 1] = True
     return held
-
-
-def _place(stage: str, places: dict[str, int]) -> int:
-    """Stages that were merged are named A+B, but only A may have been seen by the origin."""
-    parts = set(stage.split("+"))
-    alike = (place for name, place in places.items() if set(name.split("+")) <= parts)
-    return places.get(stage, next(alike, len(places)))

@@ -6,9 +6,13 @@ the table that is cut, and not the records.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
+from varipop._core.errors import OptionError
+from varipop._core.labels import chosen, counterpart
 from varipop._core.options.census import CensusReading
 from varipop.inference.capture.histories import CaptureHistories
 from varipop.inference.census import captured
@@ -37,7 +41,8 @@ class CensusTable:
     @cached_property
     def whole(self) -> CensusRecords:
         if self._of_captures:
-            return self._of_histories(captures.histories_of(self._afresh(), self.reading)[0])
+            histories, _ = captures.histories_of(self._afresh(), self.reading)
+            return self._with_parents(self._of_histories(histories), self.reading)
         return records_of(self._afresh(), self.reading)
 
     def up_to(self, census: int) -> CensusRecords:
@@ -64,7 +69,25 @@ class CensusTable:
         looking_ahead = filter(reading.looks_ahead, reading.fate_columns)
         for column in filter(None, [*looking_ahead, reading.next_state, reading.offspring]):
             table = table.blanked(column, is_last)
-        return records_of(table, replace(reading, last_fates="unknown"), last_births_known=False)
+        reading = replace(reading, last_fates="unknown")
+        if self.whole.stages:
+            unnamed = replace(reading, breeding=None, recruit_stages=None)
+            reading = self._among(records_of(table, unnamed, last_births_known=False), reading)
+        return records_of(table, reading, last_births_known=False)
+
+    def _among(self, earlier: CensusRecords, reading: CensusReading) -> CensusReading:
+        """Rename the stages that breed and that are born, since some may not have been seen yet."""
+        stages = list(earlier.stages)
+        renamed: dict[str, Any] = {}
+        for option in ("breeding", "recruit_stages"):
+            if not (names := getattr(reading, option)):
+                continue
+            named = compress(self.whole.stages, chosen(option, names, self.whole.stages))
+            places = {counterpart(stage, stages, of_ages=earlier.kind == "age") for stage in named}
+            renamed[option] = [stage for place, stage in enumerate(stages) if place in places]
+            if not renamed[option]:
+                raise OptionError(option, f"nobody is in a stage of `{option}`", "Name others")
+        return replace(reading, **renamed)
 
     def _captures_up_to(self, census: int) -> CensusRecords:
         """Histories that have become alike are merged, or their order would tell what came next."""
@@ -86,11 +109,14 @@ class CensusTable:
             states=[histories.states[state - 1] for state in states[1:]],
             labels=histories.labels[:occasions],
         )
-        return self._of_histories(earlier)
+        records = self._of_histories(earlier)
+        return self._with_parents(records, self._among(records, self.reading))
 
     def _of_histories(self, histories: CaptureHistories) -> CensusRecords:
         try:
-            records = captured.records_of(histories, np.zeros(len(histories.captures), np.int64))
+            return captured.records_of(histories, np.zeros(len(histories.captures), np.int64))
         except UndeterminedError:
             raise self.table.error("no two occasions in a row were held", "Add some") from None
-        return births.with_parents(self._afresh(), records, self.reading, traced=True)
+
+    def _with_parents(self, records: CensusRecords, reading: CensusReading) -> CensusRecords:
+        return births.with_parents(self._afresh(), records, reading, traced=True)

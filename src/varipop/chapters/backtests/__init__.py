@@ -1,0 +1,1 @@
+"""Does individual variation improve a forecast? Simulated studies, and real ones."""

@@ -1,0 +1,142 @@
+"""The real censuses and counts of the chapter: how each is read, and how much is held out.
+
+This design was fixed before any of them was back-tested. The models and scores are the defaults.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varipop._core.errors import DataWarning, InputError
+from varipop._core.options.reading import Reading
+from varipop._core.progress import track
+from varipop.inference.backtest import Backtest
+from varipop.models.errors import UndeterminedError
+from varipop.readers.execute.opening import Data
+from varipop.studies.census import fit_census
+from varipop.studies.counts import fit_counts
+
+_AS_PUBLISHED = "Give the file as it was published"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FieldCensus:
+    title: str
+    hold_out: int  # the later half
+    reading: Mapping[str, Any]
+    #: From the file's cells, as text, to the rows that are used. By default, all are.
+    used: Callable[[pd.DataFrame], pd.Series] | None = None
+
+    def backtest(self, file: Path, seed: int) -> Backtest:
+        source: Path | pd.DataFrame = file
+        if self.used:
+            rows = _cells(file)
+            try:
+                source = rows[self.used(rows)]
+            except KeyError as column:
+                raise InputError(file.name, f"it has no column {column}", _AS_PUBLISHED) from None
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            return fit_census(source, seed=seed, **self.reading).backtest(self.hold_out)
+
+
+def _surveyed(rows: pd.DataFrame) -> pd.Series:
+    """In 2000, only 2 of this plot's 235 plants were measured."""
+    return (rows["plot_id"] != "CF-6") | (rows["year"] != "2000")
+
+
+def _always_mapped(rows: pd.DataFrame) -> pd.Series:
+    """The longest run of years is from 1932 to 1941, and five quadrats lack some of it."""
+    is_in_the_run = rows["year"].isin([str(year) for year in range(32, 42)])
+    return is_in_the_run & ~rows["quad"].isin(["Q12", "Q15", "Q16", "Q17", "Q18"])
+
+
+def _on_the_steppe(title: str) -> FieldCensus:
+    """The quadrats are small, so together they are one population."""
+    reading = {
+        "id": "quad,trackID",
+        "site": "none",
+        "size": "area",
+        "survival": "survives",
+        "recruit": "seedling",
+        "as_recorded": True,
+    }
+    return FieldCensus(title=title, hold_out=5, reading=reading, used=_always_mapped)
+
+
+CENSUSES = {
+    "heliconia": FieldCensus(
+        title="Heliconia",
+        hold_out=6,
+        reading={"size": "ht", "site": "plot_id"},
+        used=_surveyed,
+    ),
+    "soay": FieldCensus(
+        title="Soay sheep",
+        hold_out=12,
+        reading={
+            "sheet": "demogData",
+            "where": "ageY!=-1",
+            "size": "capWgt",
+            "fecundity": "isRepro",
+            "as_recorded": True,
+        },
+    ),
+    "columbine": FieldCensus(title="Columbine", hold_out=4, reading={"stage": "status"}),
+    "sagebrush": _on_the_steppe("Sagebrush"),
+    "needlegrass": _on_the_steppe("Needlegrass"),
+    "wheatgrass": _on_the_steppe("Wheatgrass"),
+}
+
+GPDD = "GPDD"
+_LEAST_YEARS, _HELD_OUT_YEARS = 20, 10
+_LEAST_RELIABILITY = 2  # on the database's scale from 1 to 5
+
+
+def gpdd_backtests(data: Path, main: Path, seed: int) -> list[Backtest | None]:
+    """Back-test each of the `gpdd_series`. None stands for one that could not be."""
+
+    def backtest(rows: pd.DataFrame) -> Backtest | None:
+        reading = {"time": "year", "time_unit": "year", "count": "count", "measure": "index"}
+        try:
+            fit = fit_counts(rows, no_guessing=True, seed=seed, **reading)
+            return fit.backtest(_HELD_OUT_YEARS)
+        except (InputError, UndeterminedError):
+            return None
+
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return [backtest(rows) for rows in track(list(gpdd_series(data, main)), "The GPDD")]
+
+
+def gpdd_series(data: Path, main: Path) -> Iterator[pd.DataFrame]:
+    """Yield the longest yearly count from each source, so that no two share a study.
+
+    Records of harvests are no counts. Many counts are indices, so all are taken for such.
+    """
+    about = _cells(main, "MainID DataSourceID SamplingFrequency SamplingProtocol Reliability")
+    about = about[(about["SamplingFrequency"] == "1") & (about["SamplingProtocol"] == "Count")]
+    about = about.apply(pd.to_numeric, errors="coerce").set_index("MainID")
+    about = about[about["Reliability"] >= _LEAST_RELIABILITY]
+
+    counts = _cells(data, "MainID SampleYear PopulationUntransformed")
+    counts = counts.apply(pd.to_numeric, errors="coerce").set_axis(["id", "year", "count"], axis=1)
+    is_sound = (counts["year"] > 0) & (counts["count"] >= 0) & ~counts.duplicated(["id", "year"])
+    by_series = is_sound.groupby(counts["id"])
+    years = by_series.size()[by_series.all()].reindex(about.index).sort_index()
+    years = years[years >= _LEAST_YEARS]
+    for series in np.sort(years.groupby(about["DataSourceID"]).idxmax()):
+        yield counts.loc[counts["id"] == series, ["year", "count"]]
+
+
+def _cells(file: Path, columns: str = "") -> pd.DataFrame:
+    """Read some columns as text, or else all, from any kind of file that a study takes."""
+    table = Data(file).table(Reading())
+    names = columns.split() or list(table.columns)
+    lacking = [name for name in names if not table.named(name)]
+    if lacking:
+        raise InputError(table.name, f"it has no column {lacking[0]}", _AS_PUBLISHED)
+    return pd.DataFrame({name: table[table.named(name)[0]].cells.to_pylist() for name in names})
