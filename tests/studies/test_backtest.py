@@ -152,6 +152,14 @@ def test_a_site_that_empties_counts_as_none_and_one_not_visited_is_not_counted()
     assert left.counted.tolist() == [True] * 3 + [False] * 3
 
 
+def test_a_heap_of_one_size_is_not_split_by_its_rounding_errors():
+    rows = backtest_worlds.memory(3, seed=1).reset_index(drop=True)
+    rows["size"] = np.where(rows["size"] < 4, 3 + 1e-12 * (rows.index % 7), rows["size"])
+    records = vp.fit_census(rows, scale="linear", recruit_size=99).records
+    bins = Bins.of(records)
+    assert np.unique(bins.of_records(records)[records.state < 3.5]).size == 1
+
+
 def at_sites(seed, sites=8):
     """Return sites whose years have nothing in common."""
     rates = {"survival": 0.7, "fecundity": 0.3, "year_sd": 0.5}

@@ -17,6 +17,7 @@ from varipop._core.options.reading import Reading
 from varipop._core.progress import track
 from varipop.inference.backtest import Backtest
 from varipop.models.errors import UndeterminedError
+from varipop.models.life_cycle import LifeCycleWarning
 from varipop.readers.execute.opening import Data
 from varipop.studies.census import fit_census
 from varipop.studies.counts import fit_counts
@@ -41,6 +42,7 @@ class FieldCensus:
             except KeyError as column:
                 raise InputError(file.name, f"it has no column {column}", _AS_PUBLISHED) from None
         with warnings.catch_warnings(action="ignore", category=DataWarning):
+            warnings.simplefilter("ignore", LifeCycleWarning)  # the scores say how well it does
             return fit_census(source, seed=seed, **self.reading).backtest(self.hold_out)
 
 

@@ -139,7 +139,9 @@ class Backtest(Summarised):
             simplest = f"“{self.name_of(choice.simplest)}”"
             clause = f"the simplest model that forecasts as well as the best is {simplest}"
             if choice.rival:
-                rival = f"“{self.name_of(choice.rival)}”"
+                board = self._boards[target]
+                is_ahead = board.score(choice.rival) < board.score(choice.simplest)
+                rival = f"“{self.name_of(choice.rival)}”" if is_ahead else "any other model"
                 clause = f"the study is too short to tell whether {rival} beats {simplest}"
             clauses.append(f"{subjects[target]}, {clause}")
         return f"{'; '.join(clauses)}."

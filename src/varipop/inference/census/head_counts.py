@@ -25,9 +25,10 @@ class Bins:
         """Sizes are divided so that each class has about a fifth of the records."""
         if records.stages:
             return Bins(list(records.stages))
-        distinct = np.unique(records.state)
+        sizes = records.state.astype(np.float32)  # so that 0.25 and 0.2499999999 are one size
+        distinct = np.unique(sizes).astype(float)
         levels = np.arange(1, _SIZE_CLASSES) / _SIZE_CLASSES
-        quantiles = np.quantile(records.state, levels, method="inverted_cdf")
+        quantiles = np.quantile(sizes, levels, method="inverted_cdf")
         below = np.unique(np.searchsorted(distinct, quantiles[quantiles < distinct[-1]]))
         breaks = (distinct[below] + distinct[below + 1]) / 2
         ends = list(map(number, breaks))
