@@ -25,9 +25,9 @@ from varipop.compendium.publish.scaffold import PARTS, files_under
 CONTENTS = {
     "Start here": "../notebooks/tutorial glossary from-r",
     "Your own data": (
-        "own-data reading model-choice forecasts plans red-list study-matrix study-census "
-        "census-terms census-detection census-differences census-drivers study-counts study-cohort "
-        "study-survey databases validation"
+        "own-data reading model-choice forecasts backtests plans red-list study-matrix "
+        "study-census census-terms census-detection census-differences census-drivers "
+        "study-counts study-cohort study-survey databases real-forecasts validation"
     ),
     "The library": "library library-matrices library-growth library-density reference",
     "The papers": "reproducing ledger missing-sources publishing temperature-record performance",

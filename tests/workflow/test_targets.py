@@ -14,6 +14,7 @@ OUTPUTS = {
     ],
     "write_ledger": ["claims.csv", "provenance.json"],
     "draw_overview": ["overview/figures/fig1.png", "overview/notebook.ipynb"],
+    "draw_backtests": ["backtests/figures/ext1.png", "backtests/tables/tableext2.csv"],
     "write_site": ["site/index.html", "site/peacor2007/figures/fig2.png"],
     "write_supplement": ["supplement.pdf", "site/supplement.pdf"],
     "study_example_cohort": [

@@ -94,7 +94,6 @@ CENSUSES = {
     "wheatgrass": _on_the_steppe("Wheatgrass"),
 }
 
-GPDD = "GPDD"
 _LEAST_YEARS, _HELD_OUT_YEARS = 20, 10
 _LEAST_RELIABILITY = 2  # on the database's scale from 1 to 5
 

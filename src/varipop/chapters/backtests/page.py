@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from importlib import import_module
 
 import pandas as pd
 
@@ -9,10 +10,10 @@ from varipop.chapters.backtests import simulated
 from varipop.compendium.build import configuration
 from varipop.compendium.build.page import Page
 from varipop.compendium.catalogue import BACKTESTS
-from varipop.compendium.publish.plan import stored_scores
+from varipop.compendium.publish.plan import FIELD_SCORES, stored_scores
 from varipop.compendium.settings import Settings
 
-_STUDIES = {"full": 1_200, "quick": 40}  # in each cell of the map
+_STUDIES = {"full": 1_000, "quick": 100}  # in each cell of the map
 
 
 class Backtests(Page):
@@ -34,7 +35,8 @@ class Backtests(Page):
 
     @cached_property
     def gains(self) -> pd.DataFrame:
-        return simulated.gains(self.studies, self.settings.seed)
+        coarse = self.settings.scale == "quick"
+        return simulated.gains(self.studies, self.settings.seed, coarse=coarse)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -42,8 +44,7 @@ class Backtests(Page):
         stored = pd.read_csv(stored_scores(self.settings)).assign(is_stored=True)
         tables = dict(list(stored.groupby("data", sort=False)))
         if files := self.settings.inputs_of(BACKTESTS):
-            from varipop.chapters.backtests.scores import computed  # the studies are slow to import
-
-            fresh = computed(files, self.settings.seed)
+            # By name, so that an edit to the studies reruns this only if there are data to fit.
+            fresh = import_module(FIELD_SCORES).computed(files, self.settings.seed)
             tables |= {title: rows.assign(is_stored=False) for title, rows in fresh.items()}
         return pd.concat(tables.values(), ignore_index=True)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from varipop.chapters.backtests import field
+from varipop.chapters.backtests.findings import ALL_SITES, GPDD
 from varipop.inference.backtest import Backtest
 from varipop.inference.backtest.scores import LAYERED, TOTAL
 
-ALL_SITES = "all"
 COLUMNS = (
     *("data", "site", "target", "model", "crps", "se", "less_default", "less_default_se"),
     *("coverage", "coverage_80", "forecasts", "is_default", "verdict"),
@@ -26,7 +26,7 @@ def computed(files: Mapping[str, Path], seed: int) -> dict[str, pd.DataFrame]:
     }
     if "gpdd_data" in files:
         backtests = field.gpdd_backtests(files["gpdd_data"], files["gpdd_main"], seed)
-        tables[field.GPDD] = of_many_series(backtests)
+        tables[GPDD] = of_many_series(backtests)
     return {
         title: rows.assign(data=title).reindex(columns=COLUMNS) for title, rows in tables.items()
     }

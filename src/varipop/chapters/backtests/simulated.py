@@ -130,21 +130,23 @@ class Model:
         return mean, of_luck + of_placement + of_estimates + of_years
 
 
-ALIKE = Model(classes=np.zeros((2, 2), int), next_class=0 * _FATE, placement=np.ones(1))
+ALIKE = Model(classes=np.zeros((2, 2), int), next_class=np.zeros_like(_FATE), placement=np.ones(1))
 SEEN = Model(classes=np.array([[0, 0], [1, 1]]), next_class=_FATE % _DEAD, placement=KINDS)
 HIDDEN = Model(
     classes=np.array([[0, 1], [0, 1]]), next_class=_BIRTHS.clip(max=1), placement=np.array([1.0, 0])
 )
 
 
-def gains(studies: int, seed: int) -> pd.DataFrame:
+def gains(studies: int, seed: int, *, coarse: bool = False) -> pd.DataFrame:
     """Tabulate how much lower the richer model's score is than that of all alike, as a share.
 
     In the setting `hidden` it knows only who bred last year, and in `seen` each one's kind. It does
     in `disturbed` too, where half of the good breeders die just before the forecast.
     """
     rows = []
-    for (size, years), strength, persistence in product(DESIGNS, STRENGTHS, PERSISTENCES):
+    every = 2 if coarse else 1
+    cells = product(DESIGNS, STRENGTHS[::every], PERSISTENCES[::every])
+    for (size, years), strength, persistence in cells:
         rng = np.random.default_rng([seed, size, years])
         cell = {"size": size, "years": years, "strength": strength, "persistence": persistence}
         scores = _scores(World(strength, persistence), rng, size, years, studies)

@@ -16,6 +16,7 @@ from varipop.compendium.settings import Settings
 TEMPLATES = Path(__file__).parent / "templates"
 OVERVIEW, DATABASE = "overview", "database"
 OWN_CHAPTERS = (OVERVIEW, DATABASE, BACKTESTS)
+FIELD_SCORES = "varipop.chapters.backtests.scores"  # the module that back-tests real data
 PAGES = ("index", "conclusions", "ledger", "differences", "provenance", "references")
 
 
@@ -114,6 +115,7 @@ class ReportPlan:
             return [
                 (settings.scale, settings.seed, settings.replicates),
                 sorted(settings.checksums(f"inputs.{BACKTESTS}.").items()),
+                sources.fingerprint([FIELD_SCORES]) if settings.inputs.get(BACKTESTS) else None,
                 checksum(stored_scores(settings)),
                 [catalogue.paper(key) for key in ("pfister2003", "vindenes2011")],  # their cases
             ]
