@@ -177,6 +177,22 @@ def test_a_sites_forecast_has_the_variation_that_averages_out_among_sites():
     assert sd == approx(np.sqrt(of_years + 0.51 / 400), rel=4 * np.sqrt(1 / 70))
 
 
+def test_the_variance_of_a_sites_own_years_is_unbiased():
+    fits = (vp.fit_census(at_sites(seed), site="plot", replicates=200) for seed in range(6))
+    variances = [fit._contributions.sites.yearly_variance for fit in fits]
+    assert abs(np.mean(variances) - 0.3**2 * np.expm1(0.5**2)) < 4 * stats.sem(variances)
+
+
+def test_subplots_of_a_plant_or_two_do_not_seem_to_vary_wildly(field):
+    plot = field / "census_heliconia_CF4.csv"
+    fit = vp.fit_census(plot, missing="dead", site="subplot", replicates=200)
+    assert fit._contributions.sites.yearly_variance < fit.demographic_variance
+
+
+def test_no_change_scores_exactly_0_where_nothing_changes():
+    assert crps(np.full(RUNS, np.log(1.5)), np.log(1.5)) == 0
+
+
 def test_counts_are_forecast_with_the_detection_of_any_past_census():
     rows = backtest_worlds.alike(8, seed=1).drop(columns="offspring")
     chance = np.where(rows.year % 2, 0.4, 0.9)

@@ -179,3 +179,12 @@ def test_the_intervals_cover():
         field_coverage.measure(field_coverage.quality, (300, 15, (0.6, 0.6)), 100).coverage.min()
         > 0.86
     )
+
+
+def test_a_seed_bank_comes_up_with_memory_as_it_does_without():
+    bank = "enter=0.4,stay=0.5,germinate=0.1,direct=0.02"
+    rows = field_worlds.plants(150, 6, 1)
+    fit = vp.fit_census(rows, memory=True, seed_bank=bank, replicates=200)
+    question = {"years": 1, "threshold": 2, "runs": 400, "draws": 40}
+    plain, layered = (fit.forecast(without=part, **question).sizes[:, 1] for part in ("memory", []))
+    assert abs(layered.mean() - plain.mean()) < 4 * np.sqrt(2 * plain.var() / plain.size)

@@ -106,7 +106,9 @@ def test_editing_a_script_reruns_its_jobs(copy, script, first):
     edit(copy / f"workflow/scripts/{script}.py", "import sys", "import sys  # edited")
     simulated, rules = pending(copy)
     assert simulated == (PAPERS if script == "run_experiment" else set())
-    assert first <= rules <= first | {"write_ledger", "draw_overview", "draw_backtests", *PUBLISHING}
+    assert (
+        first <= rules <= first | {"write_ledger", "draw_overview", "draw_backtests", *PUBLISHING}
+    )
 
 
 @pytest.mark.parametrize(

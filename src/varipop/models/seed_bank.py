@@ -168,7 +168,8 @@ class _Banked:
 
         more = draws["seeds_per_recruit"][:, None]
         shares = np.broadcast_to(year.shares, rates.survival.shape)
-        of_banks = shares.reshape(draws.count, -1, size).mean(axis=2)
+        # A division that nobody is born into, as with memory of growth, has no seeds.
+        of_banks = shares.reshape(draws.count, -1, size).mean(axis=2) * entering.any(axis=1)
         banked = Rates(
             survival=widened(rates.survival, 1.0),
             fecundity=widened(more * rates.fecundity),

@@ -29,9 +29,9 @@ def crps(runs: FloatArray, observed: FloatArray | float) -> FloatArray:
     The runs are the last axis. This form is unbiased for any number of them (Ferro 2014).
     """
     count = runs.shape[-1]
-    error = np.abs(runs - np.expand_dims(observed, -1)).mean(axis=-1)
+    errors = np.sort(runs - np.expand_dims(observed, -1), axis=-1)
     weights = (2 * np.arange(1, count + 1) - count - 1) / max(count * (count - 1), 1)
-    return np.asarray(error - np.sort(runs, axis=-1) @ weights)
+    return np.asarray(np.abs(errors).mean(axis=-1) - errors @ weights)
 
 
 @dataclass(frozen=True)

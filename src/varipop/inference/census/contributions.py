@@ -87,6 +87,18 @@ def on_last_sites(records: CensusRecords, stands_for: FloatArray) -> FloatArray:
     return np.asarray(alive * since)
 
 
+def _local_variance(departures: FloatArray, luck: FloatArray, shares: FloatArray) -> float:
+    """Estimate the variance of growth that is one site's in one year, by the method of moments.
+
+    Each is [site, year], in the units of the whole study's growth. So a visit counts by its
+    numbers, and the smallest sites, which can seem to vary without limit, decide nothing.
+    """
+    of_site = ratio(shares, shares.sum(axis=1, keepdims=True))
+    unfitted = (1 - of_site) * (1 - ratio(shares, shares.sum(axis=0)))
+    excess = (departures**2 - unfitted * luck)[shares > 0].sum()
+    return float(ratio(max(excess, 0), (unfitted * shares**2).sum()))
+
+
 class _Census:
     """The records, with the value that the fitted model gives each of them."""
 
@@ -204,12 +216,17 @@ class _Census:
         seen = np.count_nonzero(expected[0], axis=1)
         by_chance = (1 - ratio(1, seen))[sampling > 0].sum() * (1 - 1 / seen.size)
         widening = ratio(ratio((left**2).sum(axis=1), sampling).sum(), by_chance)
-        precision = ratio(1, sampling * seen)[sampling > 0]  # of one year at one site
+        of_all = ratio(usual, expected.sum(axis=(1, 2))[:, None])
+        luck = self._errors(survival, offspring, covariance, of_all.repeat(visits.count, 1), visits)
         return SiteEffects(
             parts=(usual * of_site[..., 0]).T,
             sampling=np.where(seen > 0, np.maximum(sampling, 1e-12) * max(widening, 1), np.inf),
             weights=ratio(expected[0].sum(axis=1), expected[0].sum()),
-            yearly_variance=float(ratio(max(widening - 1, 0) * precision.size, precision.sum())),
+            yearly_variance=_local_variance(
+                (of_all[..., None] * (departure - of_site * expected)).sum(axis=0),
+                luck.sum(axis=(1, 2)).reshape(sites, steps)[:-1],
+                ratio(expected[0], expected[0].sum()),
+            ),
         )
 
     @cached_property
