@@ -118,6 +118,15 @@ def test_a_model_that_cannot_be_fitted_is_scored_on_the_simpler_forecast():
     assert backtest.left_out == {"stage_or_size": "never"}
 
 
+def test_a_stage_that_is_first_seen_late_leaves_no_forecast_unscored():
+    rows = backtest_worlds.alike(6, seed=1)
+    rows["stage"] = np.where((rows.year >= 2005) & (rows.id % 2 == 0), "large", "small")
+    backtest = vp.fit_census(rows, recruit_stages="small,large", replicates=200).backtest(2)
+    totals = backtest.forecasts().query("target == 'total'")
+    assert totals.groupby("model").size().tolist() == [3] * totals.model.nunique()
+    assert "memory" not in backtest.left_out
+
+
 def test_each_forecast_is_the_one_that_a_user_would_have_had():
     rows = backtest_worlds.waves(9, seed=1)
     ended = rows[rows.year <= 2007].assign(offspring=rows.offspring.mask(rows.year == 2007))

@@ -28,6 +28,7 @@ def add_backtest(report: Report, backtest: Backtest | UndeterminedError | None) 
         report.values |= dict.fromkeys(("backtest", "backtest_choice"))
         report.answer.append(f"There is no back-test. {sentence(backtest)}")
         return
+    report.options |= {"hold_out": len(backtest.censuses), "ahead": backtest.ahead}
     report.value("backtest", _findings(backtest), why=None)
     choices = {target: {"model": c.model} | vars(c) for target, c in backtest.choices.items()}
     report.value("backtest_choice", choices | {"sentence": backtest.verdict}, why=None)
@@ -78,7 +79,7 @@ def _outcome(backtest: Backtest) -> str:
     usual = totals.loc[backtest.usual_model]
     said = (
         "A score is the error over that of no change, with its standard error. "
-        f"With “{backtest.name_of(backtest.usual_model)}”, which is the default, the 95% range "
+        f"With the fitted model, “{backtest.name_of(backtest.usual_model)}”, the 95% range "
         f"held the total in {percent(usual['coverage'])} of "
         f"{count(int(usual['forecasts']), 'forecast')}."
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from varipop._core.display import Axes, draw
 from varipop._core.words import count
 from varipop.inference.backtest.comparing import Choice, Scoreboard, chosen
-from varipop.inference.backtest.scores import DISTRIBUTION, LAYERED, TOTAL, Trial
+from varipop.inference.backtest.scores import DISTRIBUTION, DOES_NOT_APPLY, LAYERED, TOTAL, Trial
 from varipop.inference.fit import Summarised
 from varipop.models.errors import UndeterminedError
 
@@ -60,8 +60,9 @@ class Backtest(Summarised):
             )
         reasons = rows.groupby("model", sort=False)["unfitted"]
         self.kind = kind
-        self.left_out: dict[str, str] = {model: why.iloc[-1] for model, why in reasons if why.all()}
-        rows = rows[~rows["model"].isin(self.left_out)]
+        never: dict[str, str] = {model: why.iloc[-1] for model, why in reasons if why.all()}
+        self.left_out = {model: why for model, why in never.items() if why != DOES_NOT_APPLY}
+        rows = rows[~rows["model"].isin(never)]
         has_rival = rows.groupby("target")["model"].transform("nunique") > 1
         if not has_rival.any():
             raise UndeterminedError(f"no model could be fitted: {self.left_out['counts']}")

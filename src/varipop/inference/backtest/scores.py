@@ -20,6 +20,7 @@ LADDER = {
     "memory": "stage_or_size",
 }
 LAYERED = ("quality", "memory")
+DOES_NOT_APPLY = "the records had no stages or sizes for it"  # a reason that need not be told
 _LEVELS = (0.025, 0.1, 0.5, 0.9, 0.975)
 
 

@@ -12,7 +12,7 @@ from varipop._core.errors import InputError
 from varipop._core.features import Feature
 from varipop._core.options.census import LAYERS, CensusModel, CensusScenario
 from varipop._core.options.counts import CountsModel
-from varipop.inference.backtest.scores import RUNS, Runs
+from varipop.inference.backtest.scores import DOES_NOT_APPLY, RUNS, Runs
 from varipop.inference.census.head_counts import Bins
 from varipop.inference.census.one_site import SiteBasis, with_local_years
 from varipop.inference.census.records import CensusRecords
@@ -27,6 +27,7 @@ from varipop.models.population import Population
 if TYPE_CHECKING:
     from varipop.inference.census import CensusFit
 
+_OF_INDIVIDUALS = ("alike", "stage_or_size", *LAYERS)
 _REPLICATES = 200
 _DRAWS = 100
 _MOST_COUNTED = 1e15
@@ -55,12 +56,8 @@ class Ladder:
         self, site: str | None, times: FloatArray, totals: FloatArray, steps: int
     ) -> dict[str, Runs | str]:
         """Return each model's runs, or the reason why it has none."""
-        models = ["alike"]
-        if len(self.bins.names) > 1:
-            models.append("stage_or_size")
-        models += ["quality"] if self._records.stages else LAYERS
         forecasts = {"counts": self._from_counts(times, totals, steps)}
-        for model in models:
+        for model in _OF_INDIVIDUALS:
             try:
                 forecasts[model] = self._reasons.get(model) or self._runs(model, site, steps)
             except UndeterminedError as reason:
@@ -90,12 +87,16 @@ class Ladder:
     @cached_property
     def _reasons(self) -> dict[str, str]:
         """Why each model that cannot be fitted cannot."""
+        reasons = {}
+        if self._records.stages:
+            reasons["memory"] = DOES_NOT_APPLY
+        if len(self._records.stages) == 1:
+            reasons["stage_or_size"] = DOES_NOT_APPLY
         try:
             fit = self._fit
         except (InputError, UndeterminedError) as error:
             reason = error.cause if isinstance(error, InputError) else str(error)
-            return dict.fromkeys(("alike", "stage_or_size", *LAYERS), reason)
-        reasons = {}
+            return dict.fromkeys(_OF_INDIVIDUALS, reason) | reasons
         for name in LAYERS:
             try:
                 if part := getattr(fit, name):

@@ -15,7 +15,8 @@ from varipop._core.errors import OptionError
 from varipop._core.labels import chosen, counterpart
 from varipop._core.options.census import CensusReading
 from varipop.inference.capture.histories import CaptureHistories
-from varipop.inference.census import captured
+from varipop.inference.census.captured import records_of as records_of_captures
+from varipop.inference.census.captured import steps_of
 from varipop.inference.census.records import CensusRecords
 from varipop.models.errors import UndeterminedError
 from varipop.readers.cells.table import Table
@@ -92,7 +93,7 @@ class CensusTable:
     def _captures_up_to(self, census: int) -> CensusRecords:
         """Histories that have become alike are merged, or their order would tell what came next."""
         histories, _ = captures.histories_of(self._afresh(), self.reading)
-        steps = captured.steps_of(histories)
+        steps = steps_of(histories)
         occasions = int(np.searchsorted(steps, steps[histories.held][0] + census, "right"))
         caught, later = np.hsplit(histories.captures, [occasions])
         is_removed = (histories.frequency < 0) & ~later.any(axis=1)
@@ -114,7 +115,7 @@ class CensusTable:
 
     def _of_histories(self, histories: CaptureHistories) -> CensusRecords:
         try:
-            return captured.records_of(histories, np.zeros(len(histories.captures), np.int64))
+            return records_of_captures(histories, np.zeros(len(histories.captures), np.int64))
         except UndeterminedError:
             raise self.table.error("no two occasions in a row were held", "Add some") from None
 
