@@ -17,7 +17,7 @@ import varipop as vp
 from studies import backtest_worlds
 from varipop.inference.backtest.comparing import MARGIN, Scoreboard, chosen
 
-WORLDS = ("walk", "steady", "alike", "waves", "quality", "memory")
+WORLDS = ("walk", "steady", "alike", "waves", "cycles", "quality", "memory")
 STEPS = 24
 HELD_OUT = (3, 6, 12)
 FIRST_SEED = 101

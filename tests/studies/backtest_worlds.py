@@ -47,6 +47,12 @@ def waves(steps, seed):
     return animals(400, steps, seed, year_sd=0.4, **rates)
 
 
+def cycles(steps, seed):
+    """Adults breed once and die, and most yearlings die, so the total repeats every four years."""
+    rates = {"survival": [0.3, 0.9, 0.9, 0], "fecundity": [0, 0, 0, 4.2]}
+    return animals(600, steps, seed, year_sd=0.2, **rates)
+
+
 def quality(steps, seed):
     """A few long-lived individuals have most of the young."""
     return animals(100, steps, seed, survival=0.85, fecundity=0.15, year_sd=0.0, quality_sd=1.5)

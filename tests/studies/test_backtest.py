@@ -143,7 +143,7 @@ def test_each_forecast_is_the_one_that_a_user_would_have_had():
 
 @pytest.mark.lengthy
 @pytest.mark.parametrize(
-    ("world", "needed"), [("waves", {"stage_or_size"}), ("alike", {"no_change", None})]
+    ("world", "needed"), [("cycles", {"stage_or_size"}), ("alike", {"no_change", None})]
 )
 def test_stages_are_called_for_only_where_they_move_the_total(world, needed):
     backtest = vp.fit_census(getattr(backtest_worlds, world)(30, seed=1)).backtest()
