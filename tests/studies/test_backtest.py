@@ -142,12 +142,14 @@ def test_each_forecast_is_the_one_that_a_user_would_have_had():
 
 
 @pytest.mark.lengthy
-@pytest.mark.parametrize(
-    ("world", "needed"), [("cycles", {"stage_or_size"}), ("alike", {"no_change", None})]
-)
-def test_stages_are_called_for_only_where_they_move_the_total(world, needed):
-    backtest = vp.fit_census(getattr(backtest_worlds, world)(30, seed=1)).backtest()
-    assert backtest.choices["total"].model in needed
+@pytest.mark.filterwarnings("ignore:The life cycle has period")
+@pytest.mark.parametrize(("world", "rate"), [("cycles", 0.76), ("alike", 0.06)])
+def test_stages_are_called_for_only_where_they_move_the_total(world, rate):
+    """The rates are those of docs/validation.md, which come from other seeds."""
+    studies = (getattr(backtest_worlds, world)(24, seed) for seed in range(1, 7))
+    choices = [vp.fit_census(rows).backtest().choices["total"].model for rows in studies]
+    least, most = stats.binom.interval(0.99, len(choices), rate)
+    assert least <= choices.count("stage_or_size") <= most
 
 
 def test_a_site_that_empties_counts_as_none_and_one_not_visited_is_not_counted():

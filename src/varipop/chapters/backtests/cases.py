@@ -55,7 +55,7 @@ def places() -> pd.DataFrame:
     ipm = examples(catalogue.paper("vindenes2011").parameters)[1].ipm(0)
     sires = min(SIRES)
     cases = {
-        ("pfister2003", "The fast stay fast, with births in proportion to size"): of_cohort(
+        ("pfister2003", "The fast stay fast (we take births to follow size)"): of_cohort(
             *variants.EXTREME, steps
         ),
         ("vindenes2008", EXAMPLES["A"].title): of_life_cycle(EXAMPLES["A"].cycle),

@@ -74,8 +74,9 @@ def of_the_map(gains: pd.DataFrame) -> str:
 
 def cases_table(cases: pd.DataFrame, gains: pd.DataFrame) -> pd.DataFrame:
     """Read each case's gain from the map of the largest study, between its cells."""
-    table = cases.round(2).rename(columns=str.capitalize)
-    table.insert(0, "Mark", list(ascii_uppercase[: len(cases)]))
+    table = cases[["strength", "persistence"]].map("{:.2f}".format).rename(columns=str.capitalize)
+    marked = zip(ascii_uppercase, cases.itertuples(), strict=False)
+    table.insert(0, "Case", [f"{mark}. {case.paper}: {case.case}" for mark, case in marked])
     largest = gains[(gains[["size", "years"]] == DESIGNS[-1]).all(axis=1)]
     for setting in SETTINGS:
         cells = largest[largest["setting"] == setting]
