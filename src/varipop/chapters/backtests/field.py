@@ -18,6 +18,7 @@ from varipop._core.progress import track
 from varipop.inference.backtest import Backtest
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
+from varipop.readers.cells.table import Table
 from varipop.readers.execute.opening import Data
 from varipop.studies.census import fit_census
 from varipop.studies.counts import fit_counts
@@ -36,7 +37,8 @@ class FieldCensus:
     def backtest(self, file: Path, seed: int) -> Backtest:
         source: Path | pd.DataFrame = file
         if self.used:
-            rows = _cells(file)
+            columns = _table(file).columns.items()
+            rows = pd.DataFrame({name: column.cells.to_pylist() for name, column in columns})
             try:
                 source = rows[self.used(rows)]
             except KeyError as column:
@@ -118,26 +120,42 @@ def gpdd_series(data: Path, main: Path) -> Iterator[pd.DataFrame]:
 
     Records of harvests are no counts. Many counts are indices, so all are taken for such.
     """
-    about = _cells(main, "MainID DataSourceID SamplingFrequency SamplingProtocol Reliability")
-    about = about[(about["SamplingFrequency"] == "1") & (about["SamplingProtocol"] == "Count")]
-    about = about.apply(pd.to_numeric, errors="coerce").set_index("MainID")
-    about = about[about["Reliability"] >= _LEAST_RELIABILITY]
+    table = _table(main)
+    about = _numbers(table, id="MainID", source="DataSourceID", reliability="Reliability")
+    is_yearly = table[_column(table, "SamplingFrequency")].says("1")
+    is_a_count = table[_column(table, "SamplingProtocol")].says("Count")
+    is_reliable = about["reliability"] >= _LEAST_RELIABILITY
+    about = about[is_yearly & is_a_count & is_reliable].set_index("id")
 
-    counts = _cells(data, "MainID SampleYear PopulationUntransformed")
-    counts = counts.apply(pd.to_numeric, errors="coerce").set_axis(["id", "year", "count"], axis=1)
-    is_sound = (counts["year"] > 0) & (counts["count"] >= 0) & ~counts.duplicated(["id", "year"])
+    table = _table(data)
+    counts = _numbers(table, id="MainID", year="SampleYear", count="PopulationUntransformed")
+    is_a_year = (counts["year"] > 0) & (counts["year"] % 1 == 0)
+    is_sound = is_a_year & (counts["count"] >= 0) & ~counts.duplicated(["id", "year"])
     by_series = is_sound.groupby(counts["id"])
     years = by_series.size()[by_series.all()].reindex(about.index).sort_index()
     years = years[years >= _LEAST_YEARS]
-    for series in np.sort(years.groupby(about["DataSourceID"]).idxmax()):
+    if years.empty:
+        raise table.error(f"it has no count of {_LEAST_YEARS} years", _AS_PUBLISHED)
+    for series in np.sort(years.groupby(about["source"]).idxmax()):
         yield counts.loc[counts["id"] == series, ["year", "count"]]
 
 
-def _cells(file: Path, columns: str = "") -> pd.DataFrame:
-    """Read some columns as text, or else all, from any kind of file that a study takes."""
-    table = Data(file).table(Reading())
-    names = columns.split() or list(table.columns)
-    lacking = [name for name in names if not table.named(name)]
-    if lacking:
-        raise InputError(table.name, f"it has no column {lacking[0]}", _AS_PUBLISHED)
-    return pd.DataFrame({name: table[table.named(name)[0]].cells.to_pylist() for name in names})
+def _table(file: Path) -> Table:
+    """Open any kind of file that a study takes."""
+    return Data(file).table(Reading())
+
+
+def _column(table: Table, name: str) -> str:
+    if not table.named(name):
+        raise table.error(f"it has no column {name}", _AS_PUBLISHED)
+    return table.named(name)[0]
+
+
+def _numbers(table: Table, **columns: str) -> pd.DataFrame:
+    """Read these columns, under new names. `Table.numbers` would refuse a few huge values."""
+    numbers = {}
+    for name, wanted in columns.items():
+        column = _column(table, wanted)
+        with table.parsing(column):
+            numbers[name] = table[column].parsed(table.decimal).values[table[column].codes]
+    return pd.DataFrame(numbers)
