@@ -1,7 +1,11 @@
-"""The loop that takes a forecast's runs through one step, `LANES` at once, each at its own rates.
+"""The loops that take a forecast's runs through one step, `LANES` at once, each at its own rates.
 
 A run's random numbers depend on its key and the step alone. Its kinds of year have a stream of
 their own, so two models with the same seed meet the same years.
+
+Each phase of a step is a kernel, which `Stepper` calls in turn. One long kernel would take twice as
+long to compile, and a model would wait for phases that it does not have. The last axis of every
+array is the run.
 """
 
 from typing import NamedTuple
@@ -9,16 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from varipop._core.arrays import FloatArray, IntArray
-from varipop._core.count_draws import RARE, binomial
+from varipop._core.count_draws import binomial
 from varipop._core.count_walk import LANES
 from varipop._core.draws import Scalar, normal_pair, substream, u64, uniform64
 from varipop._core.jit import inline, kernel
 from varipop._core.lane_draws import COUNTS, draw, key_of, set_key
-from varipop._core.lane_gamma import COUNTERS, GAMMAS, draw_gamma
+from varipop._core.lane_gamma import GAMMAS, draw_gamma
 from varipop.models._kernels.run_plan import LARGEST, Years, draw_environment
-from varipop.models._kernels.step_tables import BARREN, Births, Routes
+from varipop.models._kernels.step_tables import Births, Routes
 
-_BIRTH_DRAWS = 5 + COUNTERS  # that a class may use, before those of its routes
 _FEW = 4  # routes for each individual, beyond which it is quicker to send them one by one
 
 WORK = np.dtype(
@@ -26,36 +29,30 @@ WORK = np.dtype(
         ("counts", COUNTS),
         ("gammas", GAMMAS),
         ("table", np.uint64, LANES),
-        *((name, np.float64, LANES) for name in ("survival", "fecundity", "moving", "expected")),
-        *((name, np.float64, LANES) for name in ("link", "regular", "excess")),
+        *((name, np.float64, LANES) for name in ("regular", "excess", "moving")),
         # The parents that survive and those that die, and the mean offspring of each.
-        *((name, np.float64, (2, LANES)) for name in ("parents", "mean")),
-        ("one_table", np.bool_),  # whether all lanes have the same
+        *((name, np.float64, (2, LANES)) for name in ("members", "mean")),
     ],
     align=True,
 )
 
 
-class Runs(NamedTuple):
-    """A block of runs in one step. The last axis of each array is the run."""
+class Streams(NamedTuple):
+    """The random numbers of a block of runs in one step."""
 
     keys: np.ndarray
-    table: IntArray
+    step: int
+    work: np.ndarray  # one record of WORK
+
+
+class Parents(NamedTuple):
+    """Each class in a step, once it is known who survives."""
+
+    numbers: FloatArray
+    survivors: FloatArray
     survival: FloatArray
     fecundity: FloatArray
-    numbers: FloatArray
-    following: FloatArray  # the numbers a step later, which `advance` fills
-    step: int
-    noise: bool
-
-
-class Space(NamedTuple):
-    """Working memory. The last axis of each array is the lane."""
-
-    work: np.ndarray  # one record of WORK
-    following: FloatArray  # by class
-    born: FloatArray  # by brood: the offspring whose number is settled
-    expected: FloatArray  # by brood: the mean of a further Poisson number
+    table: IntArray
 
 
 @kernel
@@ -92,200 +89,201 @@ def draw_conditions(
 
 
 @kernel
-def advance(runs: Runs, births: Births, routes: Routes, space: Space) -> None:
-    classes = len(runs.numbers)
-    work = space.work[0]
-    lanes = work.counts
-    for first in range(0, runs.keys.size, LANES):
-        width = min(LANES, runs.keys.size - first)
-        for i in range(width):
-            set_key(lanes, i, substream(~runs.keys[u64(first + i)], runs.step))
-        same = True
-        for i in range(width):
-            work.table[i] = runs.table[u64(first + i)]
-            same &= runs.table[u64(first + i)] == runs.table[u64(first)]
-        work.one_table = same
-        _clear(space.following)
-        _clear(space.born)
-        _clear(space.expected)
-
-        for group in range(classes + len(space.born)):
-            counter = group * (classes + _BIRTH_DRAWS)
-            if group >= classes:
-                _hatch(work, space, group - classes, counter, runs.noise)
-            elif _load(work, runs, group, first):
-                _survive(work, counter, runs.noise)
-                if births.brood[group] != BARREN:
-                    _breed(work, births, space, group, counter)
-            else:
-                continue
-            _disperse(work, routes, space, group, runs.noise)
-
-        for j in range(classes):
+def draw_counts(
+    streams: Streams,
+    counters: IntArray,  # by row
+    trials: FloatArray,
+    chances: FloatArray,
+    successes: FloatArray,
+) -> None:
+    """Draw a binomial count for each row and run."""
+    lanes = streams.work[0].counts
+    for first in range(0, streams.keys.size, LANES):
+        width = _take_keys(streams, first)
+        for row in range(counters.size):
+            anyone = False
             for i in range(width):
-                runs.following[j, u64(first + i)] = min(space.following[j, i], LARGEST)
+                lanes.trials[i] = trials[row, u64(first + i)]
+                successes[row, u64(first + i)] = 0.0
+                anyone |= lanes.trials[i] > 0
+            if not anyone:
+                continue
+            for i in range(width):
+                lanes.chance[i] = chances[row, u64(first + i)]
+            draw(lanes, counters[row])
+            for i in range(width):
+                successes[row, u64(first + i)] = lanes.count[i]
 
 
-@inline
-def _clear(rows: FloatArray) -> None:
-    for row in range(len(rows)):
-        for i in range(LANES):
-            rows[row, i] = 0.0
+@kernel
+def expect_births(births: Births, parents: Parents, expected: FloatArray) -> None:
+    """Find the mean of each breeding class's births, given how many of it survive."""
+    for row in range(births.parents.size):
+        j = births.parents[row]
+        for i in range(parents.table.size):
+            expected[row, i] = births.link[row, u64(parents.table[i])]
+        for i in range(parents.table.size):
+            if_alive, if_dead = _mean_offspring(parents, j, u64(i), expected[row, i])
+            survivors = parents.survivors[j, i]
+            expected[row, i] = survivors * if_alive + (parents.numbers[j, i] - survivors) * if_dead
 
 
-@inline
-def _load(work: Scalar, runs: Runs, j: int, first: int) -> Scalar:
-    """Take in the numbers and rates of class `j`, and say whether anyone is there."""
-    width = min(LANES, runs.keys.size - first)
-    anyone = False
-    for i in range(width):
-        work.counts.trials[i] = runs.numbers[j, u64(first + i)]
-        anyone |= runs.numbers[j, u64(first + i)] > 0
-    for i in range(width, LANES):
-        work.counts.trials[i] = 0.0
-    for i in range(width if anyone else 0):
-        work.survival[i] = runs.survival[j, u64(first + i)]
-        work.fecundity[i] = runs.fecundity[j, u64(first + i)]
-    return anyone
+@kernel
+def breed_regularly(
+    streams: Streams,
+    counters: IntArray,  # by breeding class; each takes four
+    births: Births,
+    parents: Parents,
+    expected: FloatArray,
+    settled: FloatArray,  # by brood
+) -> None:
+    """Take out the regular parents, who each have the whole number below or above the mean.
 
-
-@inline
-def _count(lanes: Scalar, counter: int, noise: bool) -> None:
-    """Find the successes among the trials: by chance, or as expected."""
-    if noise:
-        draw(lanes, counter)
-    else:
-        for i in range(LANES):
-            lanes.count[i] = lanes.trials[i] * lanes.chance[i]
-
-
-@inline
-def _survive(work: Scalar, counter: int, noise: bool) -> None:
+    Their offspring are added to `settled`, and only the other parents' are left in `expected`.
+    """
+    work = streams.work[0]
     lanes = work.counts
-    for i in range(LANES):
-        lanes.chance[i] = work.survival[i]
-    _count(lanes, counter, noise)
-    for i in range(LANES):
-        work.moving[i] = work.parents[0, i] = lanes.count[i]
-        work.parents[1, i] = lanes.trials[i] - lanes.count[i]
+    for first in range(0, streams.keys.size, LANES):
+        width = _take_keys(streams, first)
+        for row in range(counters.size):
+            j, brood, anyone = births.parents[row], min(row, births.broods - 1), False
+            for i in range(width):
+                run = u64(first + i)
+                work.regular[i] = births.regular[row, u64(parents.table[run])]
+                anyone |= (work.regular[i] > 0) & (parents.numbers[j, run] > 0)
+            if not anyone:
+                continue
+            for i in range(width):
+                run = u64(first + i)
+                link = births.link[row, u64(parents.table[run])]
+                work.mean[0, i], work.mean[1, i] = _mean_offspring(parents, j, run, link)
+                work.members[0, i] = parents.survivors[j, run]
+                work.members[1, i] = parents.numbers[j, run] - parents.survivors[j, run]
+            for fate in range(2):
+                for i in range(LANES):
+                    lanes.trials[i], lanes.chance[i] = work.members[fate, i], work.regular[i]
+                draw(lanes, counters[row] + 2 * fate)
+                for i in range(width):
+                    fewest = np.floor(work.mean[fate, i])
+                    work.members[fate, i] -= lanes.count[i]
+                    settled[brood, u64(first + i)] += fewest * lanes.count[i]
+                    lanes.trials[i], lanes.chance[i] = lanes.count[i], work.mean[fate, i] - fewest
+                draw(lanes, counters[row] + 2 * fate + 1)
+                for i in range(width):
+                    settled[brood, u64(first + i)] += lanes.count[i]
+            for i in range(width):
+                of_survivors = work.members[0, i] * work.mean[0, i]
+                expected[row, u64(first + i)] = of_survivors + work.members[1, i] * work.mean[1, i]
 
 
 @inline
-def _look_up(by_table: FloatArray, work: Scalar, by_lane: FloatArray) -> None:
-    if work.one_table:
-        same = by_table[work.table[0]]
-        for i in range(LANES):
-            by_lane[i] = same
-    else:
-        for i in range(LANES):
-            by_lane[i] = by_table[work.table[i]]
+def _mean_offspring(parents: Parents, j: int, run: Scalar, link: float) -> tuple[float, float]:
+    """Return that of a parent that survives, and of one that dies.
+
+    This keeps the class's mean whatever its survival, and neither fate's below 0.
+    """
+    p = parents.survival[j, run]
+    if_alive = max(1.0 + link * (1.0 - p), 0.0)
+    if_dead = max(1.0 - link * p, 0.0)
+    scale = parents.fecundity[j, run] / (p * if_alive + (1.0 - p) * if_dead)
+    return scale * if_alive, scale * if_dead
 
 
-@inline
-def _breed(work: Scalar, births: Births, space: Space, j: int, counter: int) -> None:
-    """Add the offspring of class `j` to its brood."""
-    brood = u64(births.brood[j])
-    _look_up(births.link[j], work, work.link)
-    _look_up(births.regular[j], work, work.regular)
-    _look_up(births.excess[j], work, work.excess)
-    regular = dispersed = False
-    for i in range(LANES):
-        regular |= work.regular[i] > 0
-        dispersed |= work.excess[i] > 0
-    for i in range(LANES):
-        # This keeps the class's mean whatever its survival, and neither fate's below 0.
-        p = work.survival[i]
-        if_alive = max(1.0 + work.link[i] * (1.0 - p), 0.0)
-        if_dead = max(1.0 - work.link[i] * p, 0.0)
-        scale = work.fecundity[i] / (p * if_alive + (1.0 - p) * if_dead)
-        work.mean[0, i] = scale * if_alive
-        work.mean[1, i] = scale * if_dead
-    for fate in range(2 if regular else 0):
-        _breed_regularly(work, fate, space.born[brood], counter + 1 + 2 * fate)
-    for i in range(LANES):
-        of_survivors = work.parents[0, i] * work.mean[0, i]
-        work.expected[i] = of_survivors + work.parents[1, i] * work.mean[1, i]
-    if dispersed:
-        _overdisperse(work, counter + 5)
-    for i in range(LANES):
-        space.expected[brood, i] += work.expected[i]
-
-
-@inline
-def _breed_regularly(work: Scalar, fate: int, born: FloatArray, counter: int) -> None:
-    """Take out the regular parents, who each have the whole number below or above the mean."""
-    lanes = work.counts
-    for i in range(LANES):
-        lanes.trials[i] = work.parents[fate, i]
-        lanes.chance[i] = work.regular[i]
-    draw(lanes, counter)
-    for i in range(LANES):
-        fewest = np.floor(work.mean[fate, i])
-        work.parents[fate, i] -= lanes.count[i]
-        born[i] += fewest * lanes.count[i]
-        lanes.trials[i] = lanes.count[i]
-        lanes.chance[i] = work.mean[fate, i] - fewest
-    draw(lanes, counter + 1)
-    for i in range(LANES):
-        born[i] += lanes.count[i]
-
-
-@inline
-def _overdisperse(work: Scalar, counter: int) -> None:
+@kernel
+def overdisperse(
+    streams: Streams, counters: IntArray, excess: FloatArray, table: IntArray, expected: FloatArray
+) -> None:
     """Give the expected births a gamma distribution, which makes the births negative binomial."""
+    work = streams.work[0]
     gammas = work.gammas
-    for i in range(LANES):
-        gammas.shape[i] = work.expected[i] / work.excess[i] if work.excess[i] > 0 else 0.0
-    draw_gamma(gammas, work.counts, counter)
-    for i in range(LANES):
-        varied = work.excess[i] * gammas.value[i]
-        work.expected[i] = varied if work.excess[i] > 0 else work.expected[i]
+    for first in range(0, streams.keys.size, LANES):
+        width = _take_keys(streams, first)
+        for row in range(counters.size):
+            anyone = False
+            for i in range(width):
+                anyone |= expected[row, u64(first + i)] > 0
+            if not anyone:
+                continue
+            for i in range(width):
+                work.excess[i] = excess[row, u64(table[u64(first + i)])]
+            for i in range(width):
+                mean, scale = expected[row, u64(first + i)], work.excess[i]
+                gammas.shape[i] = mean / scale if scale > 0 else 0.0
+            draw_gamma(gammas, work.counts, counters[row])
+            for i in range(width):
+                mean, scale = expected[row, u64(first + i)], work.excess[i]
+                expected[row, u64(first + i)] = scale * gammas.value[i] if scale > 0 else mean
 
 
-@inline
-def _hatch(work: Scalar, space: Space, brood: int, counter: int, noise: bool) -> None:
+@kernel
+def disperse(
+    streams: Streams,
+    counters: IntArray,  # by group
+    routes: Routes,
+    table: IntArray,
+    noise: bool,
+    movers: FloatArray,  # by group
+    arrived: FloatArray,  # working memory: [class, lane]
+    following: FloatArray,
+) -> None:
+    """Share each group among the classes: a multinomial, as a chain of binomials."""
+    work = streams.work[0]
     lanes = work.counts
-    for i in range(LANES):
-        lanes.trials[i] = min(space.expected[u64(brood), i], 1e280) * (1 / RARE)
-        lanes.chance[i] = RARE
-    _count(lanes, counter, noise)
-    for i in range(LANES):
-        work.moving[i] = space.born[brood, i] + lanes.count[i]
+    for first in range(0, streams.keys.size, LANES):
+        width = _take_keys(streams, first)
+        one_table = True
+        for i in range(width):
+            work.table[i] = table[u64(first + i)]
+            one_table &= work.table[i] == work.table[0]
+        for group in range(counters.size):
+            anyone = False
+            for i in range(width):
+                work.moving[i] = movers[group, u64(first + i)]
+                anyone |= work.moving[i] > 0
+            if not anyone:
+                continue
+            begin, last = routes.first[group], routes.first[group + 1] - 1
+            if noise and last - begin > 2 * _FEW:
+                anyone = _send_one_by_one(work, width, routes, group, counters[group], arrived)
+            for route in range(begin, last):
+                if not anyone:
+                    break
+                if one_table:
+                    chance = routes.chance[route, work.table[0]]
+                    for i in range(width):
+                        lanes.trials[i], lanes.chance[i] = work.moving[i], chance
+                else:
+                    for i in range(width):
+                        lanes.trials[i] = work.moving[i]
+                        lanes.chance[i] = routes.chance[route, work.table[i]]
+                if noise:
+                    draw(lanes, counters[group] + routes.target[route])
+                target, anyone = u64(routes.target[route]), False
+                for i in range(width):
+                    count = lanes.count[i] if noise else lanes.trials[i] * lanes.chance[i]
+                    arrived[target, i] += count
+                    work.moving[i] -= count
+                    anyone |= work.moving[i] > 0
+            target = u64(routes.target[last])
+            for i in range(width):
+                arrived[target, i] += work.moving[i]
+        for j in range(len(following)):
+            for i in range(width):
+                following[j, u64(first + i)] = min(arrived[j, i], LARGEST)
+                arrived[j, i] = 0.0
 
 
 @inline
-def _disperse(work: Scalar, routes: Routes, space: Space, group: int, noise: bool) -> None:
-    """Share those who are moving among the classes: a multinomial, as a chain of binomials."""
-    lanes = work.counts
-    begin = routes.first[group]
-    last = routes.first[group + 1] - 1
-    counter = group * (len(space.following) + _BIRTH_DRAWS) + _BIRTH_DRAWS
-    if noise and last - begin > 2 * _FEW:
-        _send_one_by_one(work, routes, space, group, counter)
-    for route in range(begin, last):
-        anyone = False
-        for i in range(LANES):
-            lanes.trials[i] = work.moving[i]
-            anyone |= work.moving[i] > 0
-        if not anyone:
-            return
-        _look_up(routes.chance[route], work, lanes.chance)
-        target = u64(routes.target[route])
-        _count(lanes, counter + routes.target[route], noise)
-        for i in range(LANES):
-            space.following[target, i] += lanes.count[i]
-            work.moving[i] -= lanes.count[i]
-    for i in range(LANES):
-        space.following[u64(routes.target[last]), i] += work.moving[i]
-
-
-@inline
-def _send_one_by_one(work: Scalar, routes: Routes, space: Space, group: int, counter: int) -> None:
-    """In each lane that has few to move, find each one's route by bisection."""
-    begin = routes.first[group]
-    last = routes.first[group + 1] - 1
-    for i in range(LANES):
-        if 0 < _FEW * work.moving[i] < last - begin:
+def _send_one_by_one(
+    work: Scalar, width: int, routes: Routes, group: int, counter: int, arrived: FloatArray
+) -> bool:
+    """In each lane that has few to move, find each one's route. Say whether any others are left."""
+    begin, last = routes.first[group], routes.first[group + 1] - 1
+    left = False
+    for i in range(width):
+        if _FEW * work.moving[i] >= last - begin:
+            left = True
+        elif work.moving[i] > 0:
             key = substream(key_of(work.counts, i), counter)
             for individual in range(np.int64(work.moving[i])):
                 place = uniform64(key, individual)
@@ -294,5 +292,16 @@ def _send_one_by_one(work: Scalar, routes: Routes, space: Space, group: int, cou
                     middle = (low + high + 1) >> 1
                     beyond = place < routes.tail[u64(middle), work.table[i]]
                     low, high = (middle, high) if beyond else (low, middle - 1)
-                space.following[u64(routes.target[low]), i] += 1.0
+                arrived[u64(routes.target[low]), i] += 1.0
             work.moving[i] = 0.0
+    return left
+
+
+@inline
+def _take_keys(streams: Streams, first: int) -> int:
+    """Give the lanes to the runs from `first` on, and return how many runs that is."""
+    width = min(LANES, streams.keys.size - first)
+    lanes = streams.work[0].counts
+    for i in range(width):
+        set_key(lanes, i, substream(~streams.keys[u64(first + i)], streams.step))
+    return int(width)

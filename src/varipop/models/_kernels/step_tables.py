@@ -9,17 +9,17 @@ from varipop._core.arrays import FloatArray, IntArray, ratio
 from varipop.models._numerics import offspring_law
 from varipop.models.life_cycle import Rates
 
-BARREN = -1
 _NEGLIGIBLE = 1e-16  # a chance of going somewhere
 
 
 class Births(NamedTuple):
-    """How a class's births vary about their mean, [class, table]. See `offspring_law`."""
+    """How a class's births vary about their mean, [parent, table]. See `offspring_law`."""
 
+    parents: IntArray  # the classes that breed
     link: FloatArray  # how many more a survivor has than one that dies, over the mean
     regular: FloatArray
     excess: FloatArray
-    brood: IntArray  # by class: which brood its offspring join, or BARREN
+    broods: int  # one for all the parents, or one for each
 
 
 class Routes(NamedTuple):
@@ -35,21 +35,23 @@ def lay_out(rates: Rates, noise: bool) -> tuple[Births, Routes]:
     """Parents that place their offspring alike share a brood, which saves many draws."""
     fertile = np.flatnonzero(rates.fecundity.any(axis=0))
     placement = np.broadcast_to(rates.placement, rates.moves.shape)
-    brood = np.full(rates.survival.shape[1], BARREN)
     alike = all(
         np.abs(placement[:, :, parent] - placement[:, :, fertile[0]]).max() < 1e-14
         for parent in fertile[1:]
     )
-    brood[fertile] = 0 if alike else np.arange(fertile.size)
     broods = placement[:, :, fertile[:1] if alike else fertile]
-    return _births(rates, brood, noise), _routes(np.concatenate([rates.moves, broods], axis=2))
+    births = _births(rates, fertile, broods.shape[2], noise)
+    return births, _routes(np.concatenate([rates.moves, broods], axis=2))
 
 
-def _births(rates: Rates, brood: IntArray, noise: bool) -> Births:
+def _births(rates: Rates, parents: IntArray, broods: int, noise: bool) -> Births:
     law = offspring_law.nearest(*rates[:4])
     link = ratio(law.if_alive - law.if_dead, rates.fecundity)
-    parts = [link, law.regular, law.excess] if noise else [np.zeros_like(link)] * 3
-    return Births._make([*(np.ascontiguousarray(part.T) for part in parts), brood])
+
+    def by_parent(values: FloatArray) -> FloatArray:
+        return np.ascontiguousarray((values if noise else np.zeros_like(values)).T[parents])
+
+    return Births(parents, by_parent(link), by_parent(law.regular), by_parent(law.excess), broods)
 
 
 def _routes(chances: FloatArray) -> Routes:
