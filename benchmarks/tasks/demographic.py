@@ -12,6 +12,7 @@ from varipop.models.life_cycle import LifeCycle
 from varipop.models.simulation import Runs, simulate
 
 YEARS, RUNS = 100, 500
+MANY_RUNS = 100_000  # NumPy takes several seconds
 
 
 def races() -> Iterator[Race]:
@@ -24,8 +25,8 @@ def races() -> Iterator[Race]:
     whale, start = LifeCycle(peer.S, peer.F, offspring="bernoulli"), np.ones(4, np.int64)
     note, rng = f"killer whale, {RUNS} runs of {YEARS} years", np.random.default_rng(0)
 
-    def ours(founders: np.ndarray = start) -> Runs:
-        return simulate(whale, founders, years=YEARS, runs=RUNS, seed=0, record=range(YEARS + 1))
+    def ours(founders: np.ndarray = start, runs: int = RUNS) -> Runs:
+        return simulate(whale, founders, years=YEARS, runs=runs, seed=0, record=range(YEARS + 1))
 
     def in_matpopmod() -> object:
         return peer.stochastic_trajectories(start, YEARS, RUNS, reproduction="bernoulli")
@@ -37,8 +38,8 @@ def races() -> Iterator[Race]:
             f"for (year in 1:{YEARS}) n <- multiresultm(n, U, B)}}",
         )
 
-    def in_numpy(founders: np.ndarray = start) -> object:
-        return sizes_with_bernoulli_births(peer.S, peer.F[0], founders, YEARS, RUNS, rng)
+    def in_numpy(founders: np.ndarray = start, runs: int = RUNS) -> object:
+        return sizes_with_bernoulli_births(peer.S, peer.F[0], founders, YEARS, runs, rng)
 
     yield Race("demographic", "matpopmod", ours, in_matpopmod, rounds=3, note=note)
     if popbio.installed():
@@ -46,6 +47,14 @@ def races() -> Iterator[Race]:
     else:
         yield Race("demographic", "popbio", ours, None, note=popbio.MISSING)
     yield Race("demographic", "NumPy", ours, in_numpy, note=note)
+    yield Race(
+        "demographic",
+        "NumPy, many runs",
+        lambda: ours(runs=MANY_RUNS),
+        lambda: in_numpy(runs=MANY_RUNS),
+        rounds=2,
+        note=f"killer whale, {MANY_RUNS} runs of {YEARS} years",
+    )
     lived = np.count_nonzero(ours().sizes[:, :-1])
     draws = np.count_nonzero(peer.S) + np.count_nonzero(peer.F)
     yield Race(

@@ -13,6 +13,7 @@ from varipop.models.individuals import simulate_individuals
 from varipop.models.ipm import IPM
 
 YEARS, RUNS, FOUNDERS = 100, 1_000, np.linspace(1, 6, 100)
+MANY_RUNS = 5_000  # NumPy takes several seconds
 RECRUITS = (1.5, 0.5)
 
 
@@ -44,17 +45,26 @@ def _draws_alone(count, years):
 
 
 def races() -> Iterator[Race]:
-    rng, design = np.random.default_rng(0), {"years": YEARS, "runs": RUNS, "seed": 0}
+    rng, design = np.random.default_rng(0), {"years": YEARS, "seed": 0}
     note = f"{RUNS} runs of {YEARS} years from {FOUNDERS.size} plants"
 
-    def ours():
-        return simulate_individuals(PLANT, FOUNDERS, **design)
+    def ours(runs=RUNS):
+        return simulate_individuals(PLANT, FOUNDERS, runs=runs, **design)
 
-    def theirs():
-        return final_numbers(PLANT, growth, RECRUITS, FOUNDERS, YEARS, RUNS, rng)
+    def theirs(runs=RUNS):
+        return final_numbers(PLANT, growth, RECRUITS, FOUNDERS, YEARS, runs, rng)
 
     yield Race("individuals", "NumPy", ours, theirs, rounds=5, note=note)
-    lived = simulate_individuals(PLANT, FOUNDERS, record=range(YEARS), **design).sizes.sum()
+    yield Race(
+        "individuals",
+        "NumPy, many runs",
+        lambda: ours(MANY_RUNS),
+        lambda: theirs(MANY_RUNS),
+        rounds=2,
+        note=f"{MANY_RUNS} runs of {YEARS} years from {FOUNDERS.size} plants",
+    )
+    every_year = simulate_individuals(PLANT, FOUNDERS, runs=RUNS, record=range(YEARS), **design)
+    lived = every_year.sizes.sum()
     yield Race(
         "individuals_floor",
         "draws alone",

@@ -17,6 +17,7 @@ from varipop.models.life_cycle import LifeCycle
 from varipop.models.simulation import simulate
 
 YEARS, RUNS, THRESHOLD = 50, 5_000, 10
+MANY_RUNS = 1_000_000  # NumPy takes several seconds
 START = np.array([4264, 3, 30, 16, 25, 5])
 COUNTED = np.array([0, 1, 1, 1, 1, 1])  # all but seeds
 
@@ -35,10 +36,10 @@ def races() -> Iterator[Race]:
     note, rng = f"{source}, {RUNS} runs of {YEARS} years", np.random.default_rng(0)
     environment = Environment(map(LifeCycle.from_matrix, matrices))
 
-    def ours() -> np.ndarray:
+    def ours(runs: int = RUNS) -> np.ndarray:
         rule = {"count": COUNTED, "threshold": THRESHOLD, "rounded": True}
         return simulate(
-            environment, START, years=YEARS, runs=RUNS, seed=0, demographic_noise=False, **rule
+            environment, START, years=YEARS, runs=runs, seed=0, demographic_noise=False, **rule
         ).extinction_curve
 
     def in_popbio() -> object:
@@ -48,14 +49,22 @@ def races() -> Iterator[Race]:
             f"maxruns = 1, nreps = {RUNS}, sumweight = {popbio.literal(COUNTED)}, verbose = FALSE)",
         )
 
-    def in_numpy() -> object:
-        return quasi_extinction_curve(matrices, START, COUNTED, THRESHOLD, YEARS, RUNS, rng)
+    def in_numpy(runs: int = RUNS) -> object:
+        return quasi_extinction_curve(matrices, START, COUNTED, THRESHOLD, YEARS, runs, rng)
 
     if popbio.installed():
         yield Race("quasi_extinction", "popbio", ours, in_popbio, rounds=3, note=note)
     else:
         yield Race("quasi_extinction", "popbio", ours, None, note=popbio.MISSING)
     yield Race("quasi_extinction", "NumPy", ours, in_numpy, note=note)
+    yield Race(
+        "quasi_extinction",
+        "NumPy, many runs",
+        lambda: ours(MANY_RUNS),
+        lambda: in_numpy(MANY_RUNS),
+        rounds=2,
+        note=f"{source}, {MANY_RUNS} runs of {YEARS} years",
+    )
     lived = round(RUNS * (1 - ours()[:-1]).sum())
     note = f"a uniform for each of {lived} years"
     yield Race(

@@ -24,6 +24,7 @@ from varipop.models._kernels.individual_loop import (
     SCORES,
     TOP,
     WIDEST_SCORE,
+    Places,
     Tables,
     run_individuals,
 )
@@ -108,13 +109,27 @@ def simulate_individuals(
     weights = np.interp(grid, ipm.states, mean.reproductive_value) if count else np.empty(0)
 
     def completed(used: list[IPM], levels: FloatArray, crowding: FloatArray) -> bool:
-        given = plan, book, run_plan.years_of(environment, levels, crowding)
+        kinds = run_plan.years_of(environment, levels, crowding)
         founders, tables = np.minimum(_positions(ipm, states), TOP), _tables(_ipms(used), grid)
 
         def work(first: int, stop: int) -> int:
             now, origins = np.empty(_MAX_INDIVIDUALS), np.empty((2, _MAX_INDIVIDUALS + 1))
-            space = now, origins, np.empty(_MAX_INDIVIDUALS + PADDING, np.float32)
-            return run_individuals(*given, founders, weights, tables, *space, first, stop)
+            scores = np.empty(_MAX_INDIVIDUALS + PADDING, np.float32)
+            places = Places(np.empty(now.size, np.int32), np.empty_like(now), np.empty_like(now))
+            return run_individuals(
+                plan,
+                book,
+                kinds,
+                founders,
+                weights,
+                tables,
+                now,
+                origins,
+                scores,
+                places,
+                first,
+                stop,
+            )
 
         ends = in_threads(work, int(runs))
         if NO_ROOM in ends:
@@ -155,7 +170,13 @@ def _tables(models: list[IPM], grid: FloatArray) -> Tables:
     poisson = ((law.if_alive == law.if_dead) & (law.regular == 0) & (law.excess == 0)).all(axis=1)
     alike = (positions == positions[:, :1]).all(axis=(1, 2))
     pooled = poisson & alike[table_of[:, 1]]
-    return Tables(laws, positions, table_of, pooled, models[0].eviction == "ignore")
+    return Tables(
+        laws,
+        positions.reshape(len(positions), -1),
+        table_of,
+        pooled,
+        models[0].eviction == "ignore",
+    )
 
 
 def _founding_states(ipm: IPM, mean: LifeCycle, start: ArrayLike) -> FloatArray:

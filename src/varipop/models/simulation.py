@@ -92,12 +92,15 @@ def simulate(
     weights = founding.weights(environment.mean, count)
 
     def completed(cycles: Sequence[LifeCycle], levels: FloatArray, crowding: FloatArray) -> bool:
-        given = plan, book, run_plan.years_of(environment, levels, crowding), numbers, weights
+        kinds = run_plan.years_of(environment, levels, crowding)
         if demographic_noise:
-            work = partial(count_loop.follow, *given, flows.of(cycles, crowded=levels.size > 1))
+            listed = flows.of(cycles, crowded=levels.size > 1)
+            work = partial(count_loop.follow, plan, book, kinds, numbers, weights, listed)
         else:
             matrices = np.ascontiguousarray([cycle.matrix.T for cycle in cycles])
-            work = partial(projection_loop.follow, *given, matrices, bool(rounded))
+            work = partial(
+                projection_loop.follow, plan, book, kinds, numbers, weights, matrices, bool(rounded)
+            )
         return all(in_threads(work, int(runs)))
 
     if isinstance(model, DensityDependent):

@@ -7,7 +7,7 @@ import numpy as np
 from varipop._core.arrays import FloatArray, IntArray
 from varipop._core.count_draws import RARE, binomial, offspring
 from varipop._core.draws import Scalar, bits, f32, i32, normal_pair, substream, u32, u64, uniform64
-from varipop._core.jit import inline, kernel
+from varipop._core.jit import abreast, inline, kernel
 from varipop.models._kernels.run_plan import (
     Book,
     Plan,
@@ -31,14 +31,26 @@ PADDING = 16  # the loop of normal scores runs on to a multiple of this, and so 
 
 class Tables(NamedTuple):
     laws: FloatArray  # [environment, field, node]
-    positions: FloatArray  # [table, node, score]: the next position
+    positions: FloatArray  # [table, node × SCORES + score]: the next position
     table_of: IntArray  # [environment, survivor or offspring]
     # By environment: births are Poisson and owe nothing to the parent, so one draw serves for all.
     pooled: Scalar
     evict: bool
 
 
+class Places(NamedTuple):
+    """Working memory: where each individual lies in a table.
+
+    Finding that vectorises, and reading the table does not, so they are separate loops.
+    """
+
+    cell: Scalar  # int32
+    part: FloatArray  # of the way to the next node
+    rest: FloatArray  # of the way to the next score
+
+
 @kernel
+@abreast(16)
 def run_individuals(
     plan: Plan,
     book: Book,
@@ -49,6 +61,7 @@ def run_individuals(
     now: FloatArray,  # as long as the largest population allowed
     origins: FloatArray,  # of survivors and of newborns; one longer
     scores: Scalar,  # PADDING longer
+    places: Places,
     first: int,
     stop: int,
 ) -> int:
@@ -73,7 +86,8 @@ def run_individuals(
                 z = level * (years.edges.size - 1) + drawn
 
             if tables.pooled[z]:
-                survivors, newborns = _breed_together(tables.laws[z], now, count, stream, origins)
+                law = tables.laws[z]
+                survivors, newborns = _breed_together(law, now, count, stream, origins, places)
             else:
                 survivors, newborns = _breed_singly(tables.laws[z], now, count, stream, origins)
             if survivors + newborns > now.size:
@@ -84,32 +98,43 @@ def run_individuals(
                 _draw_scores(scores, movers, substream(stream, kind))
                 table, arrived = tables.positions[tables.table_of[z, kind]], now[count:]
                 if kind and tables.pooled[z]:
-                    _settle(table[0], scores, movers, arrived)
+                    _settle(table, scores, movers, arrived, places)
                 else:
-                    _move(table, origins[kind], scores, movers, arrived)
+                    _move(table, origins[kind], scores, movers, arrived, places)
                 count += _keep_within(arrived, movers, tables.evict)
     return DONE
 
 
 @inline
 def _breed_together(
-    law: FloatArray, now: FloatArray, count: int, stream: Scalar, origins: FloatArray
+    law: FloatArray,
+    now: FloatArray,
+    count: int,
+    stream: Scalar,
+    origins: FloatArray,
+    places: Places,
 ) -> tuple[int, float]:
     """Put the survivors in `origins`. Return their number, and that of the newborns."""
-    fates, survivors, expected = substream(stream, 2), u64(0), 0.0
+    fates, survivors, expected, other_sum = substream(stream, 2), u64(0), 0.0, 0.0
     # All share the bits after their own 32, which keeps even the least chance of death exact.
     uniforms, fine = origins[1], (2.0**31 + uniform64(fates, 0)) * 2.0**-32
     for i in range(count):
-        uniforms[i] = i32(bits(fates, i)) * 2.0**-32 + fine
+        uniforms[i] = i32(bits(fates, u32(i))) * 2.0**-32 + fine
+    cell, parts = places.cell, places.part
+    for i in range(count):
+        cell[i] = i32(now[i])
+        parts[i] = now[i] - i32(now[i])
     survival, fecundity, kept = law[SURVIVAL], law[IF_ALIVE], origins[0]
     for i in range(count):
-        node, part = _locate(now[i])
+        node, part = u64(u32(cell[i])), parts[i]
         uniforms[i] -= _at(survival, node, part)
-        expected += _at(fecundity, node, part)
+        # Two sums take turns, so that neither waits for its last addition.
+        expected, other_sum = other_sum, expected + _at(fecundity, node, part)
     for i in range(count):  # apart, since loads would wait to learn where each store goes
         lives = uniforms[i] < 0
         kept[survivors] = now[i]
         survivors += u64(lives)
+    expected += other_sum
     return int(np.int64(survivors)), binomial(substream(stream, 3), 0, expected / RARE, RARE)
 
 
@@ -149,21 +174,32 @@ def _draw_scores(scores: Scalar, count: int, key: Scalar) -> None:
 
 @inline
 def _move(
-    table: FloatArray, origins: FloatArray, scores: Scalar, count: int, to: FloatArray
+    table: FloatArray,
+    origins: FloatArray,
+    scores: Scalar,
+    count: int,
+    to: FloatArray,
+    places: Places,
 ) -> None:
+    cell, parts, rests = places
     for i in range(count):
-        node, part = _locate(origins[i])
-        column, rest = _locate(np.float64(scores[i]))
-        to[i] = between(
-            _at(table[node], column, rest), _at(table[node + u64(1)], column, rest), part
-        )
+        node, column = i32(origins[i]), i32(scores[i])
+        cell[i] = np.add(np.multiply(node, i32(SCORES)), column)
+        parts[i], rests[i] = origins[i] - node, scores[i] - f32(column)
+    for i in range(count):
+        below = u64(u32(cell[i]))
+        low, high = _at(table, below, rests[i]), _at(table, below + u64(SCORES), rests[i])
+        to[i] = between(low, high, parts[i])
 
 
 @inline
-def _settle(row: FloatArray, scores: Scalar, count: int, to: FloatArray) -> None:
+def _settle(row: FloatArray, scores: Scalar, count: int, to: FloatArray, places: Places) -> None:
+    cell, _, rests = places
     for i in range(count):
-        column, rest = _locate(np.float64(scores[i]))
-        to[i] = _at(row, column, rest)
+        cell[i] = i32(scores[i])
+        rests[i] = scores[i] - f32(i32(scores[i]))
+    for i in range(count):
+        to[i] = _at(row, u64(u32(cell[i])), rests[i])
 
 
 @inline

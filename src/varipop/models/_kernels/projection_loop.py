@@ -1,4 +1,4 @@
-"""The loop that multiplies the numbers of many runs by each year's matrices, without noise."""
+"""The loops that multiply the numbers of many runs by each year's matrices, without noise."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from varipop.models._kernels.run_plan import Book, Plan, Years
 from varipop.models._kernels.stage_census import PAST_LEVELS, blocks, census
 
 _MANY_STAGES = 24
+_BLOCK = 8_000  # runs side by side: each matrix should serve many, and so should each call
 
 
 def follow(
@@ -24,73 +25,39 @@ def follow(
 ) -> bool:
     """Enter these runs in `book`. Return False if one outgrew the levels of crowding."""
     together = start.size < _MANY_STAGES and years.levels.size == 1
-    # Either the runs should stay in the cache, or each large matrix should serve many of them.
-    for runs, numbers, sums in blocks(start, first, stop, 360 if together else 5_000):
-        spare = np.empty_like(runs), np.empty_like(numbers), np.empty((2, 2, start.size))
-        labels = np.empty(runs.size, u64), np.empty(len(matrices) + 1, u64)
-        given = plan, book, years, weights, matrices, rounded, together
-        if not _project(*given, runs, numbers, sums, *spare, *labels):
-            return False
+    stride = years.edges.size - 1 if years.levels.size > 1 else 0
+    edges, pair = np.empty(len(matrices) + 1, u64), np.empty((2, 2, start.size))
+    for runs, numbers, sums in blocks(start, first, stop, _BLOCK):
+        sorted_runs, sorted_numbers = np.empty_like(runs), np.empty_like(numbers)
+        count, places = runs.size, np.empty(runs.size, u64)
+        for year in range(plan.years + 1):
+            count = census(
+                plan, book, years, weights, False, rounded, year, count, runs, numbers, sums
+            )
+            if count == PAST_LEVELS:
+                return False
+            if count == 0:
+                break
+            _sort(count, runs, numbers, places, edges, sorted_runs, sorted_numbers)
+            runs, sorted_runs = sorted_runs, runs
+            if together:
+                _multiply_together(matrices, edges, sorted_numbers, numbers)
+            else:
+                _multiply_in_pairs(matrices, stride, count, runs, pair, sorted_numbers, numbers)
     return True
 
 
 @kernel
-def _project(
-    plan: Plan,
-    book: Book,
-    years: Years,
-    weights: FloatArray,
-    matrices: FloatArray,
-    rounded: bool,
-    together: bool,
+def _sort(
+    count: int,
     runs: Scalar,
     numbers: FloatArray,
-    sums: FloatArray,
-    spare: Scalar,
-    ordered: FloatArray,
-    pair: FloatArray,
     places: Scalar,
     edges: Scalar,
-) -> bool:
-    stages, count, kinds = weights.size, runs.size, years.edges.size - 1
-    whole = bool(count < 0)  # False, but not a constant, for which numba would compile a copy
-    for year in range(plan.years + 1):
-        count = census(plan, book, years, weights, whole, rounded, year, count, runs, numbers, sums)
-        if count <= 0:
-            break
-        _sort(runs, count, places, edges)
-        for i in range(count):
-            spare[places[i]] = runs[i]
-        runs, spare = spare, runs
-        for j in range(stages):
-            for i in range(count):
-                ordered[j, places[i]] = numbers[j, i]
-
-        if together:
-            for z in range(kinds):
-                _multiply_together(matrices[z], ordered, numbers, edges[z], edges[z + 1])
-            continue
-        i, now, coming = 0, pair[0], pair[1]
-        while i < count:  # two runs at a time where they share a matrix, which is then read once
-            last = i + (i + 1 < count and runs[i + 1].table == runs[i].table)
-            for j in range(stages):
-                coming[0, j] = coming[1, j] = 0.0
-            for above in range(2 if years.levels.size > 1 else 1):
-                for j in range(stages):
-                    now[0, j] = ordered[j, i] * (runs[i].part if above else 1.0 - runs[i].part)
-                    now[1, j] = ordered[j, last] * (
-                        runs[last].part if above else 1.0 - runs[last].part
-                    )
-                _add_products(matrices[runs[i].table + above * kinds], now, coming)
-            for j in range(stages):
-                numbers[j, i], numbers[j, last] = coming[0, j], coming[1, j]
-            i = last + 1
-    return bool(count != PAST_LEVELS)
-
-
-@inline
-def _sort(runs: Scalar, count: int, places: Scalar, edges: Scalar) -> None:
-    """Find each run's place in the order of their tables, and where each table's runs begin."""
+    sorted_runs: Scalar,
+    sorted_numbers: FloatArray,
+) -> None:
+    """Put the runs in the order of their tables. `edges` gets where each table's runs begin."""
     for z in range(edges.size):
         edges[z] = 0
     for i in range(count):
@@ -101,21 +68,54 @@ def _sort(runs: Scalar, count: int, places: Scalar, edges: Scalar) -> None:
         edges[z], before = before, before + edges[z]
     for i in range(count):
         places[i] += edges[runs[i].table]
+        sorted_runs[places[i]] = runs[i]
+    for j in range(len(numbers)):
+        row, sorted_row = numbers[j], sorted_numbers[j]
+        for i in range(count):
+            sorted_row[places[i]] = row[i]
 
 
-@inline
+@kernel
 def _multiply_together(
-    matrix: FloatArray, now: FloatArray, coming: FloatArray, first: Scalar, stop: Scalar
+    matrices: FloatArray, edges: Scalar, now: FloatArray, coming: FloatArray
 ) -> None:
     """Vectorise across the runs that share a matrix, since a few stages would not fill a vector."""
-    for to in range(len(now)):
-        for i in range(first, stop):
-            coming[to, i] = 0.0
-        for j in range(len(now)):
-            entry = matrix[j, to]
-            if entry > 0:
-                for i in range(first, stop):
-                    coming[to, i] += entry * now[j, i]
+    for z in range(len(matrices)):
+        for to in range(len(now)):
+            total = coming[to, edges[z] : edges[z + 1]]
+            for i in range(total.size):
+                total[i] = 0.0
+            for j in range(len(now)):
+                entry, origin = matrices[z, j, to], now[j, edges[z] : edges[z + 1]]
+                for i in range(total.size if entry > 0 else 0):
+                    total[i] += entry * origin[i]
+
+
+@kernel
+def _multiply_in_pairs(
+    matrices: FloatArray,
+    stride: int,  # from a table to that of the next level of crowding
+    count: int,
+    runs: Scalar,
+    pair: FloatArray,  # working memory
+    numbers: FloatArray,
+    following: FloatArray,
+) -> None:
+    """Take two runs at a time where they share a matrix, which is then read once."""
+    i, now, coming, stages = 0, pair[0], pair[1], len(numbers)
+    while i < count:
+        last = i + (i + 1 < count and runs[i + 1].table == runs[i].table)
+        for j in range(stages):
+            coming[0, j] = coming[1, j] = 0.0
+        for above in range(2 if stride else 1):
+            first_share = runs[i].part if above else 1.0 - runs[i].part
+            last_share = runs[last].part if above else 1.0 - runs[last].part
+            for j in range(stages):
+                now[0, j], now[1, j] = numbers[j, i] * first_share, numbers[j, last] * last_share
+            _add_products(matrices[runs[i].table + above * stride], now, coming)
+        for j in range(stages):
+            following[j, i], following[j, last] = coming[0, j], coming[1, j]
+        i = last + 1
 
 
 @inline

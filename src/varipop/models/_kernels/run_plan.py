@@ -174,12 +174,12 @@ def draw_environment(key: Scalar, year: Scalar, years: Years, last: Scalar) -> S
     """
     u, edges = uniform64(key, year), years.edges
     if years.autocorrelation != 0 and year > 0:
-        own = edges[last + 1] - edges[last]
-        again = years.autocorrelation + (1 - years.autocorrelation) * own
+        chance = edges[last + 1] - edges[last]
+        again = years.autocorrelation + (1 - years.autocorrelation) * chance
         if u < again:
             return np.int64(last)
-        u = (u - again) / (1 - again) * (1 - own)
-        u = min(u + own * (u >= edges[last]), 1 - 1e-16)
+        u = (u - again) / (1 - again) * (1 - chance)
+        u = min(u + chance * (u >= edges[last]), 1 - 1e-16)
     drawn = u64(np.int64(u * (edges.size - 1)))  # already right if all are equally likely
     while u < edges[drawn]:
         drawn -= u64(1)

@@ -72,14 +72,14 @@ def census(
     most = min(plan.capacity, plan.stop_above)
     while i > 0:
         i -= u64(1)
-        own, size = runs[i], sums[0, i]
+        state, size = runs[i], sums[0, i]
         if quiet and plan.threshold <= size <= most and 0 < sums[1, i] < LARGEST:
             continue
         if year == 0:
-            own.weather = substream(run_key(plan, own.run), 0)
+            state.weather = substream(run_key(plan, state.run), 0)
         elif size > plan.capacity:
             # Each counted stage keeps this share. Rounding running totals keeps their sum.
-            share, offset = plan.capacity / size, uniform64(own.weather, -year)
+            share, offset = plan.capacity / size, uniform64(state.weather, -year)
             running = kept = size = 0.0
             for j in range(weights.size):
                 if weights[j] > 0:
@@ -89,7 +89,7 @@ def census(
                     kept += numbers[j, i]
                     size += weights[j] * numbers[j, i]
             size = size if whole else plan.capacity
-        if ends(plan, book, own.run, year, size, sums[1, i]) or year == plan.years:
+        if ends(plan, book, state.run, year, size, sums[1, i]) or year == plan.years:
             going -= u64(1)
             runs[i] = runs[going]
             for j in range(weights.size):
@@ -98,15 +98,15 @@ def census(
     count = int(np.int64(going))
     if kinds > 1:
         for place in range(count):
-            own = runs[place]
-            own.table = own.kind = draw_environment(own.weather, year, years, own.kind)
+            state = runs[place]
+            state.table = state.kind = draw_environment(state.weather, year, years, state.kind)
     if years.levels.size > 1:
         for place in range(count):
-            own, crowd = runs[place], 0.0
+            state, crowd = runs[place], 0.0
             for j in range(weights.size):
                 crowd += years.crowding[j] * numbers[j, place]
-            level, own.part = locate_level(years.levels, crowd)
-            own.table = level * kinds + own.kind
-            if own.part > 1:
+            level, state.part = locate_level(years.levels, crowd)
+            state.table = level * kinds + state.kind
+            if state.part > 1:
                 return PAST_LEVELS
     return count
