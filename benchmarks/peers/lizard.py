@@ -1,7 +1,8 @@
 """The lizard model in NumPy, in double precision, on NumPy's own generator.
 
 The lizards of all runs share each array, so that NumPy's cost per call is spread over them. The
-scheme and the draws are the kernel's: midpoint steps of a day, and one death clock per lizard.
+scheme and the draws are the kernel's: steps of a day, each midpoint reached by the rates of the
+last, and one death clock per lizard.
 """
 
 from dataclasses import dataclass
@@ -42,13 +43,14 @@ def simulate(lizard: Lizard, years: int, runs: int, rng: np.random.Generator) ->
     def weight(life):
         return (life > 0) * (lizard.smallest_cohort * np.exp(life)) if cohorts else life > 0
 
-    def rates(x, y, life):
+    def allometries(x, y, life):
         appetite = lizard.appetite(x, y)
         abundance = np.bincount(run, appetite * weight(life), runs)
         appetite *= (lizard.energy_per_appetite * lizard.density_factor(abundance))[run]
-        if lizard.varies_food:
-            appetite *= food
-        return *lizard.growth(appetite, lizard.maintenance(x, y), bred), lizard.mortality(x, y)
+        return appetite, lizard.maintenance(x, y), lizard.mortality(x, y)
+
+    def rates(supply, upkeep, hazard):
+        return *lizard.growth(supply * food if lizard.varies_food else supply, upkeep, bred), hazard
 
     run, life, x, y, born, due, bred = newcomers(
         np.arange(runs), np.full(runs, FOUNDERS), size, FOUNDER_CONDITION * size, -2 * SEASON
@@ -72,11 +74,13 @@ def simulate(lizard: Lizard, years: int, runs: int, rng: np.random.Generator) ->
             added = newcomers(np.arange(runs), young, newborn, lizard.m0 - newborn, time)
             joined = zip((run, life, x, y, born, due, bred), added, strict=True)
             run, life, x, y, born, due, bred = map(np.concatenate, joined)
+            latest = allometries(x, y, life)
         if lizard.varies_food:
             food = np.maximum(rng.normal(1, lizard.food_sd, run.size), 0)
 
-        dx, dy, hazard = rates(x, y, life)
-        dx, dy, hazard = rates(x + dx / 2, y + dy / 2, life - hazard / 2)
+        dx, dy, hazard = rates(*latest)
+        latest = allometries(x + dx / 2, y + dy / 2, life - hazard / 2)
+        dx, dy, hazard = rates(*latest)
         immature = x <= lizard.x_mat
         x += dx
         y += dy
@@ -89,6 +93,7 @@ def simulate(lizard: Lizard, years: int, runs: int, rng: np.random.Generator) ->
             matured[year] += np.bincount(run[grown], weight(life[grown]), runs)
         if day % 10 == 9:
             alive = life > 0
+            latest = [values[alive] for values in latest]
             run, life, x, y, born, due, bred = (
                 a[alive] for a in (run, life, x, y, born, due, bred)
             )

@@ -2,12 +2,13 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from benchmarks.peers import oystercatcher as peer
 from varipop.compendium import catalogue
-from varipop.papers.vandepol2010.experiments import projections, readings
+from varipop.papers.vandepol2010.experiments import projections, readings, sensitivities
 from varipop.papers.vandepol2010.experiments.extensions import plausible_estimates
 from varipop.papers.vandepol2010.model import estimators, simulation, temperature
 from varipop.papers.vandepol2010.model.estimates import ESTIMATES, STANDARD_ERRORS
@@ -109,7 +110,7 @@ def test_a_population_depends_only_on_the_seed_and_its_index(monkeypatch):
 
 def test_histograms_give_the_percentiles_of_the_trajectories(monkeypatch):
     monkeypatch.setattr(simulation, "_BATCH", 100)
-    table = projections._percentiles(fragile(), 333, seed=2).set_index("year")
+    table = projections._project(fragile(), 333, seed=2).percentiles.set_index("year")
     birds = trajectories(fragile(), 333, 100, seed=2).sum(axis=2)[::10]
     expected = np.percentile(birds, projections.PERCENTILES, axis=1, method="inverted_cdf")
     assert (table.loc[:100].drop(columns="extinct").to_numpy() == expected.T).all()
@@ -200,3 +201,12 @@ def test_plausible_estimates_scatter_by_the_printed_errors():
 def test_impossible_parameters_are_named(changes, message):
     with pytest.raises(ValueError, match=message):
         model(**changes)
+
+
+def test_a_step_moves_the_time_by_a_tenth_unless_that_would_be_too_short_or_too_long():
+    slopes = pd.Series(0.0, LEVERS)
+    slopes[["mean_w", "sd_w", "mean_s_H", "sd_s_H"]] = 800, -800, 10_000, np.nan
+    pilot = pd.DataFrame({"quantity": ["T", *LEVERS], "value": [500, *slopes], "se": 200.0})
+    steps = sensitivities.step_sizes(pilot)
+    expected = {"mean_w": 0.05, "sd_w": 0.05, "mean_s_H": 0.025, "sd_s_H": 0.025, "sd_s_N": 0.1}
+    assert steps[list(expected)].to_dict() == pytest.approx(expected)

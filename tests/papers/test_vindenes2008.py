@@ -13,6 +13,7 @@ from varipop.papers.vindenes2008.experiments import extensions
 from varipop.papers.vindenes2008.experiments.two_groups import FIGURES, Curve
 from varipop.papers.vindenes2008.model.comparison import (
     compare,
+    compare_all,
     demographic_variance,
     with_growth_rate,
 )
@@ -105,3 +106,11 @@ def test_the_diagram_has_an_arrow_for_each_move_that_can_happen():
 def test_an_impossible_parameter_is_named(name, change):
     with pytest.raises(ValueError, match=next(iter(change))):
         computed(name, **change)
+
+
+@pytest.mark.parametrize("kind", extensions.KINDS)
+def test_many_life_cycles_are_compared_as_each_would_be_alone(kind):
+    rng = np.random.default_rng(1)
+    cycles = [extensions.random_cycle(rng, kind, 3) for _ in range(5)]
+    for cycle, row in zip(cycles, compare_all(cycles).to_dict("records"), strict=True):
+        assert row == pytest.approx(compare(cycle))

@@ -49,7 +49,7 @@ experiments:
   percentiles: {module: experiments.projections, cases: 9}
   examples: {module: experiments.projections}
   growth: {module: experiments.projections}
-  sensitivities: {module: experiments.sensitivities, cases: 19, chunks: 2}
+  sensitivities: {module: experiments.sensitivities, cases: 19}
   rivals: {module: experiments.readings, cases: 10, chunks: 2}
   search: {module: experiments.readings, cases: 384, chunks: 2}
   risk_map: {module: experiments.extensions, cases: 297}

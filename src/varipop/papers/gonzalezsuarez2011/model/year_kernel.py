@@ -98,9 +98,13 @@ def live(
                 daily.probe(state, width, rates, factor, span)
                 if ends:
                     daily.settle(state, width, rates, span)
+                if ends and stage > 0 and rules.stages == 2:
+                    continue  # this midpoint's rates serve to reach the next, with no loss of order
                 daily.take_rates(state, width, rates)
                 load = daily.crowding(state, width, rates, f32(rules.smallest_cohort))
                 factor = _density_factor(load, rules)
+                if stage == 1 and rules.stages == 2 and not birthing:  # between two midpoints
+                    density[year, day] = (density[year, day] + factor) / f32(2)
 
             last = day == SEASON - 1
             if last or day % _SWEEP == _SWEEP - 1 or (watched and rules.every_day):

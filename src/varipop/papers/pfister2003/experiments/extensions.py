@@ -1,6 +1,7 @@
 """Our own experiments: what cures the size matrix, how robustly, and where it is needed."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -52,10 +53,14 @@ def fairness(run: Run) -> pd.DataFrame:
     for (test, beta), sd in product([("quality", 0.8), ("quality_alone", 0.0)], (0, 0.5, 1, 2)):
         cases.append((test, sd, replace(extreme, beta=beta, quality_sd=sd), 2_500, 0.0))
 
-    rows = []
+    rows, runs = [], run.scaled(15, 2)
+
+    @cache  # many cases share a variant
+    def true_survivors(variant: Variant) -> float:
+        return float(variant.simulate(run.seed(variant), 40 * runs).survivors.mean())
+
     for test, level, variant, measured, error_sd in run.share(cases):
-        cohort, runs = variant.cohort, run.scaled(15, 2)
-        truth = variant.simulate(run.seed(variant), 40 * runs).survivors.mean()
+        cohort, truth = variant.cohort, true_survivors(variant)
         for index in range(run.replicates(40, 3)):
             seed = run.seed(test, level, index)
             records = sample(variant.follow(seed, 0, measured))

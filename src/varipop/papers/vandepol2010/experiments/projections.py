@@ -1,18 +1,21 @@
 """Experiments that project the population: the time to extinction and Fig. 4."""
 
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from varipop._core.arrays import IntArray
+from varipop._core.arrays import FloatArray, IntArray
 from varipop.compendium.experiment import Run
+from varipop.compendium.settings import Settings
 from varipop.papers.vandepol2010.model.estimates import STAGES
 from varipop.papers.vandepol2010.model.estimators import YEARS, median, quantile
 from varipop.papers.vandepol2010.model.oystercatcher import Model
 from varipop.papers.vandepol2010.model.simulation import (
     censuses,
+    enter,
     extinction_times,
     sizes,
     trajectories,
@@ -36,10 +39,14 @@ def extinction(run: Run) -> pd.DataFrame:
         "Both habitats full": (*young, model.low_territories, model.high_territories),
     }
     for name, start in run.share(list(starts.items())):
-        runs = run.replicates(RUNS, 4_000) if name == "As assumed" else run.replicates(20_000, 500)
-        times = extinction_times(replace(model, start=start), runs, YEARS, run.seed())
+        if name == "As assumed":
+            times = _the_papers_runs(run.settings.to_json()).times
+        else:
+            runs = run.replicates(20_000, 500)
+            times = extinction_times(replace(model, start=start), runs, YEARS, run.seed())
         rows.append(
-            {"start": name, "birds": sum(start), "runs": runs, "extinct": np.isfinite(times).mean()}
+            {"start": name, "birds": sum(start), "runs": times.size}
+            | {"extinct": np.isfinite(times).mean()}
             | median(times)._asdict()
             | {f"p{p}": quantile(times, p / 100) for p in PERCENTILES}
         )
@@ -51,17 +58,36 @@ def percentiles(run: Run) -> pd.DataFrame:
     model, tables = Model.of(run.parameters), []
     climates = [(0.0, 0.0), *((c, 0.0) for c in CHANGES), *((0.0, c) for c in CHANGES)]
     for warming, sd_change in run.share(climates):
-        runs = run.replicates(10_000, 256) if warming or sd_change else run.replicates(RUNS, 2_000)
-        table = _percentiles(model.in_climate(warming, sd_change), runs, run.seed())
-        tables.append(table.assign(warming=warming, sd_change=sd_change, runs=runs))
+        if warming or sd_change:
+            changed = model.in_climate(warming, sd_change)
+            projection = _project(changed, run.replicates(10_000, 256), run.seed())
+        else:
+            projection = _the_papers_runs(run.settings.to_json())
+        climate = {"warming": warming, "sd_change": sd_change, "runs": projection.times.size}
+        tables.append(projection.percentiles.assign(**climate))
     return pd.concat(tables, ignore_index=True)
 
 
-def _percentiles(model: Model, runs: int, seed: int) -> pd.DataFrame:
+@dataclass(frozen=True)
+class _Projection:
+    times: FloatArray  # to extinction, of each population
+    percentiles: pd.DataFrame  # of size, every ten years
+
+
+@cache
+def _the_papers_runs(settings: str) -> _Projection:
+    """Follow the paper's populations once, for both the time to extinction and Fig. 4B."""
+    run = Run(Settings.from_json(settings), "vandepol2010", "extinction")
+    return _project(Model.of(run.parameters), run.replicates(RUNS, 4_000), run.seed())
+
+
+def _project(model: Model, runs: int, seed: int) -> _Projection:
+    times = np.zeros(runs)
     # A histogram per census keeps memory from growing with the number of runs.
     counts: dict[int, IntArray] = defaultdict(lambda: np.zeros(1, np.int64))
     counts[0] = runs * np.bincount([sum(model.start)])
     for census in censuses(model, runs, YEARS, seed, every=10):
+        enter(times, census)
         before = counts[census.year]
         counts[census.year] = np.bincount(sizes(census.birds).astype(int), minlength=before.size)
         counts[census.year][: before.size] += before
@@ -70,7 +96,7 @@ def _percentiles(model: Model, runs: int, seed: int) -> pd.DataFrame:
         up_to = (runs - counts[year].sum() + counts[year].cumsum()) / runs
         percentiles = {f"p{p}": up_to.searchsorted(p / 100) for p in PERCENTILES}
         rows.append({"year": year, "extinct": up_to[0]} | percentiles)
-    return pd.DataFrame(rows)
+    return _Projection(times, pd.DataFrame(rows))
 
 
 def examples(run: Run) -> pd.DataFrame:

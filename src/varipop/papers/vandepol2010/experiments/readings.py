@@ -47,7 +47,9 @@ def rivals(run: Run) -> pd.DataFrame:
         risk = np.isfinite(times).mean(axis=1)
         risks = {"quantity": ["risk", "risk_warmer"], "value": risk}
         risks["se"] = np.sqrt(risk * (1 - risk) / few)
-        runs = run.replicates(100_000, 500) if risk[0] > 0.4 else few  # else there is no median
+        # The ledger has a row for the literal reading's T. Of the others it asks only verdicts.
+        many = run.replicates(100_000 if name == LITERAL else 40_000, 500)
+        runs = many if risk[0] > 0.4 else few  # else there is no median
         estimates = by_scores(model, runs, seed)
         tables.append(pd.concat([estimates, pd.DataFrame(risks)]).assign(reading=name))
     return pd.concat(tables, ignore_index=True)
@@ -62,7 +64,7 @@ def search(run: Run) -> pd.DataFrame:
         pilot = extinction_times(model, run.replicates(512, 64), SHORTLIST[1], seed)
         row = asdict(reading) | {"T": quantile(pilot, 0.5)}
         if SHORTLIST[0] <= row["T"] <= SHORTLIST[1]:
-            estimates = by_scores(model, run.replicates(25_000, 256), seed)
+            estimates = by_scores(model, run.replicates(16_000, 256), seed)
             row |= estimates.set_index("quantity")["value"].to_dict()
         rows.append(row)
     return pd.DataFrame(rows)

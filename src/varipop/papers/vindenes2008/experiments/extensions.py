@@ -9,7 +9,8 @@ from varipop._core import checks
 from varipop._core.arrays import FloatArray
 from varipop.compendium.experiment import Run
 from varipop.models.life_cycle import LifeCycle
-from varipop.papers.vindenes2008.model.comparison import compare, with_growth_rate
+from varipop.models.spectrum import Spectra
+from varipop.papers.vindenes2008.model.comparison import compare_all, with_growth_rate
 
 KINDS = ("changing", "lifelong", "inherited", "stages")
 GROWTH_RATES = (0.95, 0.99, 1.0)
@@ -39,7 +40,7 @@ def median_extinction_times(cycles: Sequence[LifeCycle], founders: int, mixed: b
     homogeneous model with the whole distribution of survival and births that a census would show.
     """
     p, f, _, _, moves, placement = map(np.array, zip(*(c.rates for c in cycles), strict=True))
-    u = np.array([cycle.stable_structure for cycle in cycles])
+    u = Spectra(np.array([cycle.matrix for cycle in cycles])).vectors[0]
     if mixed:
         moves = placement = np.broadcast_to(u[:, :, None], moves.shape)
     gone = np.zeros_like(p)  # the chance that one individual's line has ended
@@ -65,7 +66,7 @@ def random_cycles(run: Run) -> pd.DataFrame:
             drawn = random_cycle(np.random.default_rng(run.seed(kind, draw)), kind, groups)
             for growth_rate in GROWTH_RATES:
                 cycles.append(with_growth_rate(drawn, growth_rate))
-                names = {"kind": kind, "draw": draw, "growth_rate": growth_rate}
-                rows.append(names | compare(cycles[-1]))
+                rows.append({"kind": kind, "draw": draw, "growth_rate": growth_rate})
     true, assumed = (median_extinction_times(cycles, founders, mixed) for mixed in (False, True))
-    return pd.DataFrame(rows).assign(true_time=true, assumed_time=assumed, error=assumed / true - 1)
+    table = pd.DataFrame(rows).join(compare_all(cycles))
+    return table.assign(true_time=true, assumed_time=assumed, error=assumed / true - 1)

@@ -9,7 +9,7 @@ import pandas as pd
 from varipop._core.arrays import FloatArray
 from varipop.compendium.experiment import Run
 from varipop.models.life_cycle import LifeCycle
-from varipop.papers.vindenes2008.model.comparison import compare
+from varipop.papers.vindenes2008.model.comparison import compare_all
 
 PANELS = {"A": "survival", "B": "fecundity"}
 
@@ -72,7 +72,7 @@ FIGURES = {
 
 def sweeps(run: Run) -> pd.DataFrame:
     """Every curve of Figs. 1, 3 and 4. Fig. 2 shows two of Fig. 1's again."""
-    rows = []
+    rows, cycles = [], []
     for figure, (field, values) in FIGURES.items():
         for curve, value in zip(ascii_lowercase, values, strict=False):
             for panel, varied in PANELS.items():
@@ -80,5 +80,6 @@ def sweeps(run: Run) -> pd.DataFrame:
                 points = run.scaled(81, 17 if figure == "fig1" else 9)
                 for cycle in replace(Curve(), **{field: value}).cycles(varied, points):
                     (p1, p2), (f1, f2) = cycle.rates[:2]
-                    rows.append(names | {"p1": p1, "p2": p2, "f1": f1, "f2": f2} | compare(cycle))
-    return pd.DataFrame(rows)
+                    rows.append(names | {"p1": p1, "p2": p2, "f1": f1, "f2": f2})
+                    cycles.append(cycle)
+    return pd.DataFrame(rows).join(compare_all(cycles))
