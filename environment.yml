@@ -36,6 +36,6 @@ dependencies:
       - pypandoc-binary>=1.15
       - python-calamine>=0.11
       - rdata>=1.0
-      - snakemake>=9.13,<10
+      - snakemake>=9.17,<10
       - typst>=0.15
       - -e .

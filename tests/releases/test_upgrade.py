@@ -91,7 +91,7 @@ def test_the_workflow_goes_by_each_files_own_version(
     def planned(*arguments, **config):
         """Return what Snakemake says, and its jobs' files, whose names hash the parameters."""
         done = snakemake(root, BIRD, "--summary", *arguments, output=tmp_path / "out", **config)
-        return done.stdout, {word for word in done.stdout.split() if word.endswith(".parquet")}
+        return done.stdout, {word for word in done.stdout.split() if word.endswith(".done")}
 
     (file := tmp_path / "mine.yaml").write_text(yaml.safe_dump(in_file))
     said, files = planned(f"--configfile={file}", **in_command)

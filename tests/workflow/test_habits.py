@@ -22,7 +22,7 @@ def contents(folder):
 def test_a_question_is_answered_beside_a_live_run_and_touches_nothing(copy, flag):
     folder = copy / "results/quick"
     (folder / "peacor2007/.unfinished.1.claims.csv").write_text("being written")
-    min(folder.glob("peacor2007/cache/*")).write_text("cut short")
+    min(folder.glob("peacor2007/cache/*.parquet")).write_text("cut short")
     with filelock.FileLock(folder / ".lock"):
         before = contents(folder)
         snakemake(copy, flag)

@@ -57,7 +57,7 @@ def test_a_figure_follows_a_parameter_and_leaves_other_results_alone(copy):
 
 
 def test_a_cached_table_of_other_settings_is_refused(built):
-    done = snakemake(built, target(built, "peacor2007/cache/*.parquet"), check=False, seed=2)
+    done = snakemake(built, target(built, "peacor2007/cache/*.done"), check=False, seed=2)
     assert done.returncode != 0
     assert "belongs to other code or settings" in done.stdout
     assert "Traceback" not in done.stdout

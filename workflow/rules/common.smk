@@ -59,7 +59,7 @@ def results_of(plan):
         plan.folder / name
         for name in ("notebook.ipynb", "claims.csv", "conclusions.csv")
     ]
-    return [*plan.cache, *plan.figures, *plan.tables, *made, plan.stamp]
+    return [*plan.receipts, *plan.figures, *plan.tables, *made, plan.stamp]
 
 
 def for_report(chapter, category):

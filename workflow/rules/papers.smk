@@ -2,15 +2,15 @@ rule run_experiment:
     input:
         GATE.cache(PLANS),
     output:
-        OUT / "{paper}" / "cache" / "{experiment}.{hash}.{chunk}.parquet",
+        OUT / "{paper}" / "cache" / "{module}.{hash}.{chunk}.done",
     log:
-        OUT / "logs" / "{paper}" / "{experiment}.{hash}.{chunk}.log",
+        OUT / "logs" / "{paper}" / "{module}.{hash}.{chunk}.log",
     benchmark:
-        OUT / "timings" / "{paper}" / "{experiment}.{hash}.{chunk}.tsv"
+        OUT / "timings" / "{paper}" / "{module}.{hash}.{chunk}.tsv"
     wildcard_constraints:
         paper=r"\w+",
-        experiment=r"\w+",
-    priority: 2  # simulations first, then notebooks; studies fill the gaps at the end
+        module=r"\w+",
+    priority: lambda wildcards: launch.priority(PLANS, wildcards)
     conda:
         ENVIRONMENT
     params:
@@ -21,7 +21,7 @@ rule run_experiment:
             output[0],
         ),
     message:
-        "{wildcards.paper}: computing {wildcards.experiment}, part {wildcards.chunk}"
+        "{wildcards.paper}: computing {wildcards.module}, part {wildcards.chunk}"
     shell:
         "{params.command:q} > {log:q} 2>&1"
 
@@ -32,7 +32,7 @@ for key, plan in PLANS.items():
         name:
             f"draw_{key}"
         input:
-            plan.cache,
+            plan.receipts,
             GATE.stamp(plan.stamp),
         output:
             figures=for_report(plan, plan.paper.short),

@@ -42,7 +42,7 @@ for chapter in filter(None, [REPORT.database, REPORT.backtests]):
             OUT / "logs" / f"{chapter.key}.log",
         benchmark:
             OUT / "timings" / f"{chapter.key}.tsv"
-        priority: 1
+        priority: 4  # early, so that the studies find the forecast's kernels compiled
         conda:
             ENVIRONMENT
         params:

@@ -1,4 +1,4 @@
-"""Compute one chunk of one experiment. Arguments: settings (JSON), paper, cache file."""
+"""Compute one chunk of a module's experiments. Arguments: settings (JSON), paper, receipt."""
 
 import sys
 from pathlib import Path
@@ -9,17 +9,23 @@ from varipop.compendium.build.plan import PaperPlan
 from varipop.compendium.settings import Settings
 
 overhead.collect_rarely()
-settings, key, path = Settings.from_json(sys.argv[1]), sys.argv[2], Path(sys.argv[3])
-name, version, chunk, _ = path.name.split(".")
+settings, key, receipt = Settings.from_json(sys.argv[1]), sys.argv[2], Path(sys.argv[3])
 
-jobs.confirm(path, lambda: PaperPlan(settings, key).cache, key)
-chunks = len(PaperPlan(settings, key).chunks[name])
-table = experiment.compute(experiment.Run(settings, key, name, int(chunk), chunks))
-jobs.confirm(path, lambda: PaperPlan(settings, key).cache, key)
-experiment.store(table, path)
+jobs.confirm(receipt, lambda: PaperPlan(settings, key).receipts, key)
+plan = PaperPlan(settings, key)
+job = plan.jobs[receipt.name]
+tables = {
+    path: experiment.compute(experiment.Run(settings, key, name, job.chunk, len(plan.chunks[name])))
+    for name, path in job.tables.items()
+}
+jobs.confirm(receipt, lambda: PaperPlan(settings, key).receipts, key)
+for path, table in tables.items():
+    experiment.store(table, path)
+receipt.touch()
 
-# Drop what earlier versions of this experiment left.
-for folder in (path.parent, settings.folder / "logs" / key, settings.folder / "timings" / key):
-    for old in folder.glob(f"{name}.*.*.*"):
-        if old.name.split(".")[1] != version:
+# Drop what earlier versions of the paper's experiments left.
+versions = {name.split(".")[1] for name in plan.jobs}
+for folder in (receipt.parent, settings.folder / "logs" / key, settings.folder / "timings" / key):
+    for old in folder.glob("[!.]*.*.*.*"):
+        if old.name.split(".")[1] not in versions:
             old.unlink(missing_ok=True)

@@ -3,9 +3,10 @@
 from typing import Any
 
 from cycler import cycler
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from varipop._core.words import printable
@@ -33,7 +34,7 @@ RC: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # TrueType, since some journals refuse matplotlib's Type 3
 }
 
 
@@ -43,6 +44,14 @@ def new_axes() -> Axes:
     axes: Axes = pyplot.subplots(figsize=(5.6, 3.7), layout="constrained")[1]
     axes.spines[["right", "top"]].set_visible(False)
     return axes
+
+
+def fix_layout(figure: Figure) -> None:
+    """Lay a figure out once. While it has a layout engine, every save draws it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
 
 
 def legend_above(ax: Axes, columns: int = 3) -> None:

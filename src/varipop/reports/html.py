@@ -119,7 +119,7 @@ def _images(block: Drawing, formats: Sequence[str]) -> dict[str, str]:
     import matplotlib as mpl
     from matplotlib.figure import Figure
 
-    from varipop.plots.style import RC
+    from varipop.plots.style import RC, fix_layout
 
     settings: dict[Any, Any] = RC | {
         "text.parse_math": False,  # a label may hold $
@@ -131,10 +131,10 @@ def _images(block: Drawing, formats: Sequence[str]) -> dict[str, str]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(_WIDTH, block.height), layout="constrained")
         block.draw(ax=figure.subplots())
+        fix_layout(figure)
         for name in missing:
             file = io.BytesIO()
             figure.savefig(file, format=name, dpi=300, metadata=_METADATA[name])
-            figure.set_layout_engine("none")  # it is laid out now, and that is the slow part
             block.images[name] = _address(_MEDIA[name], file.getvalue())
     return block.images
 

@@ -16,7 +16,7 @@ from varipop._core.errors import InputError
 from varipop._core.files import SCRATCH, is_whole_parquet
 from varipop.compendium import catalogue
 from varipop.compendium.build import configuration, upgrade
-from varipop.compendium.build.plan import PaperPlan
+from varipop.compendium.build.plan import PaperPlan, SimulationJob
 from varipop.compendium.settings import Settings
 
 # What a run writes in its folder, besides a folder for each paper.
@@ -74,6 +74,29 @@ def handle_sigterm_aside() -> None:
         )
 
 
+def priority(plans: Mapping[str, PaperPlan], wildcards: Any) -> int:
+    """Rank a job of experiments. All come before the notebooks, whose priority is 1.
+
+    One job of each paper goes first, so that no two compile the same kernel side by side. Then
+    come the long ones, which would otherwise leave the other cores idle at the end.
+    """
+    job = _job_for(plans, wildcards)
+    if job.receipt == plans[wildcards.paper].receipts[0]:
+        return 4
+    return 3 if job.chunks > 1 else 2
+
+
+def _job_for(plans: Mapping[str, PaperPlan], wildcards: Any) -> SimulationJob:
+    planned = plans[wildcards.paper].jobs if wildcards.paper in plans else {}
+    name = f"{wildcards.module}.{wildcards.hash}.{wildcards.chunk}.done"
+    if name not in planned:
+        raise SystemExit(
+            f"{name} belongs to other code or settings. This run's jobs for that paper: "
+            f"{', '.join(planned) or 'none'}."
+        )
+    return planned[name]
+
+
 class Gate:
     """Looks at each job as Snakemake adds it to the DAG, and forces it if its results are stale.
 
@@ -86,29 +109,25 @@ class Gate:
         self._lock: filelock.BaseFileLock | None = None
 
     def stamp(self, stamp: Path) -> Callable[[Any], list[str]]:
-        return lambda wildcards: self._force_unless(stamp, Path.exists)
+        return lambda wildcards: self._force_unless(stamp, stamp.exists)
 
     def cache(self, plans: Mapping[str, PaperPlan]) -> Callable[[Any], list[str]]:
         def check(wildcards: Any) -> list[str]:
-            plan, name = plans.get(wildcards.paper), wildcards.experiment
-            planned = {path.name: path for path in (plan.chunks.get(name, []) if plan else [])}
-            asked = f"{name}.{wildcards.hash}.{wildcards.chunk}.parquet"
-            if asked not in planned:
-                raise SystemExit(
-                    f"{asked} belongs to other code or settings. This run's files of that "
-                    f"experiment: {', '.join(map(str, planned.values())) or 'none'}."
-                )
-            return self._force_unless(planned[asked], is_whole_parquet)
+            job = _job_for(plans, wildcards)
+            return self._force_unless(
+                job.receipt,
+                lambda: job.receipt.exists() and all(map(is_whole_parquet, job.tables.values())),
+            )
 
         return check
 
-    def _force_unless(self, output: Path, sound: Callable[[Path], bool]) -> list[str]:
+    def _force_unless(self, output: Path, is_sound: Callable[[], bool]) -> list[str]:
         workflow = self._workflow
         if workflow.is_main_process:
             # Commands that only read, such as --summary, have no settings for execution.
             if workflow.execution_settings and not workflow.dryrun and not self._lock:
                 self._lock = _take_over(self._folder)
-            if not sound(output):
+            if not is_sound():
                 workflow.dag.forcefiles.add(output.as_posix())
         return []
 

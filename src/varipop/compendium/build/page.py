@@ -12,13 +12,13 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from varipop._core import replacing
 from varipop._core.files import atomic, write_text
 from varipop.compendium import style
 from varipop.compendium.slider_figure import SliderFigure
+from varipop.plots.style import fix_layout
 
 _DPI = 170
 _EXTENSION = "Our own extension."
@@ -59,7 +59,8 @@ class Page:
         label = f"{_EXTENSION} {label}".strip() if name.startswith("ext") else label
         if label:
             style.label(figure, textwrap.fill(label, int(16 * figure.get_figwidth())))
-        _lay_out(figure)
+        figure.set_dpi(_DPI)
+        fix_layout(figure)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=_DPI)
         if labels := style.markers_among_data(figure):
@@ -117,15 +118,6 @@ def title(name: str) -> str:
 
 def tag(role: str, name: str = "", caption: str = "") -> dict[str, dict[str, Any]]:
     return {"varipop": {"role": role, "name": name, "caption": " ".join(caption.split())}}
-
-
-def _lay_out(figure: Figure) -> None:
-    """Fix the layout once. While a figure has a layout engine, every save draws it twice."""
-    if engine := figure.get_layout_engine():
-        figure.set_dpi(_DPI)
-        engine.execute(figure)
-        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
 
 
 def _csv(table: pd.DataFrame) -> str:

@@ -6,6 +6,7 @@ outlive the code or the settings that made it.
 """
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,19 @@ from varipop.compendium.build import software
 from varipop.compendium.settings import Settings
 
 FIGURE_FORMATS = ("png", "pdf", "csv")
+
+
+@dataclass(frozen=True)
+class SimulationJob:
+    """One chunk of each experiment of a module.
+
+    They have one hash, so they go out of date together, and one process spares the imports.
+    """
+
+    receipt: Path  # an empty file, by which Snakemake knows the job
+    chunk: int
+    chunks: int
+    tables: dict[str, Path]  # by experiment
 
 
 @dataclass(frozen=True)
@@ -52,21 +66,43 @@ class PaperPlan:
         return [self.folder / "tables" / f"{name}.csv" for name in self.paper.tables]
 
     @cached_property
-    def chunks(self) -> dict[str, list[Path]]:
-        """Return the cache files of each experiment, in order."""
+    def jobs(self) -> dict[str, SimulationJob]:
+        """The jobs that compute the experiments, by the name of each one's receipt."""
         settings = self.settings
         shared = (
             _job_fingerprint(settings, "run_experiment"),
             (settings.scale, settings.seed, settings.replicates),
             sorted(settings.parameters_of(self.key).items()),
         )
-        files = {}
+        chunks_by_module: dict[str, dict[str, int]] = defaultdict(dict)
         for name, experiment in self.paper.experiments.items():
             count = experiment.jobs(settings.scale, settings.replicates)
-            code = sources.fingerprint([experiment.module])
-            stem = f"{name}.{sources.digest(code, count, *shared)}"
-            files[name] = [self.folder / "cache" / f"{stem}.{i}.parquet" for i in range(count)]
-        return files
+            chunks_by_module[experiment.module][name] = count
+
+        jobs, cache = [], self.folder / "cache"
+        for module, chunks in chunks_by_module.items():
+            version = sources.digest(sources.fingerprint([module]), chunks, *shared)
+            for chunk in range(max(chunks.values())):
+                tables = {
+                    name: cache / f"{name}.{version}.{chunk}.parquet"
+                    for name, count in chunks.items()
+                    if chunk < count
+                }
+                receipt = cache / f"{module.rpartition('.')[2]}.{version}.{chunk}.done"
+                jobs.append(SimulationJob(receipt, chunk, max(chunks.values()), tables))
+        return {job.receipt.name: job for job in jobs}
+
+    @property
+    def receipts(self) -> list[Path]:
+        return [job.receipt for job in self.jobs.values()]
+
+    @cached_property
+    def chunks(self) -> dict[str, list[Path]]:
+        """The cache files of each experiment, in order."""
+        return {
+            name: [job.tables[name] for job in self.jobs.values() if name in job.tables]
+            for name in self.paper.experiments
+        }
 
     @property
     def cache(self) -> list[Path]:

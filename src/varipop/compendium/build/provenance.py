@@ -29,7 +29,7 @@ def write(plan: ReportPlan) -> None:
     jobs = [
         f"{paper.key}/{name}"
         for paper in plan.papers
-        for name in (*(file.stem for file in paper.cache), "notebook")
+        for name in (*(file.stem for file in paper.receipts), "notebook")
     ]
     changes = _git(settings.root, "status", "--porcelain")
     record = {

@@ -127,7 +127,7 @@ def _results(plan: ReportPlan) -> list[Path]:
     """Return the workflow's outputs, in an order that leaves them up to date when unpacked."""
     files: list[Path] = []
     for paper in plan.papers:
-        files += [*paper.cache, *paper.figures, *paper.tables, paper.stamp]
+        files += [*paper.cache, *paper.receipts, *paper.figures, *paper.tables, paper.stamp]
         files += [paper.folder / "notebook.ipynb", paper.folder / "claims.csv"]
         files.append(paper.folder / "conclusions.csv")
     files += [*plan.ledger, plan.conclusions, plan.ledger_stamp]
