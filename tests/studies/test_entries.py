@@ -35,6 +35,7 @@ def test_every_kind_has_an_example_and_a_notebook(plans):
 
 
 def test_the_examples_can_be_switched_off(plans):
+    assert plans(examples="false") == {}  # as `--config` hands it over
     assert plans(examples=False) == plans(studies=False) == plans(studies=None) == {}
     assert list(plans(studies={"example_cohort": "false", "mine": MINE})) == ["mine"]
     assert list(plans(studies={"example_x": MINE, "mine": MINE}, examples=False)) == ["mine"]

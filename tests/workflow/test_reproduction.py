@@ -12,7 +12,7 @@ import pytest
 
 from varipop.compendium import catalogue
 from varipop.compendium.build import ledger
-from varipop.compendium.verdict import VERDICTS
+from varipop.compendium.verdict import TESTED
 from workbench import copy_compendium, environment, numbers, snakemake
 
 pytestmark = pytest.mark.xdist_group("dag")
@@ -31,7 +31,7 @@ def test_a_paper_has_every_figure_table_and_claim(built, key):
     rows = ledger.read(built / "results" / "quick" / "claims.csv").query("paper == @key")
     printed = ledger.read(built / "data" / "published" / key / "claims.csv")
     assert list(rows["id"]) == list(printed["id"])
-    assert set(rows["verdict"]) <= set(VERDICTS)
+    assert set(rows["verdict"]) <= {*TESTED, "untestable"}
     assert (rows.query("verdict != 'untestable'")["criterion"] != "").all()
 
 

@@ -5,9 +5,9 @@ rule write_ledger:
         [plan.stamp for plan in PLANS.values()],
         GATE.stamp(REPORT.ledger_stamp),
     output:
-        claims=OUT / "claims.csv",
+        claims=REPORT.ledger,
         conclusions=REPORT.conclusions,
-        provenance=OUT / "provenance.json",
+        provenance=REPORT.provenance,
         stamp=REPORT.ledger_stamp,
     log:
         OUT / "logs" / "ledger.log",

@@ -12,8 +12,8 @@ Mask = NDArray[np.bool_]
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> FloatArray:
     """Divide, giving 0 where there is nothing to divide by."""
-    known = np.asarray(bottom) > 0
-    return np.asarray(np.where(known, top, 0) / np.where(known, bottom, 1))
+    is_positive = np.asarray(bottom) > 0
+    return np.asarray(np.where(is_positive, top, 0) / np.where(is_positive, bottom, 1))
 
 
 def cell_means(

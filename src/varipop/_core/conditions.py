@@ -2,6 +2,7 @@
 
 import operator
 import re
+from typing import NamedTuple
 
 from varipop._core.errors import OptionError
 from varipop._core.options import Names
@@ -11,12 +12,17 @@ ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.
 _CONDITION = re.compile(r"(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*)")
 
 
-def parsed(where: Names | None) -> list[tuple[str, str, str]]:
-    """Return each condition as its column, its sign and its value."""
-    found = []
+class Condition(NamedTuple):
+    column: str
+    sign: str
+    value: str
+
+
+def parsed(where: Names | None) -> list[Condition]:
+    conditions = []
     for text in [where] if isinstance(where, str) else map(str, where or []):
         if not (match := _CONDITION.fullmatch(text.strip())):
             cure = "Write a column, a sign and a value, as in site=north or age>=0"
             raise OptionError("where", f"{quoted(text)} is not a condition", cure)
-        found.append((match[1], match[2], match[3]))
-    return found
+        conditions.append(Condition(*match.groups()))
+    return conditions

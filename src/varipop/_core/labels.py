@@ -36,8 +36,8 @@ def place(option: str, name: str, stages: Sequence[str]) -> int:
     if not any(map(_NUMBER.fullmatch, keys)):
         keys += [str(i + 1) for i in range(len(stages))]
     if label_key(name) not in keys:
-        known = listed(map(quoted, stages), 20, "or")
-        raise OptionError(option, f"there is no stage {quoted(name)}", f"Give {known}")
+        choices = listed(map(quoted, stages), 20, "or")
+        raise OptionError(option, f"there is no stage {quoted(name)}", f"Give {choices}")
     return keys.index(label_key(name)) % len(stages)
 
 

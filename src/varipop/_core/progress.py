@@ -13,24 +13,24 @@ _PATIENCE = 2.0  # seconds before anything is shown
 _LOG_EVERY = 10.0  # seconds between lines, where there is no terminal to redraw
 
 
-def track(items: Iterable[T], what: str, total: int | None = None) -> Iterator[T]:
+def track(items: Iterable[T], task: str, total: int | None = None) -> Iterator[T]:
     """Yield `items`. Make each worth a millisecond or more: a batch of runs, not a row."""
     total = len(items) if isinstance(items, Sized) else total
     due, pending = time.monotonic() + _PATIENCE, iter(items)
-    with _status(what) as say:
+    with _status(task) as say:
         for done, item in enumerate(pending, 1):
             yield item
             if time.monotonic() < due or done == total:
                 continue
             if sys.stderr.isatty():
-                yield from _with_bar(pending, what, total, done)
+                yield from _with_bar(pending, task, total, done)
                 return
-            say(f"{what}: {done / total:.0%}" if total else f"{what}…")
+            say(f"{task}: {done / total:.0%}" if total else f"{task}…")
             due = time.monotonic() + _LOG_EVERY
 
 
 @contextmanager
-def waiting(what: str) -> Iterator[None]:
+def waiting(task: str) -> Iterator[None]:
     """Show the time spent so far, during one long call that cannot say how far it has got."""
     done, began = threading.Event(), time.monotonic()
 
@@ -45,11 +45,11 @@ def waiting(what: str) -> Iterator[None]:
             columns = label, BarColumn(), TimeElapsedColumn()
             console = Console(stderr=True)
             with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-                bar.add_task(what, total=None)
+                bar.add_task(task, total=None)
                 done.wait()
-        with _status(what) as say:
+        with _status(task) as say:
             while not done.is_set():
-                say(f"{what}: {time.monotonic() - began:.0f} s")
+                say(f"{task}: {time.monotonic() - began:.0f} s")
                 done.wait(_LOG_EVERY)
 
     clock = threading.Thread(target=show, daemon=True)
@@ -62,7 +62,7 @@ def waiting(what: str) -> Iterator[None]:
 
 
 @contextmanager
-def _status(what: str) -> Iterator[Callable[[str], None]]:
+def _status(task: str) -> Iterator[Callable[[str], None]]:
     """Yield a way to say how far the work has got, where there is no terminal to draw a bar in.
 
     A notebook has one line, which goes at the end. A log has a line each time, and one at the end.
@@ -85,7 +85,7 @@ def _status(what: str) -> Iterator[Callable[[str], None]]:
     try:
         yield say
         if logged:
-            say(f"{what}: done")
+            say(f"{task}: done")
     finally:
         if line:
             say("")

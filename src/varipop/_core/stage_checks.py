@@ -69,7 +69,7 @@ def named(stages: Sequence[str], chosen: Iterable[int]) -> str:
     """Return 'stage 2', or 'stages 2 (adult), 3 (old)'."""
     names = [f"{i + 1}" + (f" ({stages[i]})" if stages[i] != f"{i + 1}" else "") for i in chosen]
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return f"{'stages' if names[1:] else 'stage'} {', '.join(names[:5])}{more}"
+    return f"{'stages' if len(names) > 1 else 'stage'} {', '.join(names[:5])}{more}"
 
 
 def refuse(stages: Sequence[str], faulty: Mask, fault: Callable[[int], str]) -> None:

@@ -11,8 +11,14 @@ from varipop._core.sources import PACKAGE
 
 BACKTESTS = "backtests"  # a chapter of our own that, like a paper, has optional inputs
 FIELD_DATA = (
-    *("heliconia", "soay", "columbine", "sagebrush", "needlegrass", "wheatgrass"),
-    *("gpdd_data", "gpdd_main"),
+    "heliconia",
+    "soay",
+    "columbine",
+    "sagebrush",
+    "needlegrass",
+    "wheatgrass",
+    "gpdd_data",
+    "gpdd_main",
 )
 
 

@@ -19,8 +19,8 @@ class Results:
         """Return the table of the experiment `name`."""
         if name not in self._tables:
             if name not in self.plan.chunks:
-                known = ", ".join(self.plan.chunks)
-                raise KeyError(f"{self.plan.key} has no experiment {name!r}, only {known}")
+                experiments = ", ".join(self.plan.chunks)
+                raise KeyError(f"{self.plan.key} has no experiment {name!r}, only {experiments}")
             self._tables[name] = self._load(name)
         return self._tables[name].copy()
 

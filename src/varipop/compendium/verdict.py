@@ -12,7 +12,6 @@ if TYPE_CHECKING:  # the Snakefile imports this module, and must not wait for Nu
     from varipop.compendium.estimate import Outcome
 
 TESTED = ("agrees", "close", "inconclusive", "differs")
-VERDICTS = (*TESTED, "untestable")
 CAUSES = ("misprint", "unstated", "sampling", "unknown")
 # Why a row may be no evidence, besides its having been used to choose a reading.
 NO_FINDING = ("identity", "assumption")  # it could not have come out otherwise

@@ -13,6 +13,7 @@ from scipy import special
 
 from varipop._core.arrays import FloatArray
 from varipop.inference.candidates import evenly_sampled
+from varipop.inference.intervals import normal_scores
 
 _ROUNDS, _POINTS = 4, 400
 _FIRST_SD = 1.5  # wider than the prior, so that data far out in its tails are found
@@ -76,7 +77,7 @@ def posterior(
 
 def _stratified_normals(rng: np.random.Generator, parameters: int) -> FloatArray:
     """Return a Latin hypercube, which covers each parameter's range more evenly than chance."""
-    quantiles = special.ndtri((np.arange(_POINTS) + 0.5) / _POINTS)
+    quantiles = normal_scores(_POINTS)
     return rng.permuted(np.tile(quantiles, (parameters, 1)), axis=1).T
 
 

@@ -9,6 +9,8 @@ from varipop._core.arrays import FloatArray
 
 __all__ = ["Estimated"]
 
+Z_95 = 1.959964  # the SDs of a normal distribution that hold 95% of it
+
 
 class Estimated(NamedTuple):
     """Estimates with their 95% intervals.
@@ -25,6 +27,11 @@ class Estimated(NamedTuple):
     interval: FloatArray
 
 
+def normal_scores(count: int) -> FloatArray:
+    """Return evenly spaced quantiles of the standard normal, which stand for a sample of it."""
+    return np.asarray(special.ndtri((np.arange(count) + 0.5) / count))
+
+
 def wilson(share: FloatArray, z: FloatArray, n: FloatArray | int) -> FloatArray:
     """Return Wilson's (1927) interval: every p for which |share − p| ≤ z √(p (1 − p) / n)."""
     w = z**2 / n
@@ -34,7 +41,7 @@ def wilson(share: FloatArray, z: FloatArray, n: FloatArray | int) -> FloatArray:
 
 def mixed(intervals: FloatArray, weights: FloatArray) -> tuple[float, float]:
     """Return the 95% interval of a mixture of normals, from the interval of each, [normal, end]."""
-    centres, sds = intervals.mean(axis=1), np.ptp(intervals, axis=1) / (2 * 1.959964)
+    centres, sds = intervals.mean(axis=1), np.ptp(intervals, axis=1) / (2 * Z_95)
     grid = np.sort((centres[:, None] + np.outer(sds, np.linspace(-5, 5, 201))).ravel())
     below = special.ndtr((grid[:, None] - centres) / np.maximum(sds, 1e-300)) @ weights
     low, high = np.interp([0.025, 0.975], below, grid)

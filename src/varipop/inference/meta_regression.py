@@ -37,6 +37,28 @@ def paule_mandel(
 
 
 @dataclass(frozen=True)
+class RestrictedFit:
+    """One slope, at each of several values of τ²."""
+
+    log_likelihood: FloatArray  # restricted, which means that the slope is integrated out
+    slope: FloatArray
+    slope_variance: FloatArray
+
+
+def restricted_fit(
+    effects: FloatArray, sampling: FloatArray, variances: FloatArray, x: FloatArray | None = None
+) -> RestrictedFit:
+    """Fit effect = slope × `x` at each of the `variances`. By default the slope is a mean."""
+    x = np.ones(effects.size) if x is None else x
+    precision = 1 / (variances[:, None] + sampling)
+    information = precision @ x**2
+    slope = precision @ (x * effects) / information
+    squares = (precision * (effects - slope[:, None] * x) ** 2).sum(axis=1)
+    log_likelihood = (np.log(precision).sum(axis=1) - np.log(information) - squares) / 2
+    return RestrictedFit(log_likelihood, slope, 1 / information)
+
+
+@dataclass(frozen=True)
 class MetaRegression:
     effects: FloatArray
     sampling: FloatArray
@@ -57,18 +79,18 @@ class MetaRegression:
 
     @property
     def slopes(self) -> FloatArray:
-        return np.asarray(self._given(np.array([self.variance]))[0][0])
+        return np.asarray(self._slopes_at(np.array([self.variance]))[0][0])
 
     @property
     def interval(self) -> FloatArray:
         """Of the slopes, by Student's t (Knapp and Hartung 2003): [low or high, slope]."""
-        se = np.sqrt(self._given(np.array([self.variance]))[1][0].diagonal())
+        se = np.sqrt(self._slopes_at(np.array([self.variance]))[1][0].diagonal())
         return self.slopes + np.outer([-1, 1], special.stdtrit(self.df, 0.975) * se)
 
     def draws(self, rng: np.random.Generator, count: int) -> tuple[FloatArray, FloatArray]:
         """Return values of τ² that the data allow, and slopes to go with each."""
         variances = self._variances(rng.chisquare(self.df, count))
-        slopes, covariance = self._given(variances)
+        slopes, covariance = self._slopes_at(variances)
         noise = np.linalg.cholesky(covariance) @ rng.standard_normal((*slopes.shape, 1))
         return variances, slopes + noise[..., 0]
 
@@ -77,7 +99,7 @@ class MetaRegression:
             self.effects, self.sampling, np.asarray(chi_squares, float), self.design
         )
 
-    def _given(self, variances: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _slopes_at(self, variances: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the slopes and their covariance, for each value of τ²."""
         block = max(_BLOCK_CELLS // self.effects.size, 1)
         slopes, covariances = [], []

@@ -52,8 +52,9 @@ def maximise(objective: Objective, start: FloatArray, tolerance: float = 1e-5) -
         method="trust-exact",
         options={"gtol": tolerance, "maxiter": _MOST_STEPS},
     )
-    values, vectors = np.linalg.eigh(found := curvature(best.x.tobytes()))
+    at_best = curvature(best.x.tobytes())
+    values, vectors = np.linalg.eigh(at_best)
     gain = ((best.jac @ vectors) ** 2 / np.maximum(values, 1e-3)).sum() / 2
     if not (gain < _GAIN and values[0] > -1e-3 - 1e-6 * values[-1]):
         raise UndeterminedError("the search for the best fit did not converge")
-    return Optimum(best.x, -float(best.fun), found)
+    return Optimum(best.x, -float(best.fun), at_best)

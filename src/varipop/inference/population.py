@@ -126,7 +126,8 @@ class PopulationModel(Fit):
 
     @property
     def _sample_factor(self) -> float:
-        return (n := len(self.environment.cycles)) / max(n - 1, 1)
+        years = len(self.environment.cycles)
+        return years / max(years - 1, 1)
 
     @cached_property
     def diagnostics(self) -> dict[str, Check]:

@@ -82,24 +82,23 @@ class Toolbox:
                 "the reference does not say which entries are births, so the difference is not "
                 "shared among vital rates. Give `reference_fertility`"
             )
-        if measure != "extinction_probability":
-            explain = {"lambda": comparison.growth_rate}.get(
-                measure, comparison.demographic_variance
-            )
-            return explain(reference, self.cycle)
+        if measure == "lambda":
+            return comparison.growth_rate(reference, self.cycle)
+        if measure == "demographic_variance":
+            return comparison.demographic_variance(reference, self.cycle)
         start = np.rint(self.start())
         return comparison.extinction_probability(reference, self.cycle, start, years=self.steps)
 
 
-def _cohort(given: list[str] | None, stages: tuple[str, ...]) -> FloatArray | None:
-    if given is None:
+def _cohort(stated: list[str] | None, stages: tuple[str, ...]) -> FloatArray | None:
+    if stated is None:
         return None
-    if len(given) <= 1:
-        return chosen("cohort", given, stages).astype(float)
-    if len(given) != len(stages):
-        cause = f"it has {len(given)} values for {count(len(stages), 'stage')}"
+    if len(stated) <= 1:
+        return chosen("cohort", stated, stages).astype(float)
+    if len(stated) != len(stages):
+        cause = f"it has {len(stated)} values for {count(len(stages), 'stage')}"
         raise OptionError("cohort", cause, "Give one stage, or a number for each")
-    if not any(numbers := as_numbers("cohort", given, 0, 1e15)):
+    if not any(numbers := as_numbers("cohort", stated, 0, 1e15)):
         raise OptionError("cohort", "there is nobody in it", "Give a number above 0")
     return np.array(numbers)
 

@@ -17,7 +17,7 @@ from scipy import special
 from varipop._core.arrays import FloatArray
 from varipop.models.population import Block, Change, Kinds, Step, StepRates
 
-_WIDEST = 20  # an effect on the logit or log scale, beyond which it is cut off
+WIDEST_EFFECT = 20  # on the logit or log scale, beyond which it is cut off
 _SCORES, _WEIGHTS = hermegauss(7)  # Gauss-Hermite quadrature over the residual effect
 
 
@@ -64,13 +64,13 @@ class Climate:
 
 def _effects(slopes: FloatArray, drivers: FloatArray) -> FloatArray:
     """Return the drivers' effect, [draw, year]."""
-    return np.asarray((slopes @ drivers.T).clip(-_WIDEST, _WIDEST))
+    return np.asarray((slopes @ drivers.T).clip(-WIDEST_EFFECT, WIDEST_EFFECT))
 
 
 def _survival_levels(survival: FloatArray, effects: FloatArray, sd: FloatArray) -> FloatArray:
     """Find the survival in a year with no effect that gives each mean, [draw, class]."""
     years = (effects[:, :, None] + np.outer(sd, _SCORES)[:, None]).reshape(len(sd), -1)
-    multiples = np.exp(years.clip(-_WIDEST, _WIDEST))[:, None]  # of the odds
+    multiples = np.exp(years.clip(-WIDEST_EFFECT, WIDEST_EFFECT))[:, None]  # of the odds
     chances = np.tile(_WEIGHTS, effects.shape[1]) / (_WEIGHTS.sum() * effects.shape[1])
     target = special.logit(survival.clip(1e-9, 1 - 1e-9))
     levels = target

@@ -226,9 +226,9 @@ class _Way:
         return Contributions(total, *parts, remainder=rest)  # type: ignore[misc]
 
 
-def _with_destinations(own: Rates, other: Rates) -> Rates:
+def _with_destinations(rates: Rates, other: Rates) -> Rates:
     """Where nobody survives or is born, take the other's destinations, so that they do not vary."""
-    return own._replace(
-        moves=np.where(own.survival > 0, own.moves, other.moves),
-        placement=np.where(own.fecundity > 0, own.placement, other.placement),
+    return rates._replace(
+        moves=np.where(rates.survival > 0, rates.moves, other.moves),
+        placement=np.where(rates.fecundity > 0, rates.placement, other.placement),
     )

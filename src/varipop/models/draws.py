@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from varipop._core.arrays import FloatArray, IntArray
 
+_BATCH_ENTRIES = 500_000
+
 
 class Draws(Mapping[str, FloatArray]):
     """Named arrays whose first axis is the draw. An estimate is a single draw.
@@ -43,6 +45,11 @@ class Draws(Mapping[str, FloatArray]):
 
     def take(self, rows: IntArray | slice) -> "Draws":
         return Draws(**{name: values[rows] for name, values in self.items()})
+
+    def batches(self, entries_of_each: int) -> list["Draws"]:
+        """Split the draws, so that the matrices of a batch fit in a little memory."""
+        size = max(_BATCH_ENTRIES // entries_of_each, 1)
+        return [self.take(slice(first, first + size)) for first in range(0, self.count, size)]
 
     def evenly_spaced(self, count: int) -> IntArray:
         """Return `count` rows, from the middles of as many equal parts."""

@@ -34,11 +34,13 @@ def weights(cycle: LifeCycle, count: Count) -> FloatArray:
 def numbers(cycle: LifeCycle, start: ArrayLike, count: Count, whole: bool) -> FloatArray:
     """Return the number in each stage, spreading a counted total over the stable structure."""
     if np.ndim(start):
-        given = per_stage("start", start, cycle.stages)
+        by_stage = per_stage("start", start, cycle.stages)
         if whole:
-            faulty = given != np.rint(given)
-            refuse(cycle.stages, faulty, lambda j: f"starts with {given[j]:g}, not a whole number")
-        return given.copy()
+            faulty = by_stage != np.rint(by_stage)
+            refuse(
+                cycle.stages, faulty, lambda j: f"starts with {by_stage[j]:g}, not a whole number"
+            )
+        return by_stage.copy()
     total = checks.positive("start", np.asarray(start).item())
     weight, u = weights(cycle, count), cycle.stable_structure
     if weight @ u == 0:

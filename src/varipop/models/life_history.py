@@ -236,10 +236,12 @@ def _yearly_third_moment(cycle: LifeCycle, mean: FloatArray, variance: FloatArra
     except ValueError:
         return np.full(mean.size, np.nan)
 
-    def given(births: FloatArray, ahead: FloatArray, variance_ahead: FloatArray) -> FloatArray:
+    def about_the_mean(
+        births: FloatArray, ahead: FloatArray, variance_ahead: FloatArray
+    ) -> FloatArray:
         gain, (second, third) = births + ahead - mean, offspring_law.central_moments(law, births)
         return np.asarray(gain**3 + 3 * gain * (second + variance_ahead) + third)
 
-    alive = cycle.transitions * given(law.if_alive, mean[:, None], variance[:, None])
-    dead = (1 - law.survival) * given(law.if_dead, np.zeros(1), np.zeros(1))
+    alive = cycle.transitions * about_the_mean(law.if_alive, mean[:, None], variance[:, None])
+    dead = (1 - law.survival) * about_the_mean(law.if_dead, np.zeros(1), np.zeros(1))
     return np.asarray(alive.sum(axis=0) + dead)

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray, ratio
+from varipop.models.climate import WIDEST_EFFECT
 from varipop.models.life_cycle import Rates
 from varipop.models.population import Block, Change, Step, StepRates, by_class
 from varipop.models.ties import Ties
 
 _ROUNDING = 1e-12
-_WIDEST = 20  # an effect on the logit or log scale, beyond which it is cut off
 _CLOSE_ENOUGH = 1e-6  # of the range of sizes, in the mean next size
 _STEEPEST = 500  # the tilt over that range
 
@@ -199,6 +199,8 @@ class Weather:
         def change(rates: StepRates, step: Step) -> StepRates:
             if step.number not in self.steps:
                 return rates
-            return rates.moved_by((slopes * self.change[step.kind]).clip(-_WIDEST, _WIDEST))
+            return rates.moved_by(
+                (slopes * self.change[step.kind]).clip(-WIDEST_EFFECT, WIDEST_EFFECT)
+            )
 
         return change

@@ -31,10 +31,10 @@ def numbers(cycle: LifeCycle, start: Start) -> FloatArray:
             f"start must be a number for each stage, or a label such as {stages[0]!r}, "
             f"not {start!r}"
         )
-    given = per_stage("start", start, stages)
-    if not given.any():
+    by_stage = per_stage("start", start, stages)
+    if not by_stage.any():
         raise ValueError("start must put somebody in some stage")
-    return given.copy()
+    return by_stage.copy()
 
 
 def shares(cycle: LifeCycle, start: Start | None) -> FloatArray:

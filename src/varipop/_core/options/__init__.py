@@ -57,10 +57,10 @@ class Options:
 
     def only_one(self, *names: str) -> str | None:
         """Return the name of the option that was given, of several that exclude each other."""
-        given = [name for name in names if is_given(getattr(self, name))]
-        if given[1:]:
-            raise OptionError(given[0], f"`{given[1]}` is given too", "Give only one")
-        return given[0] if given else None
+        stated = [name for name in names if is_given(getattr(self, name))]
+        if len(stated) > 1:
+            raise OptionError(stated[0], f"`{stated[1]}` is given too", "Give only one")
+        return stated[0] if stated else None
 
 
 def is_none(value: object) -> bool:
@@ -122,7 +122,7 @@ def column(help: str) -> Any:
 
     def check(name: str, value: object) -> str:
         names = list(value) if isinstance(value, list | tuple) else [value]
-        if names[1:]:
+        if len(names) > 1:
             raise OptionError(name, "it names several columns", "Give one")
         return "" if is_none(value) else str(names[0])
 
@@ -158,8 +158,8 @@ def switch(help: str) -> Any:
 def choice(help: str, words: str, default: str | None = None) -> Any:
     def check(name: str, value: object) -> str:
         if (word := str(value).strip().lower()) not in words.split("|"):
-            known = listed(words.split("|"), last="or")
-            raise OptionError(name, f"{quoted(value)} is not known", f"Give {known}")
+            choices = listed(words.split("|"), last="or")
+            raise OptionError(name, f"{quoted(value)} is not known", f"Give {choices}")
         return word
 
     return declare(help, words, default, accepts=f"{{'{words}'}}".replace("|", "', '"), check=check)

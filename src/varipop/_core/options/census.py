@@ -233,7 +233,8 @@ class CensusModel(Modelled, Seeded):
     detection: str = choice(
         "What the chance of finding a living individual depends on; stage stands for age or size "
         "too. auto chooses by AIC if many were missed, and none takes everyone to be found.",
-        *("auto|none|constant|time|stage", "auto"),
+        "auto|none|constant|time|stage",
+        "auto",
     )
     pool_years: bool = switch(
         "Count every fate alike, as other packages do, though λ is then low where years differ."
@@ -253,19 +254,19 @@ class Fitting(CensusModel, CensusReading):
             self.detection = "none"
 
 
-def changes(option: str, given: Any) -> dict[str, float]:
+def changes(option: str, stated: Any) -> dict[str, float]:
     """Read COL=X, a list of those, or a dictionary."""
-    if isinstance(given, Mapping):
-        given = [f"{name}={value}" for name, value in given.items()]
-    texts = map(str, [given] if isinstance(given, str) else given or [])
-    found = {}
-    for text in chain(*(as_names(own) if own.count("=") > 1 else [own] for own in texts)):
+    if isinstance(stated, Mapping):
+        stated = [f"{name}={value}" for name, value in stated.items()]
+    texts = map(str, [stated] if isinstance(stated, str) else stated or [])
+    by_driver = {}
+    for text in chain(*(as_names(item) if item.count("=") > 1 else [item] for item in texts)):
         name, _, value = text.rpartition("=")
-        if not name.strip() or name.strip() in found:
+        if not name.strip() or name.strip() in by_driver:
             cure = "Name each driver once, with a number, as in temperature=1.5"
             raise OptionError(option, f"{quoted(text)} is not a change of one driver", cure)
-        found[name.strip()] = as_number(option, value, 0 if option == "sd_factor" else -1e30)
-    return found
+        by_driver[name.strip()] = as_number(option, value, 0 if option == "sd_factor" else -1e30)
+    return by_driver
 
 
 def _change(help: str) -> Any:

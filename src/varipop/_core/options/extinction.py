@@ -56,15 +56,15 @@ def plans_to_compare() -> Any:
 
 def left_out(*parts: str) -> Any:
     """Declare the option that leaves some of these parts of a fitted model out of a forecast."""
-    known = listed(parts, last="or")
+    choices = listed(parts, last="or")
 
     def check(name: str, value: Names) -> list[str]:
         for part in as_names(value):
             if part not in parts:
-                raise OptionError(name, f"{quoted(part)} is no part of a model", f"Give {known}")
+                raise OptionError(name, f"{quoted(part)} is no part of a model", f"Give {choices}")
         return as_names(value)
 
-    return several(f"The fitted parts to leave out: any of {known}.", "PART,...", check=check)
+    return several(f"The fitted parts to leave out: any of {choices}.", "PART,...", check=check)
 
 
 @dataclass(kw_only=True)
@@ -80,11 +80,16 @@ class ExtinctionScenario(Seeded):
     years: float | None = years_ahead(USUAL_YEARS)
     threshold: float = ranged(
         "A population is extinct the first time its count is below this.",
-        *(float, 0, _MAX_INDIVIDUALS, 1.0),
+        float,
+        0,
+        _MAX_INDIVIDUALS,
+        1.0,
     )
     ceiling: float | None = ranged(
         "The most that the habitat holds. After each step, those counted beyond it are removed.",
-        *(float, 0, _MAX_INDIVIDUALS),
+        float,
+        0,
+        _MAX_INDIVIDUALS,
     )
     counted: list[str] | None = several(
         "The stages that are counted, by label or position. Leave out seeds here. By default, all.",

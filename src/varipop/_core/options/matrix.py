@@ -45,7 +45,8 @@ class MatrixReading(Reading):
     add_fertility: bool = switch("The data hold survival alone, so add the fertility to them.")
     offspring: Any = choice(
         "Whether an individual has any number of offspring in a step, or one at most.",
-        *("poisson|bernoulli", "poisson"),
+        "poisson|bernoulli",
+        "poisson",
     )
     origin: str | None = choice(
         "Where the stage of origin is. By default, columns.", "columns|rows"

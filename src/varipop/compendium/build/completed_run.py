@@ -51,5 +51,5 @@ def require(files: Iterable[Path]) -> None:
             f"{', '.join(stale)}. {cure}"
         )
     if missing:
-        more = f", and {len(missing) - 1} more" if missing[1:] else ""
+        more = f", and {len(missing) - 1} more" if len(missing) > 1 else ""
         raise UnfinishedError(f"{missing[0]} is missing{more}. {cure}")

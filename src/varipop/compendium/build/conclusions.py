@@ -11,9 +11,20 @@ from varipop.compendium.verdict import MODELS, NO_FINDING
 
 FORMAT = 1
 COLUMNS = (
-    *("paper", "conclusion", "rows", "verdict", "rival_readings"),
-    *("id", "tally", "rivals", "caveat", "setting", "format"),
-    *("model", "bearing", "bearing_tally"),
+    "paper",
+    "conclusion",
+    "rows",
+    "verdict",
+    "rival_readings",
+    "id",
+    "tally",
+    "rivals",
+    "caveat",
+    "setting",
+    "format",
+    "model",
+    "bearing",
+    "bearing_tally",
 )
 _SUPPORT = {"agrees": True, "close": True, "differs": False}  # other verdicts decide nothing
 
@@ -78,12 +89,12 @@ def _under_rivals(ours: dict[str, str], rivals: Verdicts) -> dict[str, str]:
     outcomes: dict[str, str] = {}
     changed = False
     unclear = verdict(ours.values()) in ("inconclusive", "untestable")
-    for name, theirs in rivals.items():
-        if not testable & theirs.keys():
+    for name, under_rival in rivals.items():
+        if not testable & under_rival.keys():
             continue
-        if lacking := sorted(testable - theirs.keys()):
+        if lacking := sorted(testable - under_rival.keys()):
             raise ValueError(f"the reading {name!r} tests part of a conclusion, without {lacking}")
-        rows = {id_: theirs.get(id_, row) for id_, row in ours.items()}
+        rows = {id_: under_rival.get(id_, row) for id_, row in ours.items()}
         outcomes[name] = verdict(rows.values())
         if outcomes[name] != verdict(ours.values()):
             # Sampling error alone can make a row inconclusive; only a reversal is a change.

@@ -43,26 +43,28 @@ def check(config: Mapping[str, Any], root: Path, folders: Sequence[Path] = ()) -
     config = upgrade(config)
     schema = catalogue.read_yaml(root / "workflow" / "config.schema.yaml")
     # A heading with nothing under it reads as None, and means the default.
-    given = {k: v for k, v in config.items() if v is not None or k not in schema["properties"]}
-    _check_schema(given, schema)
+    fields = {k: v for k, v in config.items() if v is not None or k not in schema["properties"]}
+    if "examples" in fields:  # Snakemake's --config takes False for a switch, and false for text
+        fields["examples"] = like(True, fields["examples"], "examples")
+    _check_schema(fields, schema)
     for name in ("version", "studies", "examples"):  # studies have plans of their own
-        given.pop(name, None)
-    given["papers"] = given.get("papers") or catalogue.keys()
+        fields.pop(name, None)
+    fields["papers"] = fields.get("papers") or catalogue.keys()
     for section in ("papers", "parameters"):
-        check_names(section, given.get(section, ()), catalogue.keys())
-    given["parameters"] = {
-        key: _parameters(key, values) for key, values in given.get("parameters", {}).items()
+        check_names(section, fields.get(section, ()), catalogue.keys())
+    fields["parameters"] = {
+        key: _parameters(key, values) for key, values in fields.get("parameters", {}).items()
     }
-    check_names("inputs", given.get("inputs", ()), [*catalogue.keys(), catalogue.BACKTESTS])
-    given["inputs"] = {
-        key: _inputs(key, files, folders) for key, files in given.get("inputs", {}).items()
+    check_names("inputs", fields.get("inputs", ()), [*catalogue.keys(), catalogue.BACKTESTS])
+    fields["inputs"] = {
+        key: _inputs(key, files, folders) for key, files in fields.get("inputs", {}).items()
     }
-    given["output"] = str(folders[0] / given.get("output", Settings.output))
+    fields["output"] = str(folders[0] / fields.get("output", Settings.output))
     for name in ("seed", "replicates"):  # JSON Schema counts 2.0 as an integer
-        if name in given:
-            given[name] = int(given[name])
-    given["database"] = _database(given.get("database"))
-    settings = Settings(**given, root=str(root))
+        if name in fields:
+            fields[name] = int(fields[name])
+    fields["database"] = _database(fields.get("database"))
+    settings = Settings(**fields, root=str(root))
     database = settings.database_with(lambda path, key: locate(path, folders, f"database.{key}"))
     return replace(settings, database=database)
 

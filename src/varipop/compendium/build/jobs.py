@@ -17,22 +17,22 @@ from varipop.compendium.build import software
 Planned = Callable[[], Iterable[Path]]
 
 
-def confirm(output: Path, planned: Planned, what: str) -> None:
+def confirm(output: Path, planned: Planned, subject: str) -> None:
     """Exit unless `output` is among those `planned` from the files as they are now."""
     sources.forget()
     catalogue.paper.cache_clear()
     software.fingerprint.cache_clear()
     if output.name not in (path.name for path in planned()):
-        sys.exit(f"The files of {what} changed after this run began. Run again.")
+        sys.exit(f"The files of {subject} changed after this run began. Run again.")
 
 
 @contextmanager
-def stamping(stamp: Path, planned: Planned, what: str) -> Iterator[None]:
+def stamping(stamp: Path, planned: Planned, subject: str) -> Iterator[None]:
     """Write `stamp` if the block succeeds and nothing that it stands for has changed."""
-    confirm(stamp, planned, what)
+    confirm(stamp, planned, subject)
     try:
         with stamped(stamp):
             yield
-            confirm(stamp, planned, what)
+            confirm(stamp, planned, subject)
     except ValueError as error:
         sys.exit(str(error))

@@ -14,9 +14,25 @@ from varipop.compendium.verdict import EXCLUSIONS, Finding, Number, Statement, c
 
 FORMAT = 1
 COLUMNS = (
-    *("paper", "id", "kind", "where", "quantity", "printed", "reproduced", "se", "criterion"),
-    *("verdict", "used_to_choose", "note", "misprint", "setting", "format"),
-    *("counted", "cause", "rule", "code"),
+    "paper",
+    "id",
+    "kind",
+    "where",
+    "quantity",
+    "printed",
+    "reproduced",
+    "se",
+    "criterion",
+    "verdict",
+    "used_to_choose",
+    "note",
+    "misprint",
+    "setting",
+    "format",
+    "counted",
+    "cause",
+    "rule",
+    "code",
 )
 UNEXPLAINED = "No cause is recorded for this difference."
 _KINDS = {"number": Number, "statement": Statement, "cell": Finding}
@@ -35,11 +51,13 @@ def of_paper(results: Results) -> pd.DataFrame:
 def compare(printed: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:
     """Pair each printed row with its finding. Every row needs exactly one."""
     findings = list(findings)
-    ours, theirs = Counter(finding.id for finding in findings), Counter(printed["id"])
+    checked_ids, printed_ids = Counter(finding.id for finding in findings), Counter(printed["id"])
     problems = {
-        "listed twice": [id_ for counts in (ours, theirs) for id_, n in counts.items() if n > 1],
-        "printed but not checked": theirs.keys() - ours.keys(),
-        "checked but not printed": ours.keys() - theirs.keys(),
+        "listed twice": [
+            id_ for counts in (checked_ids, printed_ids) for id_, n in counts.items() if n > 1
+        ],
+        "printed but not checked": printed_ids.keys() - checked_ids.keys(),
+        "checked but not printed": checked_ids.keys() - printed_ids.keys(),
     }
     for problem, ids in problems.items():
         if ids:

@@ -43,15 +43,15 @@ def execute(source: Path, target: Path, parameters: Mapping[str, Any]) -> None:
                 start_timeout=300,
             )
         except Exception as error:
-            what = (
+            cause = (
                 f"cell {error.exec_count} raised {error.ename}: {error.evalue}"
                 if isinstance(error, papermill.PapermillExecutionError)
                 else f"{type(error).__name__}: {error}"
             )
             if scratch.exists():  # not so if the kernel died
                 scratch.replace(failed)
-                what += f"\nThe partly executed notebook is {failed}"
-            raise NotebookError(f"The notebook of {source.stem} failed: {what}") from None
+                cause += f"\nThe partly executed notebook is {failed}"
+            raise NotebookError(f"The notebook of {source.stem} failed: {cause}") from None
 
 
 def is_injected(cell: Mapping[str, Any]) -> bool:

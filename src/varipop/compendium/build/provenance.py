@@ -52,12 +52,12 @@ def write(plan: ReportPlan) -> None:
         "packages": dict(sorted((d.name, d.version) for d in metadata.distributions())),
         "jobs": _times(settings, sorted(jobs)),
     }
-    write_text(plan.ledger[1], as_text(record))
+    write_text(plan.provenance, as_text(record))
 
 
 def complete(plan: ReportPlan) -> None:
     """Add the times of jobs that end after the record is written."""
-    path = plan.ledger[1]
+    path = plan.provenance
     if not (plan.ledger_stamp.exists() and path.exists()):
         return
     stamps = {"ledger": plan.ledger_stamp}

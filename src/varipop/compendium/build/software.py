@@ -16,10 +16,29 @@ from varipop._core.files import write_text
 
 # All that reads, computes, draws or typesets. A test holds this to the package's imports.
 LIBRARIES = (
-    *("chardet", "python-calamine", "pyarrow", "pygments", "pyyaml", "rdata"),
-    *("formulaic", "llvmlite", "numba", "numpy", "pandas", "scipy", "statsmodels"),
-    *("contourpy", "fonttools", "matplotlib", "pillow"),
-    *("ipython", "jinja2", "markupsafe", "papermill", "pypandoc-binary", "typst"),
+    "chardet",
+    "python-calamine",
+    "pyarrow",
+    "pygments",
+    "pyyaml",
+    "rdata",
+    "formulaic",
+    "llvmlite",
+    "numba",
+    "numpy",
+    "pandas",
+    "scipy",
+    "statsmodels",
+    "contourpy",
+    "fonttools",
+    "matplotlib",
+    "pillow",
+    "ipython",
+    "jinja2",
+    "markupsafe",
+    "papermill",
+    "pypandoc-binary",
+    "typst",
 )
 
 _promised: dict[str, str] = {}  # the versions of an environment that Snakemake is yet to build
@@ -75,10 +94,10 @@ def _chosen_pandoc() -> str | None:
 
 def _pandoc_version(program: str) -> str:
     try:
-        said = subprocess.run([program, "--version"], capture_output=True).stdout
+        output = subprocess.run([program, "--version"], capture_output=True).stdout
     except OSError:  # the job that needs it will say so
         return ""
-    return said.partition(b"\n")[0].decode(errors="replace")
+    return output.partition(b"\n")[0].decode(errors="replace")
 
 
 def _installed(name: str) -> str:

@@ -61,14 +61,14 @@ class StudyPlan:
 
     def to_json(self) -> str:
         """Write the plan with none of the settings that concern the papers."""
-        own = self.settings
-        settings = Settings(own.scale, own.seed, output=own.output, root=own.root)
+        whole = self.settings
+        settings = Settings(whole.scale, whole.seed, output=whole.output, root=whole.root)
         return json.dumps(asdict(self) | {"settings": asdict(settings)}, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "StudyPlan":
-        given = json.loads(text)
-        return cls(**given | {"settings": Settings(**given["settings"])})
+        fields = json.loads(text)
+        return cls(**fields | {"settings": Settings(**fields["settings"])})
 
 
 def plans(
@@ -85,7 +85,7 @@ def plans(
             raise ConfigurationError(
                 f"studies.{name}", "give each study its own name, of letters, digits, _ and -."
             )
-        unwanted = name.startswith("example_") and config.get("examples") is False
+        unwanted = name.startswith("example_") and str(config.get("examples")).lower() == "false"
         if not unwanted and str(entry).lower() not in ("none", "null", "false"):
             planned[name] = _plan(settings, name, entry, folders)
     return planned
@@ -95,17 +95,17 @@ def _plan(settings: Settings, name: str, entry: object, folders: Sequence[Path])
     where = f"studies.{name}"
     if not isinstance(entry, Mapping) or not {"kind", "file"} <= entry.keys():
         raise ConfigurationError(where, "give its `kind` and `file`, or false to switch it off.")
-    given = {str(key).replace("-", "_"): v for key, v in entry.items() if v is not None}
-    kind = str(given.pop("kind", None))
+    stated = {str(key).replace("-", "_"): v for key, v in entry.items() if v is not None}
+    kind = str(stated.pop("kind", None))
     check_names(f"{where}.kind", [kind], KINDS)
     declared, several_files = options_of(kind).declared(), options_of(kind).several_files
 
-    file = given.pop("file", [])
+    file = stated.pop("file", [])
     files = [str(path) for path in (file if isinstance(file, list) else [file])]
     if not files or (len(files) > 1 and not several_files):
         raise ConfigurationError(f"{where}.file", f"give the {kind} study one file.")
-    check_names(where, given, declared)
-    options: dict[str, Any] = {k: _value(f"{where}.{k}", declared[k], v) for k, v in given.items()}
+    check_names(where, stated, declared)
+    options: dict[str, Any] = {k: _value(f"{where}.{k}", declared[k], v) for k, v in stated.items()}
     try:
         options_of(kind)(**options)
     except OptionError as error:

@@ -89,7 +89,7 @@ def _of_run(plan: ReportPlan) -> Contents:
     result_files = {
         f"{results}/{file.relative_to(settings.folder).as_posix()}": file for file in _results(plan)
     }
-    record = provenance.read(plan.ledger[1])
+    record = provenance.read(plan.provenance)
     manifest = {
         "format": unpacked.FORMAT,
         "varipop": __version__,
@@ -130,10 +130,15 @@ def _results(plan: ReportPlan) -> list[Path]:
         files += [*paper.cache, *paper.receipts, *paper.figures, *paper.tables, paper.stamp]
         files += [paper.folder / "notebook.ipynb", paper.folder / "claims.csv"]
         files.append(paper.folder / "conclusions.csv")
-    files += [*plan.ledger, plan.conclusions, plan.ledger_stamp]
+    files += [plan.ledger, plan.provenance, plan.conclusions, plan.ledger_stamp]
     completed_run.require(files)  # first, since an earlier release lacks what the rest are made of
-    for own in plan.own_chapters:
-        files += [*own.figures, *own.tables, own.folder / "notebook.ipynb", own.stamp]
+    for chapter in plan.own_chapters:
+        files += [
+            *chapter.figures,
+            *chapter.tables,
+            chapter.folder / "notebook.ipynb",
+            chapter.stamp,
+        ]
     files += [*plan.site_files, *(file for name in PDFS for file in plan.pdfs(name))]
     files += plan.stamps.values()
     completed_run.require(files)

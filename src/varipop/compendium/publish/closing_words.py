@@ -34,7 +34,7 @@ def closing_words(report: ReportPlan) -> str:
     ]
     lines += ["", f"Figures, tables and notebooks: {folder / '<paper>'}"]
     if report.ledger_stamp.exists():
-        lines.append(f"The conclusions and the ledger: {report.conclusions}, {report.ledger[0]}")
+        lines.append(f"The conclusions and the ledger: {report.conclusions}, {report.ledger}")
     lines += hint
     if report.stamps["article"].exists():
         lines.append(f"The article: {report.pdfs('article')[0]}")

@@ -25,10 +25,9 @@ _FEW = 5  # cells of one table that are still listed one by one among the differ
 
 def describe(plan: ReportPlan, link: Link = unlinked) -> dict[str, Any]:
     """Gather what is said of a run. `link` writes each count, and may tie it to its rows."""
-    claims, recorded = plan.ledger
-    ledger = selection.of_ledger(selection.read(claims))
+    ledger = selection.of_ledger(selection.read(plan.ledger))
     conclusions = selection.of_conclusions(selection.read(plan.conclusions))
-    record = provenance.read(recorded)
+    record = provenance.read(plan.provenance)
     cited = citation.read(plan.citation)
     # A link to a file of the repository must show the code that ran.
     commit = "" if record["uncommitted_changes"] else record["commit"] or ""

@@ -21,8 +21,13 @@ from varipop.compendium.publish.plan import LIBRARY
 
 # What the library's page shows of all that the chapters use. The rest is plumbing.
 _IN_THE_LIBRARY = (
-    *("models", "inference", "plots", "compendium.thesis_diagrams"),
-    *("compendium.verdict", "compendium.standard", "compendium.estimate"),
+    "models",
+    "inference",
+    "plots",
+    "compendium.thesis_diagrams",
+    "compendium.verdict",
+    "compendium.standard",
+    "compendium.estimate",
     "compendium.build.conclusions",
 )
 _CLASSES = {

@@ -35,7 +35,9 @@ def typeset(
     whole = pandoc(
         f"\n\n{_BREAK}\n\n".join(pieces),
         source,
-        *(f"--from={_MARKDOWN}", f"--to={language}", "--mathml"),
+        f"--from={_MARKDOWN}",
+        f"--to={language}",
+        "--mathml",
         f"--lua-filter={TEMPLATES / 'notebook.lua'}",
         f"--metadata=addresses:{links}",
     )
@@ -64,7 +66,7 @@ def _inline(paragraph: str) -> str:
     return paragraph.removeprefix("<p>").removesuffix("</p>")
 
 
-def pandoc(text: str, what: str, *options: str) -> str:
+def pandoc(text: str, subject: str, *options: str) -> str:
     # An equation that pandoc cannot read is only a warning, and would be shown as its source.
     command = [software.pandoc(), *options, "--wrap=none", "--eol=lf", "--fail-if-warnings"]
     try:
@@ -76,5 +78,5 @@ def pandoc(text: str, what: str, *options: str) -> str:
             "Rosetta (softwareupdate --install-rosetta). Then run again: finished jobs are kept."
         ) from None
     if done.returncode:
-        raise ValueError(f"{what} cannot be typeset:\n{done.stderr}")
+        raise ValueError(f"{subject} cannot be typeset:\n{done.stderr}")
     return done.stdout

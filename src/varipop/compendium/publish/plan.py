@@ -20,8 +20,14 @@ OVERVIEW, DATABASE = "overview", "database"
 OWN_CHAPTERS = (OVERVIEW, DATABASE, BACKTESTS)
 FIELD_SCORES = "varipop.chapters.backtests.scores"  # the module that back-tests real data
 PAGES = (
-    *("index", "conclusions", "ledger", "differences"),
-    *("code", "manual", "provenance", "references"),
+    "index",
+    "conclusions",
+    "ledger",
+    "differences",
+    "code",
+    "manual",
+    "provenance",
+    "references",
 )
 LIBRARY = "library"  # the site's listing of the code that the chapters share
 PDFS = ("article", "supplement")
@@ -182,8 +188,12 @@ class ReportPlan:
         return [*self.notebooks_to_try, *(chapter.notebook for chapter in self.chapters)]
 
     @property
-    def ledger(self) -> list[Path]:
-        return [self.settings.folder / name for name in ("claims.csv", "provenance.json")]
+    def ledger(self) -> Path:
+        return self.settings.folder / "claims.csv"
+
+    @property
+    def provenance(self) -> Path:
+        return self.settings.folder / "provenance.json"
 
     @property
     def conclusions(self) -> Path:
@@ -210,7 +220,7 @@ class ReportPlan:
         output, and would read hundreds of such lists at each start.
         """
         notebooks = [chapter.folder / "notebook.ipynb" for chapter in self.chapters]
-        return [*notebooks, *self.ledger, self.conclusions, *self._upstream]
+        return [*notebooks, self.ledger, self.provenance, self.conclusions, *self._upstream]
 
     @property
     def site(self) -> Path:
@@ -219,7 +229,7 @@ class ReportPlan:
     @property
     def copies(self) -> dict[Path, Path]:
         """Map what the site holds a copy of to that copy. The site can then be moved alone."""
-        results = (*self.drawn, self.ledger[0], self.conclusions)
+        results = (*self.drawn, self.ledger, self.conclusions)
         copies = {file: self.site / file.relative_to(self.settings.folder) for file in results}
         assets = files_under(TEMPLATES / "site", ["assets"])
         copies |= {TEMPLATES / "site" / asset: self.site / asset for asset in assets}

@@ -37,7 +37,7 @@ def compare(run: Ledger, reference: Ledger) -> Comparison:
     # Bonferroni's limit holds however the rows are correlated. It counts the whole reference, so
     # that a row is judged alike whichever other papers ran.
     limit = NormalDist().inv_cdf(1 - FALSE_ALARM / (2 * max(len(reference), 1)))
-    moved = {key: how for key in keys if (how := _move(reference.get(key), run.get(key), limit))}
+    moved = {key: move for key in keys if (move := _move(reference.get(key), run.get(key), limit))}
     return Comparison(moved, len(keys), limit)
 
 
@@ -119,8 +119,8 @@ def main(arguments: list[str] | None = None) -> int:
         return 2
 
     moved, compared, limit = compare(run, reference)
-    for key, how in moved.items():
-        print(f"{' '.join(key)} ({(run.get(key) or reference[key])['quantity']}) {how}")
+    for key, move in moved.items():
+        print(f"{' '.join(key)} ({(run.get(key) or reference[key])['quantity']}) {move}")
     if any(run.get(key, {}).get("kind") == "statement" for key in moved):
         remarks.append("Near its threshold, a statement is inconclusive under some seeds only.")
     if absent := sorted({paper for paper, _ in reference} - {paper for paper, _ in run}):
@@ -168,10 +168,10 @@ def _ledger_of(run: Path | None) -> tuple[Path, list[str]]:
 def _fresh_folder(run: Path | None) -> Path:
     """Return the folder of a run that the present code would not change."""
     plan = completed_run.find(configuration.find_root(), run)
-    ledger = plan.ledger[0]
+    ledger = plan.ledger
     try:
         stamps = [paper.stamp for paper in plan.papers]
-        completed_run.require([*stamps, plan.ledger_stamp, *plan.ledger])
+        completed_run.require([*stamps, plan.ledger_stamp, plan.ledger, plan.provenance])
     except completed_run.UnfinishedError as error:
         if not ledger.is_file():
             raise

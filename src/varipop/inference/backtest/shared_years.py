@@ -25,10 +25,12 @@ class SharedYears:
     def __init__(self, first: IntArray, last: IntArray, sites: IntArray) -> None:
         steps = (np.minimum.outer(last, last) - np.maximum.outer(first, first)).clip(0)
         censuses = np.equal.outer(first, first).astype(int) + np.equal.outer(last, last)
-        own = np.eye(first.size)
+        unshared = np.eye(first.size)
         self._years = np.unique(last).size
         self._patterns = [
-            _Pattern.of((of_a_step * steps + of_a_census * censuses + own) * np.outer(sites, sites))
+            _Pattern.of(
+                (of_a_step * steps + of_a_census * censuses + unshared) * np.outer(sites, sites)
+            )
             for of_a_step, of_a_census in product(_OF_A_STEP, _OF_A_CENSUS)
             if self._years > 1
         ]

@@ -80,17 +80,21 @@ def fit(
     detection    0.5
     Name: estimate, dtype: float64
     """
-    by_state = ["state"] * (len(histories.states) > 1)
-    extras = [[], ["time"], *([["group"]] if histories.groups[1:] else [])]
+    by_state = ["state"] if len(histories.states) > 1 else []
+    extras = [[], ["time"]]
+    if len(histories.groups) > 1:
+        extras.append(["group"])
     usual = [" + ".join(by_state + more) or "constant" for more in extras]
     stateless = [" + ".join(more) or "constant" for more in extras]
-    survivals, detections = (
-        list(dict.fromkeys([given] if isinstance(given, str) else given or default))
-        for given, default in ((survival, usual), (detection, stateless + usual))
-    )
+    survivals = _formulas_to_try(survival, usual)
+    detections = _formulas_to_try(detection, stateless + usual)
     is_plain = Modelled(model=model).is_plain or bool(survival and detection)
     pairs = list(product(survivals, detections))
     return CaptureFit(histories, pairs, dict(covariates or {}), () if is_plain else None)
+
+
+def _formulas_to_try(stated: str | Sequence[str] | None, default: list[str]) -> list[str]:
+    return [stated] if isinstance(stated, str) else list(dict.fromkeys(stated or default))
 
 
 class CaptureFit(Fit):
@@ -154,8 +158,8 @@ class CaptureFit(Fit):
         self.support = chosen_outright(*features or ())
         self._model = "auto" if features or chooses else "plain"
         rows = [
-            (*pair, own.parameters, own.neg2lnl, own.aic) if own else (*pair, *[np.nan] * 3)
-            for pair, own in fits.items()
+            (*pair, fit.parameters, fit.neg2lnl, fit.aic) if fit else (*pair, *[np.nan] * 3)
+            for pair, fit in fits.items()
         ]
         table = pd.DataFrame(
             rows, columns=["survival", "detection", "parameters", "neg2lnl", "aic"]
@@ -212,9 +216,11 @@ class CaptureFit(Fit):
         DataFrame
             The columns are `estimate`, and the `low` and `high` ends of its 95% interval.
         """
+        tables = {"survival": self.survival, "detection": self.detection}
+        if len(self.histories.states) > 1:
+            tables["movement"] = self.movement
         parts = []
-        for name in ("survival", "detection", *["movement"] * (len(self.histories.states) > 1)):
-            table = getattr(self, name)
+        for name, table in tables.items():
             axes = table.iloc[:, :-4]
             named = axes.radd(axes.columns + " ") if axes.shape[1] > 1 else axes
             keys = (", ".join(row) for row in named.to_numpy())

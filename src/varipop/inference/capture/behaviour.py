@@ -133,6 +133,8 @@ def called_for(
 ) -> tuple[Feature, ...]:
     """Return the features that the recaptures clearly support. `aic_with` fits some, or fails."""
     cells = (_COPIES * (seen.state.max() + 1) * seen.occasion.max()) ** 2 * (seen.group.max() + 1)
+    if cells > _MOST_CELLS:
+        return ()
     tests = checks.of_sightings(seen, alike_by_state=True)
     scores = {
         Feature.TRANSIENTS: tests["no_transients"].get("z", 0),
@@ -140,7 +142,7 @@ def called_for(
     }
     possible = [feature for feature, z in scores.items() if z > _WORTH_TRYING]
     weighed = [Candidate((), -plain_aic / 2)]
-    for count in range(1, len(possible) + 1) if cells <= _MOST_CELLS else ():
+    for count in range(1, len(possible) + 1):
         for features in combinations(possible, count):
             if (aic := aic_with(features)) is not None:
                 weighed.append(Candidate(features, -aic / 2))

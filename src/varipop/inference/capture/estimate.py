@@ -9,6 +9,7 @@ from scipy import special
 
 from varipop._core.arrays import FloatArray, Mask
 from varipop.inference.capture.likelihood import Model, Releases
+from varipop.inference.intervals import Z_95
 from varipop.inference.optimum import maximise
 
 _BOUNDARY = 1e-3  # a rate this near to 0 or 1, and with no information, has run to its limit
@@ -52,7 +53,7 @@ class Estimate:
         rate = np.where(limit, rate.round(), rate)
         rate[np.linalg.norm(slopes @ self._open, axis=-1) > 0.01] = np.nan
         error[limit | np.isnan(rate)] = np.nan
-        low, high = (special.expit(_logit(rate) + z * error) for z in (-1.959964, 1.959964))
+        low, high = (special.expit(_logit(rate) + z * error) for z in (-Z_95, Z_95))
         columns = {"estimate": rate, "se": error * rate * (1 - rate), "low": low, "high": high}
         index = pd.MultiIndex.from_product(list(labels.values()), names=list(labels))
         table = pd.DataFrame({name: x.ravel() for name, x in columns.items()}, index)

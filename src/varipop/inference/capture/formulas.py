@@ -30,23 +30,23 @@ def design(
     """Return independent columns, [group, step, state, parameter], that span the formula."""
     index = np.indices(shape).reshape(3, -1)
     constant = np.ones((index.shape[1], 1))
-    known = {name: np.eye(n)[i] for name, n, i in zip(FACTORS, shape, index, strict=True)}
-    known["constant"] = constant
+    designs = {name: np.eye(n)[i] for name, n, i in zip(FACTORS, shape, index, strict=True)}
+    designs["constant"] = constant
     for name, values in covariates.items():
         x = np.asarray(values, float)
         if x.shape != (shape[1],) or not np.isfinite(x).all():
             cause = f"{quoted(name)} is not a number for each interval"
             raise OptionError("covariates", cause, f"Give {shape[1]} numbers")
-        known[name] = np.column_stack([constant, ((x - x.mean()) / (x.std() or 1))[index[1]]])
+        designs[name] = np.column_stack([constant, ((x - x.mean()) / (x.std() or 1))[index[1]]])
     terms = []
     for term in names(formula):
         columns = constant
         for name in term:
-            if name not in known:
-                cure = f"Join any of {listed(known)} with + or *"
+            if name not in designs:
+                cure = f"Join any of {listed(designs)} with + or *"
                 raise OptionError(option, f"{quoted(name)} is not known", cure)
-            check_size(columns.shape[1] * known[name].shape[1])
-            columns = (columns[:, :, None] * known[name][:, None]).reshape(len(constant), -1)
+            check_size(columns.shape[1] * designs[name].shape[1])
+            columns = (columns[:, :, None] * designs[name][:, None]).reshape(len(constant), -1)
         terms.append(columns)
     vectors, values, _ = np.linalg.svd(np.hstack(terms), full_matrices=False)
     basis = vectors[:, values > 1e-9 * values[0]]

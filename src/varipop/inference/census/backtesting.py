@@ -49,7 +49,7 @@ def trials(
         )
     held = np.flatnonzero(censuses_held(records))
     planned = origins.rolling(held.size, design)
-    sites = list(records.sites) if records.sites[1:] else [None]
+    sites = list(records.sites) if len(records.sites) > 1 else [None]
     if len(sites) * len(planned) > _MOST_TRIALS:
         cause = f"{len(sites):,} sites × {len(planned)} is past the limit of {_MOST_TRIALS:,}"
         raise OptionError("hold_out", cause, "Hold out fewer, or give `site='none'`")

@@ -29,7 +29,6 @@ from varipop.models.variance import demographic_variance
 
 LEVELS = (0.025, 0.975)
 _MOST_KINDS_OF_YEAR = 20
-_BATCH_ENTRIES = 500_000  # of the matrices that are held at once
 
 
 @dataclass(frozen=True)
@@ -82,9 +81,8 @@ class Census:
 
     def completed(self, draws: Draws) -> Draws:
         """Add all that follows from the parameters, and put the draws in order."""
-        size = max(_BATCH_ENTRIES // self.model.cycle.matrix.size, 1)
-        batches = (draws.take(slice(first, first + size)) for first in range(0, draws.count, size))
-        followed = track(batches, "Bootstrap", -(-draws.count // size))
+        batches = draws.batches(self.model.cycle.matrix.size)
+        followed = track(batches, "Bootstrap", len(batches))
         draws |= joined([self._consequences(batch) for batch in followed])
         return draws.take(np.argsort(draws["log_stochastic_growth"], kind="stable"))
 

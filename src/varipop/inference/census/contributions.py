@@ -58,6 +58,7 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
     limit = np.sqrt(np.maximum(survival.variance * offspring.variance, 0))
     covariance = census.covariance(survival.residuals, offspring.residuals).clip(-limit, limit)
     demographic = float(census.shares @ (survival.variance + offspring.variance + 2 * covariance))
+    has_sites = len(records.sites) > 1
     years = census.year_effects(survival, offspring, covariance)
     numbers = on_last_sites(records, records.frequency.astype(float))[years.steps]
     return Contributions(
@@ -68,7 +69,7 @@ def measure(records: CensusRecords, model: VitalRates) -> Contributions:
         numbers=numbers,
         numbers_are_density=bool(records.recruit_step.size or records.newcomers.any()),
         shared_error=np.zeros_like(years.parts),
-        sites=census.site_effects(survival, offspring, covariance) if records.sites[1:] else None,
+        sites=census.site_effects(survival, offspring, covariance) if has_sites else None,
     )
 
 

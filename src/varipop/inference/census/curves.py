@@ -100,7 +100,7 @@ def fit(rate: str, sample: Sample, formulas: Formulas) -> Curve:
     ]
     fits = [simplest, *filter(None, rivals)]
     dispersion = fits[-1].dispersion(sample.weight)
-    if not fits[1:] or dispersion < 1e-12 * simplest.dispersion(sample.weight):
+    if len(fits) == 1 or dispersion < 1e-12 * simplest.dispersion(sample.weight):
         return only(simplest)
     weighed = []
     for regression in fits:

@@ -65,11 +65,13 @@ class Estimation:
 def estimate(records: CensusRecords, groups: sparse.csr_array, options: CensusModel) -> Estimation:
     """Fit with the years pooled, see from that how to weigh them, and fit again."""
     pooled = as_seen(records, groups, options, np.ones(len(records.labels)))
-    if records.often_missed if options.detection == "auto" else options.detection != "none":
+    is_automatic = options.detection == "auto"
+    fits_detection = records.often_missed if is_automatic else options.detection != "none"
+    if fits_detection:
         try:
             detection = Detected(pooled.records, pooled.rates, options)
         except UndeterminedError as error:
-            if options.detection != "auto" or records.histories:
+            if records.histories or not is_automatic:
                 why = f"{sentence(error)} To take everyone alive as found, give `detection='none'`."
                 raise IncompleteError(why) from None
             pooled = replace(pooled, undetected=str(error))

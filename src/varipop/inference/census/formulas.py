@@ -73,8 +73,10 @@ def read(texts: list[str] | None, records: CensusRecords, *, plain: bool, logged
         name = name.strip().lower()
         rate = _OTHER_NAMES.get(name, name)
         if not tilde or rate not in rates or rate in stated:
-            known = listed(["fecundity" if rate == "output" else rate for rate in rates], last="or")
-            cure = f"Write RATE ~ TERMS, once for each rate, where the rate is {known}"
+            choices = listed(
+                ["fecundity" if rate == "output" else rate for rate in rates], last="or"
+            )
+            cure = f"Write RATE ~ TERMS, once for each rate, where the rate is {choices}"
             raise OptionError("formula", f"{quoted(text)} is not a formula of a new rate", cure)
         stated[rate] = _Reader(records, logged).formula(terms)
         if rate == "scatter" and stated[rate].features:

@@ -115,7 +115,7 @@ class Ladder:
         assert classes
         rng = np.random.default_rng([forecast.simulation.seed, 12])
         if model != "alike":
-            return self._found(forecast.simulation, classes, rng)
+            return self._as_counted(forecast.simulation, classes, rng)
         assert forecast.subject.undivided
         simulation, _ = all_alike(
             forecast.simulation, forecast.subject.undivided, classes.structure
@@ -144,7 +144,9 @@ class Ladder:
         basis = SiteBasis.of(fit._basis, self._local, place)
         return basis.forecast(added, scenario, fit.step_years)
 
-    def _found(self, simulation: Simulation, classes: Classes, rng: np.random.Generator) -> Runs:
+    def _as_counted(
+        self, simulation: Simulation, classes: Classes, rng: np.random.Generator
+    ) -> Runs:
         """Miss some, as one of the past censuses did, and deal the rest among the bins."""
         numbers = _numbers(simulation)[:, :, : classes.structure.size].astype(np.int64)
         if detection := self._fit._detected:

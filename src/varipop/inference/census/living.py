@@ -22,8 +22,8 @@ class Living:
         records, detection = estimation.records, estimation.detection
         last = records.step == records.step.max()
         if detection or not records.ends_after_last_census:
-            found = detection.chance(records.step[last], records.state[last]) if detection else 1.0
-            return Living(records.state[last], records.site[last], records.frequency[last] / found)
+            chance = detection.chance(records.step[last], records.state[last]) if detection else 1.0
+            return Living(records.state[last], records.site[last], records.frequency[last] / chance)
         survivor = last & records.moved
         recruit = (records.recruit_step == records.step.max()) & ~np.isnan(records.recruit_state)
         return Living(

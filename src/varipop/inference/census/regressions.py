@@ -170,7 +170,9 @@ def _with_influence(
 
 
 def _information(link: Link, mean: FloatArray) -> FloatArray:
-    return mean * (1 - mean) if link == "logit" else mean if link == "log" else np.ones_like(mean)
+    if link == "logit":
+        return mean * (1 - mean)
+    return mean if link == "log" else np.ones_like(mean)
 
 
 def _working(link: Link, response: FloatArray, mean: FloatArray) -> FloatArray:

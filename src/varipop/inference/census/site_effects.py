@@ -10,9 +10,11 @@ from varipop._core.features import Feature
 from varipop.inference import candidates
 from varipop.inference.candidates import Candidate, Support
 from varipop.inference.importance import LogNormal
+from varipop.inference.intervals import normal_scores
+from varipop.inference.meta_regression import restricted_fit
 
 _SD = LogNormal(0.05, 0.8)  # the prior of the SD of growth among sites, as a share of λ
-_SCORES = special.ndtri((np.arange(200) + 0.5) / 200)
+_SCORES = normal_scores(200)
 
 
 @dataclass(frozen=True)
@@ -49,11 +51,7 @@ class SiteEffects:
         """Return the restricted likelihood of each variance among sites."""
         seen = np.isfinite(self.sampling)
         effects = self.parts.sum(axis=1)[seen]
-        precision = 1 / (variances[:, None] + self.sampling[seen])
-        information = precision.sum(axis=1)
-        means = precision @ effects / information
-        squares = (precision * (effects - means[:, None]) ** 2).sum(axis=1)
-        return np.asarray((np.log(precision).sum(axis=1) - np.log(information) - squares) / 2)
+        return restricted_fit(effects, self.sampling[seen], variances).log_likelihood
 
 
 def _variances(growth_rate: float) -> FloatArray:

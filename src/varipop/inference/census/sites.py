@@ -12,6 +12,7 @@ from varipop.inference.candidates import Support
 from varipop.inference.census.basis import Basis
 from varipop.inference.census.mesh import Mesh
 from varipop.inference.census.site_effects import SiteEffects
+from varipop.inference.intervals import Z_95
 from varipop.models import rates as tables
 from varipop.models.draws import Draws
 from varipop.models.sites import SiteLayer, at_sites
@@ -19,7 +20,6 @@ from varipop.models.spectrum import Spectra
 
 SIZE_CLASSES = 20
 _MOST_CLASSES = 64  # over all sites; beyond that, sites of like growth are followed as one
-_Z = 1.959964
 
 
 class Sites:
@@ -49,7 +49,7 @@ class Sites:
         growth = Spectra((transitions + fertility)[0]).radius
         growth = np.where(np.isfinite(effects.sampling), growth, np.nan)
         of_years = np.quantile(np.abs(population.draws["error_of_mean"].sum(axis=1)), 0.95)
-        reach = np.sqrt(_Z**2 * effects.sampling + of_years**2)
+        reach = np.sqrt(Z_95**2 * effects.sampling + of_years**2)
         known = records.known & (records.site >= 0)
         fates = np.bincount(records.site[known], records.frequency[known], growth.size)
         columns = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop.inference.census.records import CensusRecords
-from varipop.inference.intervals import wilson
+from varipop.inference.intervals import Z_95, wilson
 from varipop.inference.meta_regression import paule_mandel
 
 
@@ -18,7 +18,7 @@ def survival_intervals(
     rng, size = np.random.default_rng([seed, 2]), len(records.stages)
     fates, alive = records.fates_by_step()
     shares = ratio(fates * weights, (fates @ weights)[:, None])
-    p, z = ratio(alive @ weights, fates @ weights), np.full(size, 1.959964)
+    p, z = ratio(alive @ weights, fates @ weights), np.full(size, Z_95)
     n = np.maximum(ratio(1, ratio(shares**2, fates).sum(axis=1)), 1)  # of equal weight, as precise
     for j in np.flatnonzero((p * (1 - p) > 0) & ((fates > 0).sum(axis=1) > 1)):
         seen, binomial = fates[j] > 0, p[j] * (1 - p[j])

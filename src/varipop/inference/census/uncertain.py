@@ -11,7 +11,6 @@ from varipop.inference.fit import attempt
 from varipop.inference.forecast.subject import Uncertain
 from varipop.models.draws import Draws, joined
 
-_BATCH_ENTRIES = 500_000  # of the matrices that are held at once
 # By their names among the draws. Those with a part for survivors and one for offspring are summed.
 _OTHERS = {
     "error_of_mean": "average_year",
@@ -35,8 +34,7 @@ class CensusEstimates:
     drivers: tuple[str, ...]
 
     def __call__(self, draws: Draws) -> dict[Uncertain, FloatArray]:
-        size = max(_BATCH_ENTRIES // self.rates.cycle.matrix.size, 1)
-        batches = (draws.take(slice(first, first + size)) for first in range(0, draws.count, size))
+        batches = draws.batches(self.rates.cycle.matrix.size)
         by_stage = not isinstance(self.rates, SizeRates) and len(self.rates.cycle.stages) > 1
         values = {}
         for name, by_class in joined(list(map(self._worth_by_class, batches))).items():

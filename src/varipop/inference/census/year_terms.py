@@ -113,10 +113,12 @@ class YearTerms:
                 cause = f"these records cannot show the effect of {feature}"
                 cure = f"Remove that term: it needs {LEAST_STEPS} steps, with their recruits marked"
                 raise OptionError("formula", cause, cure)
-            allowed = shown and any(self._routes(feature))
-            choices.append(
-                [True] if self._formulas.demands(feature) else [False, True][: 1 + allowed]
-            )
+            if self._formulas.demands(feature):
+                choices.append([True])
+            elif shown and any(self._routes(feature)):
+                choices.append([False, True])
+            else:
+                choices.append([False])
         chances = np.array(list((_CHANCES_IF_OPEN if self._is_open else _CHANCES).values()))
         return {
             tuple(compress(_CHANCES, present)): float(

@@ -1,6 +1,6 @@
 """Fit growth that depends on size and on previous growth, from repeated sizes."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -118,13 +118,12 @@ class GrowthFit(GrowthRegression, Fit):
         """The 95% intervals. Unless the error was stated, they allow for it and for none."""
         intervals = super().intervals
         keys = ("alpha", "beta", "residual_sd")
-        for key in keys if self._rivals else ():
-            ends = np.array([rival.intervals[key] for rival in self._rivals])
-            low, high = mixed(ends, self.support.weights)
-            intervals[key] = (
-                min(intervals[key][0], max(low, ends.min())),
-                max(intervals[key][1], high),
-            )
+        if self._rivals:
+            for key in keys:
+                ends = np.array([rival.intervals[key] for rival in self._rivals])
+                low, high = mixed(ends, self.support.weights)
+                low = max(low, ends.min())
+                intervals[key] = (min(intervals[key][0], low), max(intervals[key][1], high))
         for end, direction in zip(intervals["beta"], (-1, 1), strict=True):
             farthest = self._error_fit.farthest(end, direction) if self._error_fit else None
             if farthest is not None:
@@ -164,7 +163,7 @@ class GrowthFit(GrowthRegression, Fit):
         plain = attempt(lambda: GrowthRegression(self.steps)) or self
         noise = plain.residual_sd * float(np.median(self.steps.duration[plain.rows]))
         levels = {float(f"{share * noise:.2g}") for share in (0.1, 0.2, 0.3, 0.4, 0.5)} - {0}
-        others = [attempt(lambda: GrowthRegression(self.steps, sd)) for sd in sorted(levels)]  # noqa: B023
+        others = [attempt(partial(GrowthRegression, self.steps, sd)) for sd in sorted(levels)]
         fits = [plain, *(other for other in others if other and other.residual_sd)]
         keys = ("error_sd", "alpha", "beta", "residual_sd")
         return pd.DataFrame({key: [getattr(each, key) for each in fits] for key in keys})

@@ -12,6 +12,7 @@ from varipop.inference.cohort.regression import GrowthRegression
 from varipop.inference.fit import Check, attempt
 from varipop.inference.growth_regression import regress
 from varipop.inference.outliers import lone_extreme
+from varipop.models.errors import UndeterminedError
 
 MIN_INDIVIDUALS = 20  # the smallest study whose intervals have been measured
 _MIN_TO_CORRECT = 100  # steps; with about 55 the noise came out 15% too low
@@ -56,19 +57,14 @@ def _no_deciding_value(fit: GrowthRegression) -> Check:
     # A slip at the end of a run jolts the measurement beside it just as much.
     worst = [at for at in np.argsort(-np.abs(jolt))[:2] if abs(jolt[at]) > _JOLT * typical]
     suspects = [data.size == lone_extreme(data.size), *(np.arange(jolt.size) == at for at in worst)]
-    fields = (
-        "individual",
-        "time",
-        "size",
-        "group",
-        "row",
-        *(["census"] * (data.census is not None)),
-    )
+    fields = ["individual", "time", "size", "group", "row"]
+    if data.census is not None:
+        fields.append("census")
     refits = []
     for held in filter(np.any, suspects):
         rest = replace(data, **{name: getattr(data, name)[~held] for name in fields})
-        own = steps_of(rest, by_interval=not np.array_equal(steps.cell, data.group))
-        if refit := attempt(partial(fit.refitted, own)):
+        other_steps = steps_of(rest, by_interval=not np.array_equal(steps.cell, data.group))
+        if refit := attempt(partial(fit.refitted, other_steps)):
             refits.append((refit, int(held.argmax())))
     if not refits:
         return Check(True)
@@ -85,9 +81,12 @@ def _added_term(fit: GrowthRegression, rows: IntArray, term: FloatArray) -> Chec
     """Pass if the 95% interval of one more term's slope holds 0."""
     steps = fit.steps
     predictors = [x[rows] for x in (term, steps.data.size, steps.before(steps.growth))]
-    given = steps.growth[rows], steps.cell[rows], steps.data.individual[rows]
-    enough = rows.size >= 10 and np.unique(given[2]).size >= 5
-    if not (enough and (extended := attempt(lambda: regress(predictors, *given)[0]))):
+    individual = steps.data.individual[rows]
+    if rows.size < 10 or np.unique(individual).size < 5:
+        return Check()
+    try:
+        extended, _ = regress(predictors, steps.growth[rows], steps.cell[rows], individual)
+    except UndeterminedError:
         return Check()
     low, high = extended.interval(0)
     return Check(not (low > 0 or high < 0), slope=(low, high))

@@ -124,9 +124,9 @@ def _commonest(keys: IntArray, values: IntArray, size: int) -> IntArray:
     base = values.max(initial=0) + 1
     pairs, counts = np.unique(keys * base + values, return_counts=True)
     pairs = pairs[np.lexsort((pairs, -counts))]
-    known, first = np.unique(pairs // base, return_index=True)
+    distinct, first = np.unique(pairs // base, return_index=True)
     commonest = np.full(size, -1)
-    commonest[known] = pairs[first] % base
+    commonest[distinct] = pairs[first] % base
     return commonest
 
 

@@ -76,9 +76,9 @@ def set_up(fit: GrowthRegression, horizon: int | None) -> ProjectionSetup:
 
     chains, founders = [], []
     for group in np.unique(data.group[firsts]):
-        own = firsts[data.group[firsts] == group]
-        chain = [int(np.bincount(steps.cell[own]).argmax())]
-        founders.append(own[steps.cell[own] == chain[0]])
+        members = firsts[data.group[firsts] == group]
+        chain = [int(np.bincount(steps.cell[members]).argmax())]
+        founders.append(members[steps.cell[members] == chain[0]])
         while following[chain[-1]] in following and following[chain[-1]] > chain[-1]:
             chain.append(following[chain[-1]])
         if following[chain[0]] == chain[0]:  # one intercept serves every interval
@@ -92,7 +92,7 @@ def set_up(fit: GrowthRegression, horizon: int | None) -> ProjectionSetup:
         table[:, : len(chain), g] = means[:, chain[:horizon]]
 
     start = np.concatenate(founders)
-    group = np.repeat(np.arange(len(chains)), [own.size for own in founders])
+    group = np.repeat(np.arange(len(chains)), [members.size for members in founders])
     state = np.array([data.size[start], previous[start]])
     if fit.error_sd > 0:
         loads = error_loads(steps, start)[:, :2]

@@ -26,8 +26,12 @@ class GrowthRegression:
         earlier = [steps.before(size, 2), steps.before(steps.growth, 3)] if instruments else []
         self.jackknife, self.cragg_donald_f = regress(
             [size[rows], steps.before(steps.growth)[rows]],
-            *(steps.growth[rows], steps.cell[rows], steps.data.individual[rows]),
-            *(error_loads(steps, rows), error_sd, [values[rows] for values in earlier]),
+            steps.growth[rows],
+            steps.cell[rows],
+            steps.data.individual[rows],
+            error_loads(steps, rows),
+            error_sd,
+            [values[rows] for values in earlier],
         )
         if error_fitted:
             self.jackknife = ErrorFit(steps, rows).jackknife()

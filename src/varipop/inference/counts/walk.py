@@ -18,7 +18,7 @@ from varipop._core.arrays import FloatArray, ratio
 from varipop._core.errors import OptionError
 from varipop._core.options.counts import CountsModel
 from varipop.inference.counts.series import CountSeries
-from varipop.inference.meta_regression import MetaRegression
+from varipop.inference.meta_regression import MetaRegression, RestrictedFit, restricted_fit
 from varipop.inference.records import refusal
 from varipop.models.draws import Draws
 from varipop.models.errors import UndeterminedError
@@ -81,10 +81,11 @@ class Changes:
         What is said of μ and the risk allows for every pair of them, in proportion to its
         likelihood. The best pair alone would often give all the scatter to error, and no risk.
         """
-        sds, errors, (surface, slopes, variances) = self._sds, self._errors, self._surface
+        sds, errors, fits = self._sds, self._errors, self._surface
+        surface = fits.log_likelihood
         row, column = np.unravel_index(surface.argmax(), surface.shape)
         best = optimize.minimize(
-            lambda x: -_restricted(self.regression(x[0]), x[1:] ** 2)[0][0],
+            lambda x: -_restricted(self.regression(x[0]), x[1:] ** 2).log_likelihood[0],
             [errors[row], sds[column]],
             method="Nelder-Mead",
             bounds=[(0, None), (sds[0], None)],
@@ -93,11 +94,11 @@ class Changes:
         if not best.success:
             raise UndeterminedError("the search for the error of counting did not converge")
         error_sd, sd = (float(x) if x > 2 * sds[0] else 0.0 for x in best.x)
-        mu = float(_restricted(self.regression(best.x[0]), best.x[1:] ** 2)[1][0])
+        mu = float(_restricted(self.regression(best.x[0]), best.x[1:] ** 2).slope[0])
 
         weights = np.exp(surface + best.fun) * np.outer(np.gradient(errors), np.gradient(sds))
         cells = rng.choice(surface.size, _DRAWS, p=weights.ravel() / weights.sum())
-        drawn = rng.normal(slopes.ravel()[cells], np.sqrt(variances.ravel()[cells]))
+        drawn = rng.normal(fits.slope.take(cells), np.sqrt(fits.slope_variance.take(cells)))
         deviance = -2 * (surface + best.fun)
         low, high = _within(sds, deviance.min(axis=0))
         intervals = {
@@ -129,7 +130,7 @@ class Changes:
 
     def evidence_of_error(self) -> float:
         """Return the P value of τ = 0, which is at the edge of what τ can be."""
-        profile = self._surface[0].max(axis=1)
+        profile = self._surface.log_likelihood.max(axis=1)
         gain = 2 * (profile.max() - profile[0])
         return float(special.chdtrc(1, gain) / 2) if gain > 0 else 1.0
 
@@ -147,10 +148,14 @@ class Changes:
         )
 
     @cached_property
-    def _surface(self) -> FloatArray:
-        """The log likelihood, μ and its variance, each [τ, σ]."""
+    def _surface(self) -> RestrictedFit:
+        """The fits of μ, [τ, σ]."""
         rows = [_restricted(self.regression(error_sd), self._sds**2) for error_sd in self._errors]
-        return np.stack(rows, axis=1)
+        return RestrictedFit(
+            log_likelihood=np.array([row.log_likelihood for row in rows]),
+            slope=np.array([row.slope for row in rows]),
+            slope_variance=np.array([row.slope_variance for row in rows]),
+        )
 
 
 def scatters(series: CountSeries) -> bool:
@@ -191,14 +196,8 @@ def for_forecast(changes: Changes, walk: Walk, seed: int) -> Draws:
     return draws | {"start_factor": last_size, "log_stochastic_growth": draws["mu"]}
 
 
-def _restricted(fit: MetaRegression, variances: FloatArray) -> FloatArray:
-    precision, x = 1 / (variances[:, None] + fit.sampling), fit.design[:, 0]
-    information = precision @ x**2
-    mu = precision @ (x * fit.effects) / information
-    squares = (precision * (fit.effects - mu[:, None] * x) ** 2).sum(axis=1)
-    return np.array(
-        [(np.log(precision).sum(axis=1) - np.log(information) - squares) / 2, mu, 1 / information]
-    )
+def _restricted(fit: MetaRegression, variances: FloatArray) -> RestrictedFit:
+    return restricted_fit(fit.effects, fit.sampling, variances, fit.design[:, 0])
 
 
 def _within(grid: FloatArray, deviance: FloatArray) -> tuple[float, float]:

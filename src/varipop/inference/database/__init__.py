@@ -185,16 +185,18 @@ class Database:
         return int(self.metadata.index.get_loc(row))
 
     def _life_cycle(self, position: int) -> LifeCycle:
-        found = analysis.analyse(self._records.take(np.array([position]))).iloc[0]
+        analysed = analysis.analyse(self._records.take(np.array([position]))).iloc[0]
         parts, labels, _ = self._records.entries[position]
         stages = list(labels)
         if "" in stages or len(set(stages)) < len(stages):
             stages = [f"{i} {label}".strip() for i, label in enumerate(labels, 1)]
-        if found["split"]:
+        if analysed["split"]:
             return LifeCycle(parts[1], parts[2] + parts[3], stages=stages)
-        why = f"is flagged {listed(flag for flag in _NO_SPLIT if found[flag])}"
-        if np.isnan(found["lambda"]):
-            raise UndeterminedError(f"row {found.name} has no usable matrix: it {why}")
-        sentence = f"Row {found.name} {why}, so its life cycle has A alone, with no births apart."
+        why = f"is flagged {listed(flag for flag in _NO_SPLIT if analysed[flag])}"
+        if np.isnan(analysed["lambda"]):
+            raise UndeterminedError(f"row {analysed.name} has no usable matrix: it {why}")
+        sentence = (
+            f"Row {analysed.name} {why}, so its life cycle has A alone, with no births apart."
+        )
         warnings.warn(sentence, DataWarning, stacklevel=3)
         return LifeCycle.from_matrix(parts[0], stages=stages)

@@ -124,10 +124,10 @@ class Heterogeneity(Summarised):
         stack = Stack(cycle.transitions[None], cycle.fertility[None])
         if stack.immortal.any():
             raise UndeterminedError("some individuals never die, so there is no time to extinction")
-        own = [*ratios(stack)[0], offspring(stack)[0], age, len(cycle.stages)]
-        values, theirs = pd.Series(own, RATIOS + TRAITS), self.species[RATIOS + TRAITS]
-        below = ((theirs < values).sum() / theirs.count()).where(values.notna())
-        return pd.DataFrame({"value": values, "median": theirs.median(), "below": below})
+        of_cycle = [*ratios(stack)[0], offspring(stack)[0], age, len(cycle.stages)]
+        values, of_species = pd.Series(of_cycle, RATIOS + TRAITS), self.species[RATIOS + TRAITS]
+        below = ((of_species < values).sum() / of_species.count()).where(values.notna())
+        return pd.DataFrame({"value": values, "median": of_species.median(), "below": below})
 
     def plot(
         self, ax: Axes = None, *, ratio: str = "variance_ratio", own: float | None = None

@@ -56,8 +56,8 @@ class LifeCycles:
                 "animal": records.says("Kingdom", "animalia"),
                 "composite": records.says("MatrixComposite", "mean", "pooled"),
                 "clonal": [entry.parts[3].any() for entry in records.entries],
-                "seeds": [own.any() and not own.all() for own in seeds],
-                "stages": [own.size for own in seeds],
+                "seeds": [is_seed.any() and not is_seed.all() for is_seed in seeds],
+                "stages": [is_seed.size for is_seed in seeds],
                 "lambda": analysis["lambda"][rows],
                 "generation_time": analysis["generation_time_parent_age"][rows],
             }
@@ -68,14 +68,14 @@ class LifeCycles:
 
     def ratios(self, chosen: Mask, *, seedless: bool = False, **options: Any) -> pd.DataFrame:
         records = self._records.take(np.flatnonzero(chosen))
-        found = pd.DataFrame(np.nan, records.metadata.index, RATIOS)
+        table = pd.DataFrame(np.nan, records.metadata.index, RATIOS)
         for positions, parts in records.by_size():
             stack = _stack(parts)
             if seedless:
-                seeds = np.array([self._seeds[row] for row in found.index[positions]])
+                seeds = np.array([self._seeds[row] for row in table.index[positions]])
                 stack = ignoring.without(stack, seeds)
-            found.iloc[positions] = ratios(stack, **options)
-        return found
+            table.iloc[positions] = ratios(stack, **options)
+        return table
 
 
 def _stack(parts: FloatArray) -> Stack:

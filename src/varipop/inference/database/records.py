@@ -13,10 +13,24 @@ from varipop._core.labels import label_key
 PARTS = ("matA", "matU", "matF", "matC")
 # The columns of the metadata that decide a flag, a filter or a population's years.
 CONSULTED = (
-    *("SpeciesAuthor", "SpeciesAccepted", "Kingdom", "Family", "OrganismType", "StudiedSex"),
-    *("Authors", "YearPublication", "ProjectionInterval", "AnnualPeriodicity", "MatrixStartYear"),
-    *("MatrixPopulation", "MatrixTreatment", "MatrixCaptivity", "MatrixComposite"),
-    *("MatrixSeasonal", "MatrixSplit", "MatrixFec"),
+    "SpeciesAuthor",
+    "SpeciesAccepted",
+    "Kingdom",
+    "Family",
+    "OrganismType",
+    "StudiedSex",
+    "Authors",
+    "YearPublication",
+    "ProjectionInterval",
+    "AnnualPeriodicity",
+    "MatrixStartYear",
+    "MatrixPopulation",
+    "MatrixTreatment",
+    "MatrixCaptivity",
+    "MatrixComposite",
+    "MatrixSeasonal",
+    "MatrixSplit",
+    "MatrixFec",
 )
 # The columns that the table adds to the metadata.
 RESULTS = (

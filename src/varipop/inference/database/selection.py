@@ -20,20 +20,26 @@ from varipop.models.errors import UndeterminedError
 _BLANK = ("", "na", "none")
 # What the years of one population have in common, besides their stages.
 _POPULATION = (
-    *("SpeciesAuthor", "SpeciesAccepted", "Authors", "YearPublication"),
-    *("MatrixPopulation", "MatrixTreatment", "StudiedSex"),
-    *("ProjectionInterval", "AnnualPeriodicity"),
+    "SpeciesAuthor",
+    "SpeciesAccepted",
+    "Authors",
+    "YearPublication",
+    "MatrixPopulation",
+    "MatrixTreatment",
+    "StudiedSex",
+    "ProjectionInterval",
+    "AnnualPeriodicity",
 )
 
 
 def column_called(name: str, columns: Sequence[str]) -> str:
-    known = {column.casefold(): column for column in columns}
-    if name.casefold() not in known:
-        near = [known[key] for key in difflib.get_close_matches(name.casefold(), known, 3, 0.5)]
-        cure = f"Did you mean {listed(near, last='or')}? " * bool(near)
+    by_key = {column.casefold(): column for column in columns}
+    if name.casefold() not in by_key:
+        near = [by_key[key] for key in difflib.get_close_matches(name.casefold(), by_key, 3, 0.5)]
+        cure = f"Did you mean {listed(near, last='or')}? " if near else ""
         cause = f"there is no column {quoted(name)}"
         raise OptionError("where", cause, f"{cure}The columns are {listed(columns, 80)}")
-    return known[name.casefold()]
+    return by_key[name.casefold()]
 
 
 def matching(column: pd.Series, sign: str, value: str | list[str]) -> Mask:
@@ -54,20 +60,20 @@ def matching(column: pd.Series, sign: str, value: str | list[str]) -> Mask:
     codes, labels = pd.factorize(as_text(column))
     is_flags = column.name == "flags"
     keys = [set(label.split() or [""]) if is_flags else {label_key(label)} for label in labels]
-    known = set().union(*keys) | ({"", *FLAGS} if is_flags else set())
+    present = set().union(*keys) | ({"", *FLAGS} if is_flags else set())
     if isinstance(value, str):
-        value = [value] if label_key(value) in known else value.split(",")
+        value = [value] if label_key(value) in present else value.split(",")
     wanted = {label: label_key(label) for label in value}
     for label, key in wanted.items():
-        if key not in known and key in _BLANK:
+        if key not in present and key in _BLANK:
             wanted[label] = ""
-        elif key not in known:
+        elif key not in present:
             shown = list(FLAGS) if is_flags else list(filter(None, labels))
             near = difflib.get_close_matches(label, shown, 6) or shown
             cause = f"no row has {quoted(label)} in {quoted(column.name)}"
             cure = f"Give {listed(map(quoted, near), 14, 'or') or 'another column'}"
             raise OptionError("where", cause, cure)
-    met = np.array([not own.isdisjoint(wanted.values()) for own in keys])
+    met = np.array([not of_label.isdisjoint(wanted.values()) for of_label in keys])
     return np.asarray(met[codes] ^ (sign == "!="))
 
 
@@ -80,19 +86,19 @@ def years_of(records: Records, position: int) -> IntArray:
     for name in _POPULATION:
         if (text := records.text(name)) is not None:
             same &= (text == text.iloc[position]).to_numpy()
-    found = [
+    positions = [
         i
         for i in np.flatnonzero(same)
         if records.entries[i].parts.shape == entry.parts.shape
         and list(records.entries[i].stages) == list(entry.stages)
     ]
-    rows, years = records.metadata.index[found], starts.iloc[found]
-    if len(found) < 2:
+    rows, years = records.metadata.index[positions], starts.iloc[positions]
+    if len(positions) < 2:
         raise UndeterminedError(
             f"the population of row {records.metadata.index[position]} has no two matrices of "
             "single years here: means and pooled matrices are not years"
         )
-    if records.seasonal[found].any():
+    if records.seasonal[positions].any():
         raise UndeterminedError(f"rows {listed(rows)} are seasons, which do not come at random")
     if years.duplicated().any():
         raise UndeterminedError(
@@ -100,4 +106,4 @@ def years_of(records: Records, position: int) -> IntArray:
             "year of their own, so they may be plots or seasons: choose among them with `where`"
         )
     order = np.argsort(pd.to_numeric(years, errors="coerce").to_numpy(), kind="stable")
-    return np.array(found)[order]
+    return np.array(positions)[order]

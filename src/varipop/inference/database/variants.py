@@ -20,8 +20,8 @@ def of(cycles: LifeCycles) -> dict[tuple[str, str], Callable[[], pd.DataFrame]]:
     every, fine = np.ones(len(matrices), bool), stages >= 6
 
     def by_species(chosen: Any, **options: Any) -> pd.DataFrame:
-        found = cycles.ratios(chosen, **options) if options else matrices.loc[chosen, RATIOS]
-        return medians(found, matrices["species"])
+        by_matrix = cycles.ratios(chosen, **options) if options else matrices.loc[chosen, RATIOS]
+        return medians(by_matrix, matrices["species"])
 
     def by_family() -> pd.DataFrame:
         return medians(by_species(every), matrices.groupby("species")["family"].first())

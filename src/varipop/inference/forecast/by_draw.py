@@ -6,8 +6,7 @@ import numpy as np
 from scipy import special
 
 from varipop._core.arrays import FloatArray
-
-_Z = 1.959964
+from varipop.inference.intervals import Z_95
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,6 @@ class ByDraw:
             too_wide = 2 * special.owens_t(score, middle) < discordant
             low, high = np.where(too_wide, middle, low), np.where(too_wide, high, middle)
         variance = (1 / high**2 - 1) / 2
-        centre, reach = score * np.sqrt(1 + variance), _Z * np.sqrt(variance)
+        centre, reach = score * np.sqrt(1 + variance), Z_95 * np.sqrt(variance)
         ends = special.ndtr([centre - reach, centre + reach])
         return np.where((self.mean == 0) | (self.mean == 1), self.mean, ends)

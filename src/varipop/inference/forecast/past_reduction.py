@@ -1,10 +1,10 @@
 """How far numbers have fallen over a past window, allowing for the error of each count."""
 
 import numpy as np
-from scipy import special
 
 from varipop._core.arrays import FloatArray
 from varipop.inference.forecast.subject import Past
+from varipop.inference.intervals import normal_scores
 
 _MOST_TIMES = 300
 _LEAST_VARIANCE = 1e-10
@@ -22,7 +22,7 @@ def reductions(past: Past, window: int) -> FloatArray:
     ends = np.array([max(times[-1] - window, 0), times[-1]])
     contrast = np.array([-1.0, 1.0])
     trend = np.column_stack([np.ones_like(times), times])
-    scores = special.ndtri((np.arange(_PER_DRAW) + 0.5) / _PER_DRAW)
+    scores = normal_scores(_PER_DRAW)
     changes = []
     for step_variance, error_variance in zip(past.step_variance, past.error_variance, strict=True):
         # All variances are in units of the walk's in one step.

@@ -124,9 +124,10 @@ def assess(forecast: "Forecast", mature: Any, generation_length: float | None) -
         generation_was_stated=generation_length is not None,
         with_males=forecast.subject.females_only,
     )
-    for name in CRITERIA:
+    methods = (assessor.a2, assessor.a3, assessor.c1, assessor.e)
+    for name, method in zip(CRITERIA, methods, strict=True):
         try:
-            result.criteria[name] = getattr(assessor, name.lower())()
+            result.criteria[name] = method()
         except UndeterminedError as reason:
             result.withheld[name] = str(reason)
     return result
@@ -209,7 +210,7 @@ class _Assessor:
                 raise OptionError("mature", "counts have neither stages nor sizes", "Omit it")
             return _Maturity(None, np.ones(1))
         if classes.sizes is not None:
-            if stated[1:]:
+            if len(stated) > 1:
                 raise OptionError("mature", "the model is by size", "Give the least mature size")
             least = as_number("mature", stated[0]) if stated else _least_breeding_size(classes)
             return _Maturity(least, classes.among_sizes("mature", least, math.inf))

@@ -164,8 +164,9 @@ class TransitionFit(Fit):
     @cached_property
     def density(self) -> Density:
         """The long-run distribution of density. It needs the breaks between the states."""
-        edges, known = density.edges_of(self.transitions), checks.spread_is_known(self._estimate)
-        return density.estimate(self._estimate, edges, sd_is_known=known)
+        edges = density.edges_of(self.transitions)
+        sd_is_known = checks.spread_is_known(self._estimate)
+        return density.estimate(self._estimate, edges, sd_is_known=sd_is_known)
 
     @cached_property
     def recovered(self) -> tuple[Recovery, Estimated]:

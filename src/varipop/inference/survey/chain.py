@@ -77,9 +77,9 @@ class ChainEstimate:
         moves, size = self.transitions, self.size
         ends = np.full((2, size, size), np.nan)
         for origin in np.unique(moves.before):
-            own, p = moves.before == origin, self.chain.matrix[:, origin]
-            n, binomial = own.sum(), p * (1 - p)
-            errors = self._errors_of_column(origin, own)
+            starts_there, p = moves.before == origin, self.chain.matrix[:, origin]
+            n, binomial = starts_there.sum(), p * (1 - p)
+            errors = self._errors_of_column(origin, starts_there)
             # A move that was never seen has no variance of its own, and takes its column's.
             seen, inflation = binomial > 0, np.ones(size)
             if seen.any():

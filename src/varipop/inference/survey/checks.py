@@ -57,12 +57,12 @@ def _present_state_enough(moves: Transitions) -> Check:
     """Regress the next state on the one before the present, among sites now in the same state."""
     if (moves.earlier >= 0).sum() < _MIN_TRANSITIONS:
         return Check()
-    own = subset(moves, moves.earlier >= 0)
-    x, y = centred(own.earlier, own.before), centred(own.after, own.before)
+    runs = subset(moves, moves.earlier >= 0)
+    x, y = centred(runs.earlier, runs.before), centred(runs.after, runs.before)
     if not x.any():
         return Check()
     slope = float(x @ y / (x @ x))
-    covariance = ClusterCovariance((x * (y - slope * x))[:, None], own.cluster, own.step)
+    covariance = ClusterCovariance((x * (y - slope * x))[:, None], runs.cluster, runs.step)
     low, high = covariance.errors(np.array([[1 / (x @ x)]])).around(np.array([slope]))[:, 0]
     return Check(low <= 0 <= high, slope=slope, interval=(low, high))
 

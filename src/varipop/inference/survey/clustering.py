@@ -58,8 +58,9 @@ class ClusterCovariance:
         self.years, shares = _products(features, step)
         self.year_df, self._by_year = shares.size - 1, _totals(features, step)[0]
         self.chance, _ = _products(features, cluster * (step.max() + 1) + step)
-        few = self.cluster_df + 1 < MIN_CLUSTERS
-        self._least = _products(features, np.arange(step.size))[0] if few else 0 * self.chance
+        self._least = np.zeros_like(self.chance)
+        if self.cluster_df + 1 < MIN_CLUSTERS:
+            self._least, _ = _products(features, np.arange(step.size))
 
     def errors(self, gradient: FloatArray) -> StandardErrors:
         """Return the errors of the estimates in the rows of `gradient`."""

@@ -13,7 +13,7 @@ from scipy import interpolate, special
 from varipop._core.arrays import FloatArray
 from varipop._core.progress import track
 from varipop.inference.fit import attempt
-from varipop.inference.intervals import Estimated
+from varipop.inference.intervals import Estimated, normal_scores
 from varipop.inference.survey.chain import ChainEstimate
 from varipop.inference.survey.transitions import Transitions
 from varipop.models import density_recovery, log_gamma
@@ -21,7 +21,7 @@ from varipop.models.density_states import Chain
 from varipop.models.errors import UndeterminedError
 
 _NUDGE = 0.002  # of a share: small, but far above the fits' own tolerances
-_SCORES = special.ndtri((np.arange(2_000) + 0.5) / 2_000)
+_SCORES = normal_scores(2_000)
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def estimate(chain: ChainEstimate, edges: FloatArray, *, sd_is_known: bool = Tru
         return Density(model, np.full((2, 2), np.nan), edges)
     inner = (edges[1:] > 1) & (shares > 0)
     if inner.sum() > 2:
-        free = interval(lambda own: _free_moments(own[inner], edges[1:][inner][:-1]))
+        free = interval(lambda nudged: _free_moments(nudged[inner], edges[1:][inner][:-1]))
         ends = np.array([np.minimum(ends[0], free[0]), np.maximum(ends[1], free[1])])
     sd = _exp(ends[:, 1]) if sd_is_known else np.full(2, np.nan)
     return Density(model, np.column_stack([ends[:, 0].clip(0), sd]), edges)

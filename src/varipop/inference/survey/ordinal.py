@@ -50,14 +50,14 @@ class OrdinalRegression:
 
 def of_survey(survey: Transitions) -> OrdinalRegression:
     width = 2 * len(survey.states) + sum(max(1, len(v.levels)) for v in survey.covariates)
-    if (known := survey.has_covariates).sum() * width > _MAX_CELLS:
+    if (complete := survey.has_covariates).sum() * width > _MAX_CELLS:
         raise UndeterminedError(f"transitions times terms are past its limit of {_MAX_CELLS:,}")
-    if not known.any():
+    if not complete.any():
         raise UndeterminedError("no transition has every covariate")
-    moves = subset(survey, known)
+    moves = subset(survey, complete)
     terms = _contrasts("starting in", moves.before, moves.states)
     for name, values, levels in survey.covariates:
-        if np.ptp(values := values[known]) == 0:
+        if np.ptp(values := values[complete]) == 0:
             raise UndeterminedError(f"{quoted(name)} does not vary")
         terms |= _contrasts(name, values, levels) if levels else {f"{name}, per unit": values}
     if not terms:
@@ -69,10 +69,13 @@ def of_survey(survey: Transitions) -> OrdinalRegression:
     fitted, reached = np.diff(below, prepend=0, append=1), np.unique(moves.after)
     misses = [(0.0, "nowhere")]
     for origin in np.unique(moves.before):
-        own = moves.before == origin
-        expected, seen = fitted[own].mean(axis=0), (moves.after[own, None] == reached).mean(axis=0)
+        starts_there = moves.before == origin
+        expected, seen = (
+            fitted[starts_there].mean(axis=0),
+            (moves.after[starts_there, None] == reached).mean(axis=0),
+        )
         miss = np.abs(seen - expected)
-        miss[miss <= 3 * np.sqrt(expected * (1 - expected) / own.sum())] = 0
+        miss[miss <= 3 * np.sqrt(expected * (1 - expected) / starts_there.sum())] = 0
         ends = (quoted(survey.states[i]) for i in (origin, reached[miss.argmax()]))
         misses.append((float(miss.max()), "from {} to {}".format(*ends)))
     return replace(model, terms=list(terms), worst_miss=max(misses))

@@ -13,6 +13,7 @@ from scipy import special
 from varipop._core.arrays import FloatArray, IntArray, cell_means, centred, ratio
 from varipop._core.features import Feature
 from varipop.inference.candidates import Candidate, Support, evenly_sampled
+from varipop.inference.meta_regression import restricted_fit
 from varipop.inference.survey.transitions import Transitions
 
 # The SD of the years' shifts has an exponential prior. In two real surveys it is 0.2 and 0.7.
@@ -37,10 +38,7 @@ class SharedYears:
 
         variances = np.append(0, _SDS**2)
         clustering = _design_effect(centred(surprises, step), moves.cluster, step)
-        precision = 1 / (variances[:, None] + clustering / sites)
-        information = precision.sum(axis=1)
-        squares = (precision * (shifts - (precision @ shifts / information)[:, None]) ** 2).sum(1)
-        heights = (np.log(precision).sum(axis=1) - np.log(information) - squares) / 2
+        heights = restricted_fit(shifts, clustering / sites, variances).log_likelihood
         heights[1:] -= np.log(_SDS.size)
         of_shared = float(special.logsumexp(heights[1:]))
         alike = Candidate((), heights[0], _CHANCE_OF_NONE)

@@ -52,7 +52,7 @@ def run_cohorts(
     size, growth, intercept = state[0, :founders], state[1], state[2]
     for row in range(counts.shape[0]):
         key = substream(seed_key, first_run + row)
-        _found(rates, start, substream(key, 0), size, growth, intercept, tag)
+        _place_founders(rates, start, substream(key, 0), size, growth, intercept, tag)
         held = alive = founders
         for step in range(steps + 1):
             if step > 0:
@@ -75,7 +75,7 @@ def _record(size: Any, tag: Any, sizes: Any, spare: Any) -> None:
 
 
 @inline
-def _found(
+def _place_founders(
     rates: Rates, start: Any, key: Scalar, size: Any, growth: Any, intercept: Any, tag: Any
 ) -> None:
     for i in range(size.size):

@@ -126,20 +126,22 @@ class Detection:
     @property
     def unidentified(self) -> list[str]:
         """A sentence for each thing that the recaptures cannot show, and what stands in for it."""
-        said, stages = [], self._model.records.stages
+        sentences, stages = [], self._model.records.stages
         if "time" in self.kind:
-            said.append(
+            sentences.append(
                 "Detection at the first census is not identifiable, so the first step's recruits "
                 "are left out."
             )
         if "time" in self.kind and not self.fates_stated:
-            said.append(
+            sentences.append(
                 "Survival in the last step cannot be told from detection at the last census, and "
                 "is taken to be like that of other years."
             )
-        for j in np.flatnonzero(self._model.captures.recaptured == 0).tolist() if stages else ():
+        if not stages:
+            return sentences
+        for j in np.flatnonzero(self._model.captures.recaptured == 0).tolist():
             balanced = self._model.recruitment.stretch[j] != 1
-            said.append(
+            sentences.append(
                 f"Nobody is caught again as “{stages[j]}”, so recaptures cannot show its "
                 "detection. "
                 + (
@@ -148,4 +150,4 @@ class Detection:
                     else "It was taken to be that of the others."
                 )
             )
-        return said
+        return sentences

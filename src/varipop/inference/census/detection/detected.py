@@ -50,12 +50,13 @@ class Detected:
         self.counts = captures.counts
         value = self.value(naive)
         self.recruitment = plan = recruitment.decide(captures, fit, value)
-        self.chances = ratio(1, numbers.per_capture(fit, 0 * fit.parameters) * plan.stretch)
+        no_change = np.zeros_like(fit.parameters)
+        self.chances = ratio(1, numbers.per_capture(fit, no_change) * plan.stretch)
         if self.chances[captures.caught > 0].min() < _LEAST_DETECTION:
             raise UndeterminedError("too few were caught again to say how many were missed")
         if records.shared and records.recruit_step.size and not plan.steps.any():
             raise UndeterminedError("no step has a known detection at both its ends")
-        self.point = self._estimate(np.zeros((1, fit.parameters.size)))
+        self.point = self._estimate(no_change[None])
         self.world = self._simulated_world(value)
         if fit.model.features:  # each one caught then stands for more or fewer residents
             self.chances = np.where(

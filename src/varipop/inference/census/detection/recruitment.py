@@ -68,21 +68,26 @@ class Recruitment:
 def decide(captures: Captures, fit: Recaptures, value: FloatArray) -> Recruitment:
     steps = captures.held[:-1] & captures.held[1:]
     steps[0] &= "time" not in fit.kind  # nothing shows the first census's own detection
-    counts, still = captures.counts, 0 * fit.parameters
+    counts, no_change = captures.counts, np.zeros_like(fit.parameters)
     new, recruits = (x[1:][steps].sum(axis=0) for x in (counts.new, counts.recruits))
     ones = np.ones(new.size)
 
     def arrived(stretch: FloatArray) -> FloatArray:
-        return np.asarray(numbers.estimate(fit, counts, still, stretch).arrived[steps].sum(axis=0))
+        return np.asarray(
+            numbers.estimate(fit, counts, no_change, stretch).arrived[steps].sum(axis=0)
+        )
 
-    each, usual = numbers.per_capture(fit, still)[0], arrived(ones)
+    each, usual = numbers.per_capture(fit, no_change)[0], arrived(ones)
     variance = new * each**2 + 1  # of what arrived, roughly
     labelled = captures.recruits_named and bool(recruits.sum() < new.sum())
     hidden = (captures.recaptured == 0) & (new > 0) & (not captures.by_size)
     entered = (usual > _CLEAR * np.sqrt(variance)) | (usual == usual.max()) | captures.by_size
-    entered = recruits > 0 if labelled and recruits.any() else hidden if hidden.any() else entered
+    if labelled and recruits.any():
+        entered = recruits > 0
+    elif hidden.any():
+        entered = hidden
     plan = Recruitment(captures, steps, labelled, entered, ones, Check())
-    estimate = numbers.estimate(fit, counts, still, ones)
+    estimate = numbers.estimate(fit, counts, no_change, ones)
     born = plan.born(estimate).sum(axis=0) * entered
     surplus, se = value @ (usual - born), np.sqrt(value**2 @ (variance * (recruits < new)) + 1)
     if labelled and surplus > -2 * se:

@@ -59,7 +59,9 @@ def _batch(world: World, scale: float, repeats: int, rng: np.random.Generator) -
     fit, shape = world.fit, (repeats, *world.recruits.shape)
     (survival,), _, moves = fit.model.rates(fit.parameters)
     censuses, size = world.recruits.shape
-    sources = [world.recruits, world.others, world.transients][: 2 + world.transients.any()]
+    sources = [world.recruits, world.others]
+    if world.transients.any():
+        sources.append(world.transients)
     entering = rng.poisson(scale * np.array(sources)[:, None], (len(sources), *shape))
     cells = np.repeat(np.arange(entering.size), entering.ravel())
     source, repeat, start, first_class = np.unravel_index(cells, entering.shape)
@@ -88,8 +90,14 @@ def _batch(world: World, scale: float, repeats: int, rng: np.random.Generator) -
     releases = Releases(recaptured[:, :, None], *(x[:, None] for x in ended))
 
     young = (census == start[animal]) & (source[animal] != _OTHER)
-    found = cell[caught]
-    tallied = found, found[seen.first], found[young], found[seen.in_a_row], of_residents
+    of_captures = cell[caught]
+    tallied = (
+        of_captures,
+        of_captures[seen.first],
+        of_captures[young],
+        of_captures[seen.in_a_row],
+        of_residents,
+    )
     counts = [
         np.bincount(x, None, int(np.prod(shape))).reshape(shape).astype(float) for x in tallied
     ]

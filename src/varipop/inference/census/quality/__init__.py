@@ -12,6 +12,7 @@ from varipop.inference.census.quality.layer import QualityLayer
 from varipop.inference.census.quality.likelihood import Lives
 from varipop.inference.census.quality.profiles import Search
 from varipop.inference.fit import Summarised, estimates
+from varipop.inference.intervals import Z_95
 from varipop.inference.population import PopulationModel
 from varipop.models.draws import Draws
 from varipop.models.errors import UndeterminedError
@@ -20,7 +21,6 @@ __all__ = ["Quality"]
 
 SIZE_CLASSES = 20
 _NAMES = ("survival_sd", "fecundity_sd", "correlation")
-_Z = 1.959964
 _Z_AT_ZERO = 2.267  # an SD of 0 takes the correlation with it (Stram and Lee 1994)
 _TOO_FEW = "fewer than ten individuals have two records that bear on it"
 
@@ -81,19 +81,19 @@ class Quality(Summarised):
         values, intervals = dict.fromkeys(_NAMES), {}
         for i in np.flatnonzero(self._free[:2]).tolist():
             profile, name = self._profiles[i], _NAMES[i]
-            low, high = profile.at(np.array([-_Z, _Z])) * self._units[i]
+            low, high = profile.at(np.array([-Z_95, Z_95])) * self._units[i]
             zero = profile.values[0] == 0 and -profile.roots[0] < (
-                _Z_AT_ZERO if self._free[2] else _Z
+                _Z_AT_ZERO if self._free[2] else Z_95
             )
             values[name] = self._estimate[i]
-            intervals[name] = 0 if zero else low, high if profile.roots[-1] >= _Z else np.inf
+            intervals[name] = 0 if zero else low, high if profile.roots[-1] >= Z_95 else np.inf
         if self._free[2] and min(low for low, _ in intervals.values()) > 0:
             profile = self._profiles[2]
-            low, high = profile.at(np.array([-_Z, _Z]))
+            low, high = profile.at(np.array([-Z_95, Z_95]))
             values["correlation"] = self._estimate[2]
             intervals["correlation"] = (
-                low if profile.roots[0] <= -_Z else -1,
-                high if profile.roots[-1] >= _Z else 1,
+                low if profile.roots[0] <= -Z_95 else -1,
+                high if profile.roots[-1] >= Z_95 else 1,
             )
         return estimates(values, intervals)
 

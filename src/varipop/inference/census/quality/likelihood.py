@@ -31,10 +31,8 @@ class Lives:
     def __init__(self, records: CensusRecords, mesh: Mesh, *, with_survival: bool) -> None:
         cycle = mesh.cycle
         self._cycle, size, steps = cycle, len(cycle.stages), len(records.labels)
-        record_class, first = (
-            mesh.classes(records.state),
-            np.append(True, np.diff(records.individual) != 0),
-        )
+        record_class = mesh.classes(records.state)
+        first = np.append(True, np.diff(records.individual) != 0)
         self._design = np.eye(size)
         if not records.stages:  # a curve in size, lest a bend in the rates pass for quality
             sizes = mesh.states.clip(records.state.min(), records.state.max())

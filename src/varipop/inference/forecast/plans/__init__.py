@@ -205,9 +205,8 @@ class Plans(Summarised, Mapping[str, Outcome]):
         model has no differences to ignore.
         """
         forecast, subject = self._forecast, self._forecast.subject
-        if not (
-            subject.classes and subject.undivided and forecast.simulation.population.classes[1:]
-        ):
+        has_differences = len(forecast.simulation.population.classes) > 1
+        if not (subject.classes and subject.undivided and has_differences):
             raise UndeterminedError("the model has no differences among individuals to ignore")
         structure, undivided = subject.classes.structure, subject.undivided
 

@@ -12,9 +12,9 @@ from scipy import ndimage, special
 
 from varipop._core.arrays import FloatArray, ratio
 from varipop.inference.forecast import statistics, tally
+from varipop.inference.intervals import Z_95
 from varipop.models.forecasting import Simulation
 
-_Z = 1.959964
 _CLEAR = 2.0  # standard errors, beyond which a difference in a draw is not taken for noise
 _NEIGHBOURS = 0.1  # the share of the draws, in order of growth, towards whose mean each is shrunk
 
@@ -50,7 +50,7 @@ def interval(differences: FloatArray, mean: float) -> tuple[float, float]:
     """
     draws = _Shrunk.of(differences)
     if len(differences) == 1:
-        reach = _Z * float(draws.se[0])
+        reach = Z_95 * float(draws.se[0])
         return mean - reach, mean + reach
     # Shrinking by the root leaves the draws as far apart as they really are.
     spread = draws.usual + np.sqrt(draws.real_share) * draws.departure

@@ -27,7 +27,9 @@ def checked(plans: Any) -> dict[str, Plan]:
 
 def plan_of(stated: Any, name: str) -> Plan:
     """Take a list of actions, or one alone. Any may be a dictionary with the keys of a file."""
-    items = list(stated) if isinstance(stated, list | tuple) else [stated] * (stated is not None)
+    if stated is None:
+        return ()
+    items = list(stated) if isinstance(stated, list | tuple) else [stated]
     if len(items) > MOST_ACTIONS:
         raise InputError(name, f"it has {len(items):,} actions", f"Give at most {MOST_ACTIONS}")
     plan = tuple(_action(item, f"{name}, action {i}") for i, item in enumerate(items, 1))
