@@ -23,15 +23,9 @@ _WHOLE = 2.0**53
 _ADDED_UP = 40.0  # below this mean, adding up from 0 is quicker than the expansion
 _SURE = 1e4  # beyond this SD, the expansion is off by no more than rounding
 _POWERS = (  # a Chebyshev interpolant, in powers of -ln(1 - x²) - 3 from the highest
-    4.947144313949781e-07,
-    -2.781446946615688e-06,
-    -1.718777181251526e-05,
-    0.0002771317793210634,
-    -0.0011839701443927047,
-    -0.008116920861722004,
-    0.3417173968642275,
-    2.2960356627557763,
-)
+    4.947144313949781e-07, -2.781446946615688e-06, -1.718777181251526e-05, 0.0002771317793210634,
+    -0.0011839701443927047, -0.008116920861722004, 0.3417173968642275, 2.2960356627557763,
+)  # fmt: skip
 _SCORE = np.array(_POWERS, np.float32)
 
 

@@ -96,13 +96,13 @@ def _in_notebook() -> bool:
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
-def _with_bar(items: Iterator[T], what: str, total: int | None, done: int) -> Iterator[T]:
+def _with_bar(items: Iterator[T], task: str, total: int | None, done: int) -> Iterator[T]:
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(escape(what), total=total, completed=done)
+        bar_id = bar.add_task(escape(task), total=total, completed=done)
         for item in items:
             yield item
-            bar.advance(task)
+            bar.advance(bar_id)

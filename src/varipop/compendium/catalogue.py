@@ -11,15 +11,9 @@ from varipop._core.sources import PACKAGE
 
 BACKTESTS = "backtests"  # a chapter of our own that, like a paper, has optional inputs
 FIELD_DATA = (
-    "heliconia",
-    "soay",
-    "columbine",
-    "sagebrush",
-    "needlegrass",
-    "wheatgrass",
-    "gpdd_data",
+    "heliconia", "soay", "columbine", "sagebrush", "needlegrass", "wheatgrass", "gpdd_data",
     "gpdd_main",
-)
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -16,16 +16,9 @@ from varipop.models.life_cycle import LifeCycle, Rates
 from varipop.models.rates import individual_variances, matrices, merged, stacked
 
 __all__ = [
-    "Parts",
-    "demographic_parts",
-    "demographic_sensitivity",
-    "demographic_variance",
-    "environmental_variance",
-    "fitness_variance",
-    "homogeneous_variance",
-    "on_log_scale",
-    "pooled",
-]
+    "Parts", "demographic_parts", "demographic_sensitivity", "demographic_variance",
+    "environmental_variance", "fitness_variance", "homogeneous_variance", "on_log_scale", "pooled",
+]  # fmt: skip
 
 Model = TypeVar("Model", bound=LifeCycle | Environment)
 

@@ -98,9 +98,9 @@ class _File:
             raise InputError(self._line(node), "this is not a value or a list of them", _ACTION)
         return [item.value for item in items] if isinstance(node, SequenceNode) else node.value
 
-    def _require_few(self, node: Node, items: list[Any], most: int, what: str) -> None:
+    def _require_few(self, node: Node, items: list[Any], most: int, noun: str) -> None:
         if len(items) > most:
-            cause = f"there are {len(items):,} {what} here"
+            cause = f"there are {len(items):,} {noun} here"
             raise InputError(self._line(node), cause, f"Give at most {most}")
 
     def _line(self, node: Node) -> str:

@@ -11,21 +11,9 @@ from varipop.compendium.verdict import MODELS, NO_FINDING
 
 FORMAT = 1
 COLUMNS = (
-    "paper",
-    "conclusion",
-    "rows",
-    "verdict",
-    "rival_readings",
-    "id",
-    "tally",
-    "rivals",
-    "caveat",
-    "setting",
-    "format",
-    "model",
-    "bearing",
-    "bearing_tally",
-)
+    "paper", "conclusion", "rows", "verdict", "rival_readings", "id", "tally", "rivals", "caveat",
+    "setting", "format", "model", "bearing", "bearing_tally",
+)  # fmt: skip
 _SUPPORT = {"agrees": True, "close": True, "differs": False}  # other verdicts decide nothing
 
 

@@ -21,19 +21,9 @@ from varipop.compendium.settings import Settings
 
 # What a run writes in its folder, besides a folder for each paper.
 _RESULTS = (
-    "claims.csv",
-    "conclusions.csv",
-    "provenance.json",
-    "article.pdf",
-    "supplement.pdf",
-    "site",
-    "overview",
-    "database",
-    "backtests",
-    "studies",
-    "logs",
-    "timings",
-)
+    "claims.csv", "conclusions.csv", "provenance.json", "article.pdf", "supplement.pdf", "site",
+    "overview", "database", "backtests", "studies", "logs", "timings",
+)  # fmt: skip
 
 
 @contextmanager

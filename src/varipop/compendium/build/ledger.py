@@ -14,26 +14,10 @@ from varipop.compendium.verdict import EXCLUSIONS, Finding, Number, Statement, c
 
 FORMAT = 1
 COLUMNS = (
-    "paper",
-    "id",
-    "kind",
-    "where",
-    "quantity",
-    "printed",
-    "reproduced",
-    "se",
-    "criterion",
-    "verdict",
-    "used_to_choose",
-    "note",
-    "misprint",
-    "setting",
-    "format",
-    "counted",
-    "cause",
-    "rule",
-    "code",
-)
+    "paper", "id", "kind", "where", "quantity", "printed", "reproduced", "se", "criterion",
+    "verdict", "used_to_choose", "note", "misprint", "setting", "format", "counted", "cause",
+    "rule", "code",
+)  # fmt: skip
 UNEXPLAINED = "No cause is recorded for this difference."
 _KINDS = {"number": Number, "statement": Statement, "cell": Finding}
 

@@ -16,30 +16,10 @@ from varipop._core.files import write_text
 
 # All that reads, computes, draws or typesets. A test holds this to the package's imports.
 LIBRARIES = (
-    "chardet",
-    "python-calamine",
-    "pyarrow",
-    "pygments",
-    "pyyaml",
-    "rdata",
-    "formulaic",
-    "llvmlite",
-    "numba",
-    "numpy",
-    "pandas",
-    "scipy",
-    "statsmodels",
-    "contourpy",
-    "fonttools",
-    "matplotlib",
-    "pillow",
-    "ipython",
-    "jinja2",
-    "markupsafe",
-    "papermill",
-    "pypandoc-binary",
-    "typst",
-)
+    "chardet", "python-calamine", "pyarrow", "pygments", "pyyaml", "rdata", "formulaic", "llvmlite",
+    "numba", "numpy", "pandas", "scipy", "statsmodels", "contourpy", "fonttools", "matplotlib",
+    "pillow", "ipython", "jinja2", "markupsafe", "papermill", "pypandoc-binary", "typst",
+)  # fmt: skip
 
 _promised: dict[str, str] = {}  # the versions of an environment that Snakemake is yet to build
 

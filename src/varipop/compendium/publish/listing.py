@@ -21,15 +21,9 @@ from varipop.compendium.publish.plan import LIBRARY
 
 # What the library's page shows of all that the chapters use. The rest is plumbing.
 _IN_THE_LIBRARY = (
-    "models",
-    "inference",
-    "plots",
-    "compendium.thesis_diagrams",
-    "compendium.verdict",
-    "compendium.standard",
-    "compendium.estimate",
-    "compendium.build.conclusions",
-)
+    "models", "inference", "plots", "compendium.thesis_diagrams", "compendium.verdict",
+    "compendium.standard", "compendium.estimate", "compendium.build.conclusions",
+)  # fmt: skip
 _CLASSES = {
     Token.Keyword: "keyword",
     Token.Operator.Word: "keyword",

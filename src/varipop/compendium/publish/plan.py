@@ -20,15 +20,8 @@ OVERVIEW, DATABASE = "overview", "database"
 OWN_CHAPTERS = (OVERVIEW, DATABASE, BACKTESTS)
 FIELD_SCORES = "varipop.chapters.backtests.scores"  # the module that back-tests real data
 PAGES = (
-    "index",
-    "conclusions",
-    "ledger",
-    "differences",
-    "code",
-    "manual",
-    "provenance",
-    "references",
-)
+    "index", "conclusions", "ledger", "differences", "code", "manual", "provenance", "references",
+)  # fmt: skip
 LIBRARY = "library"  # the site's listing of the code that the chapters share
 PDFS = ("article", "supplement")
 _SHARED_TEMPLATES = ("notebook.lua", "references.csl", "own_sources.yaml")

@@ -8,18 +8,9 @@ from varipop._core.sources import PACKAGE
 
 # pyproject.toml packs the same parts into the wheel, as BUNDLE.
 PARTS = (
-    "Snakefile",
-    "profiles",
-    "workflow",
-    "notebooks",
-    "data",
-    "docs",
-    "requirements.lock",
-    "environment.yml",
-    "CHANGELOG.md",
-    "CITATION.cff",
-    "LICENSE",
-)
+    "Snakefile", "profiles", "workflow", "notebooks", "data", "docs", "requirements.lock",
+    "environment.yml", "CHANGELOG.md", "CITATION.cff", "LICENSE",
+)  # fmt: skip
 BUNDLE = PACKAGE / "_bundle"
 
 

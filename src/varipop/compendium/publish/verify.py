@@ -61,8 +61,8 @@ def _move(old: Row | None, new: Row | None, limit: float) -> str:
     if math.isclose(before, now, rel_tol=_RELATIVE, abs_tol=_ABSOLUTE):
         return ""
     # Where one run could not estimate its error, the other's stands in for it.
-    known = [se for row in (old, new) if math.isfinite(se := _number(row["se"]))]
-    se = math.hypot(known[0], known[-1]) if known else 0.0
+    estimated = [se for row in (old, new) if math.isfinite(se := _number(row["se"]))]
+    se = math.hypot(estimated[0], estimated[-1]) if estimated else 0.0
     change = f"was {old['reproduced']}, is {new['reproduced']}"
     if se == 0:
         return f"{change}, with no standard error"

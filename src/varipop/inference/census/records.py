@@ -13,19 +13,9 @@ from varipop.inference.records import require, require_steps, set_columns, sort
 
 _FEW_MISSED, _SHARE_MISSED = 5, 0.03  # with fewer, survival is low by about 1% at most
 _OF_EACH = (  # the fields that have a value for each record
-    "individual",
-    "step",
-    "state",
-    "survived",
-    "next_state",
-    "offspring",
-    "row",
-    "seen_next",
-    "frequency",
-    "watched",
-    "founder",
-    "site",
-)
+    "individual", "step", "state", "survived", "next_state", "offspring", "row", "seen_next",
+    "frequency", "watched", "founder", "site",
+)  # fmt: skip
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

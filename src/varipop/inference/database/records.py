@@ -13,37 +13,16 @@ from varipop._core.labels import label_key
 PARTS = ("matA", "matU", "matF", "matC")
 # The columns of the metadata that decide a flag, a filter or a population's years.
 CONSULTED = (
-    "SpeciesAuthor",
-    "SpeciesAccepted",
-    "Kingdom",
-    "Family",
-    "OrganismType",
-    "StudiedSex",
-    "Authors",
-    "YearPublication",
-    "ProjectionInterval",
-    "AnnualPeriodicity",
-    "MatrixStartYear",
-    "MatrixPopulation",
-    "MatrixTreatment",
-    "MatrixCaptivity",
-    "MatrixComposite",
-    "MatrixSeasonal",
-    "MatrixSplit",
-    "MatrixFec",
-)
+    "SpeciesAuthor", "SpeciesAccepted", "Kingdom", "Family", "OrganismType", "StudiedSex",
+    "Authors", "YearPublication", "ProjectionInterval", "AnnualPeriodicity", "MatrixStartYear",
+    "MatrixPopulation", "MatrixTreatment", "MatrixCaptivity", "MatrixComposite", "MatrixSeasonal",
+    "MatrixSplit", "MatrixFec",
+)  # fmt: skip
 # The columns that the table adds to the metadata.
 RESULTS = (
-    "lambda",
-    "R0",
-    "generation_time_R0",
-    "generation_time_parent_age",
-    "generation_time_cohort",
-    "life_expectancy_stage1",
-    "demographic_variance",
-    "homogeneous_variance",
-    "variance_ratio",
-)
+    "lambda", "R0", "generation_time_R0", "generation_time_parent_age", "generation_time_cohort",
+    "life_expectancy_stage1", "demographic_variance", "homogeneous_variance", "variance_ratio",
+)  # fmt: skip
 OURS = ("row", *RESULTS, "flags")
 
 

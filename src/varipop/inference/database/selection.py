@@ -20,16 +20,9 @@ from varipop.models.errors import UndeterminedError
 _BLANK = ("", "na", "none")
 # What the years of one population have in common, besides their stages.
 _POPULATION = (
-    "SpeciesAuthor",
-    "SpeciesAccepted",
-    "Authors",
-    "YearPublication",
-    "MatrixPopulation",
-    "MatrixTreatment",
-    "StudiedSex",
-    "ProjectionInterval",
-    "AnnualPeriodicity",
-)
+    "SpeciesAuthor", "SpeciesAccepted", "Authors", "YearPublication", "MatrixPopulation",
+    "MatrixTreatment", "StudiedSex", "ProjectionInterval", "AnnualPeriodicity",
+)  # fmt: skip
 
 
 def column_called(name: str, columns: Sequence[str]) -> str:

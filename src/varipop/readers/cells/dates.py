@@ -19,9 +19,9 @@ YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)(.*)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?(?!\d)(.*)")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)()")
 MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
-    *("october", "november", "december"),
-)
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d)")
 _MONTH = re.compile("|".join(name[:3] for name in MONTHS))
 _COUNTED = re.compile(r"([^\W\d]+|['’])[ _.]?(\d+)")
@@ -45,7 +45,9 @@ def numbered(texts: Sequence[str]) -> FloatArray | None:
 def month_number(text: str) -> float:
     """Return 1 to 12 for the name of a month, whole or cut short, and otherwise NaN."""
     key = label_key(text)
-    return next((i for i, name in enumerate(MONTHS, 1) if key[2:] and name.startswith(key)), np.nan)
+    return next(
+        (i for i, name in enumerate(MONTHS, 1) if len(key) > 2 and name.startswith(key)), np.nan
+    )
 
 
 def year_in(title: str) -> str:

@@ -127,7 +127,7 @@ class Table:
 
     def spelt(self, option: str, wanted: list[str]) -> list[str]:
         """Return the columns that an option names, as the file spells them."""
-        whole = self.named(",".join(wanted)) if wanted[1:] else []
+        whole = self.named(",".join(wanted)) if len(wanted) > 1 else []
         if whole and "," in whole[0]:
             return whole[:1]
         return [self._spelt(option, name) for name in wanted]
@@ -142,7 +142,7 @@ class Table:
             raise self.error(
                 cause, f"Set `{option}` to {quoted(near[0]) if near else 'one of those'}"
             )
-        if matches[1:]:
+        if len(matches) > 1:
             cause = f"the columns {listed(map(quoted, matches))} could each be the {option}"
             raise self.error(cause, f"Write the name for `{option}` just as the file does")
         return matches[0]

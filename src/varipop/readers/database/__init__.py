@@ -24,7 +24,9 @@ def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Rec
     files = files if isinstance(files, list | tuple) else [files]  # type: ignore[list-item]
     if not files or not all(isinstance(file, str | os.PathLike) for file in files):
         raise InputError("the data", "a database is read from files", "Give a path, or a list")
-    log, seen, found = ReadLog(), dict[str, str](), []
+    log = ReadLog()
+    seen: dict[str, str] = {}  # the names of the files, by content
+    parts = []
     file_names = FileNames()
     for file in files:
         name, content = file_names.of(file), contents(file)
@@ -34,15 +36,16 @@ def read(files: File | Sequence[File], encoding: str | None = None) -> tuple[Rec
         if not content.startswith(r_data.MARKS):
             data = Data(file)
             data.file_names = file_names
-            found.append(flat.read(data, log, encoding))
+            parts.append(flat.read(data, log, encoding))
             continue
         log.opened(name)
         if (records := copies.load(key)) is None:
-            copies.save(key, records := joined(r_file.read(name, content)))
+            records = joined(r_file.read(name, content))
+            copies.save(key, records)
         releases = [release or Path(name).name for release in records.releases]
-        found.append(replace(records, releases=releases))
+        parts.append(replace(records, releases=releases))
 
-    records = joined(found)
+    records = joined(parts)
     if clashing := [name for name in records.metadata if name in OURS]:
         renamed = records.metadata.rename(columns={c: f"{c}_in_file" for c in clashing})
         records = replace(records, metadata=renamed)

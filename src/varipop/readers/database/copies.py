@@ -13,7 +13,7 @@ from varipop._core import sources
 from varipop._core.files import atomic
 from varipop.inference.database.records import PARTS, Entry, Records
 
-_OWN = ("varipop:entries", "varipop:stages", "varipop:kinds")
+_ENTRY_COLUMNS = ("varipop:entries", "varipop:stages", "varipop:kinds")
 
 
 def load(key: str) -> Records | None:
@@ -21,14 +21,16 @@ def load(key: str) -> Records | None:
     try:
         table = pq.ParquetFile(_path(key), page_checksum_verification=True).read()
         releases = json.loads(table.schema.metadata[b"releases"])
-        numbers, stages, kinds = (table[name].combine_chunks() for name in _OWN)
-        metadata = table.drop_columns(list(_OWN)).to_pandas()
+        numbers, stages, kinds = (table[name].combine_chunks() for name in _ENTRY_COLUMNS)
+        metadata = table.drop_columns(list(_ENTRY_COLUMNS)).to_pandas()
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
         return None
     flat = np.split(numbers.values.to_numpy(), numbers.offsets.to_numpy()[1:-1])
     entries = [
-        Entry(values.reshape(len(PARTS), len(labels), len(labels)), labels, own)
-        for values, labels, own in zip(flat, stages.to_pylist(), kinds.to_pylist(), strict=True)
+        Entry(values.reshape(len(PARTS), len(labels), len(labels)), labels, of_stages)
+        for values, labels, of_stages in zip(
+            flat, stages.to_pylist(), kinds.to_pylist(), strict=True
+        )
     ]
     return Records(metadata, entries, releases)
 
@@ -39,7 +41,7 @@ def save(key: str, records: Records) -> None:
     parts, stages, kinds = zip(*records.entries, strict=True)
     columns = [values.ravel() for values in parts], stages, kinds
     types = pa.float64(), pa.string(), pa.string()
-    for name, column, kind in zip(_OWN, columns, types, strict=True):
+    for name, column, kind in zip(_ENTRY_COLUMNS, columns, types, strict=True):
         table = table.append_column(name, pa.array(column, pa.list_(kind)))
     described = table.schema.metadata | {b"releases": json.dumps(records.releases)}
     with suppress(OSError):

@@ -21,7 +21,7 @@ def entry(matrices: Sequence[FloatArray | None], labels: Sequence[Sequence[str |
             parts[i] = matrix
     parts[np.isnan(parts)] = np.nan  # R's NA is a NaN that makes NumPy warn
     stages, kinds = (
-        [" ".join((text or "").split()) for text in own] if len(own) == size else [""] * size
-        for own in labels
+        [" ".join((text or "").split()) for text in column] if len(column) == size else [""] * size
+        for column in labels
     )
     return Entry(parts, stages, [kind.lower() for kind in kinds])

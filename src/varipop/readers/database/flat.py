@@ -19,15 +19,20 @@ from varipop.readers.log import ReadLog
 
 # Those that a release holds as numbers. Any other stays text, with its leading zeros.
 _NUMBERS = (
-    *("MatrixID", "NumberPopulations", "MatrixDimension", "SurvivalIssue"),
-    *("Lat", "Lon", "Altitude"),
+    "MatrixID",
+    "NumberPopulations",
+    "MatrixDimension",
+    "SurvivalIssue",
+    "Lat",
+    "Lon",
+    "Altitude",
 )
 
 
 def read(data: Data, log: ReadLog, encoding: str | None) -> Records:
     table = data.table(Reading(encoding=encoding))
-    found = {name: table.named(name) for name in (*PARTS, *LABELS, "MatrixClassNumber")}
-    if not (found["matA"] or found["matU"]):
+    named = {name: table.named(name) for name in (*PARTS, *LABELS, "MatrixClassNumber")}
+    if not (named["matA"] or named["matU"]):
         raise InputError(
             table.name,
             "it is not one of R's files, and has no column matA",
@@ -35,13 +40,14 @@ def read(data: Data, log: ReadLog, encoding: str | None) -> Records:
             "varipop matrix",
         )
     cells = {
-        k: table[own[0]].cells.to_pylist() if own else [""] * len(table) for k, own in found.items()
+        k: table[spelt[0]].cells.to_pylist() if spelt else [""] * len(table)
+        for k, spelt in named.items()
     }
     matrices = zip(*(map(_matrix, cells[name]) for name in PARTS), strict=True)
     labels = zip(*(map(_labels, cells[name]) for name in LABELS), strict=True)
 
-    used = {column for own in found.values() for column in own[:1]}
-    usual = {own[0]: name for name in (*CONSULTED, *_NUMBERS) if (own := table.named(name))}
+    used = {column for spelt in named.values() for column in spelt[:1]}
+    usual = {spelt[0]: name for name in (*CONSULTED, *_NUMBERS) if (spelt := table.named(name))}
     metadata = {
         usual.get(column, column): _column(table, column, usual.get(column) in _NUMBERS)
         for column in table.columns

@@ -61,13 +61,13 @@ def _entry(matrices: Any, classes: Any) -> Entry:
     labels = (_field(classes, name) for name in LABELS)
     return entry(
         [part if isinstance(part, np.ndarray) else None for part in parts],
-        [own if isinstance(own, list) and _is_column(own) else [] for own in labels],
+        [column if isinstance(column, list) and _is_column(column) else [] for column in labels],
     )
 
 
 def _release(version: Any) -> str:
     database, number, date = (
-        str(own[0]) if isinstance(own := _field(version, key), list) and own else ""
+        str(field[0]) if isinstance(field := _field(version, key), list) and field else ""
         for key in ("Database", "Version", "DateCreated")
     )
     made = f" of {date.replace('_', ' ')}" if date else ""
@@ -85,4 +85,6 @@ def _field(held: Any, name: str) -> Any:
 
 
 def _listed(held: Any) -> list[Any]:
-    return list(held.values()) if isinstance(held, dict) else held if isinstance(held, list) else []
+    if isinstance(held, dict):
+        return list(held.values())
+    return held if isinstance(held, list) else []

@@ -70,7 +70,7 @@ def histories_of(table: Table, reading: CaptureReading) -> tuple[CaptureHistorie
         log.notice(Code.NOT_RELEASED, animals=int(-numbers[numbers < 0].sum()))
     log.notice(Code.DEATH_ESTIMATED)
     if reading.layout == "histories":
-        meanings = dict.fromkeys(states, "state" if states[1:] else "caught")
+        meanings = dict.fromkeys(states, "state" if len(states) > 1 else "caught")
         log.codes[reading.history or "the table"] = {NOT_CAUGHT: "not caught"} | meanings
 
     several_groups = numbers.shape[1] > 1
@@ -83,7 +83,7 @@ def histories_of(table: Table, reading: CaptureReading) -> tuple[CaptureHistorie
         group=group,
         intervals=occasions.intervals,
         held=_held(occasions),
-        states=states if states[1:] else ["all"],
+        states=states if len(states) > 1 else ["all"],
         labels=occasions.labels,
     )
     return histories, table.rows[row]

@@ -1,7 +1,7 @@
 """Open a user's data as one table: join its sheets, keep the rows wanted, and unfold its years."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -184,17 +184,22 @@ def only_used(table: Table, reading: Reading) -> Table:
     return replace(table, columns={name: table[name] for name in table.columns if name in used})
 
 
+def other_columns(table: Table, used: Collection[str]) -> list[str]:
+    """Return the columns that are not `used`, but for any with neither a name nor a value."""
+    return [
+        name
+        for name, column in table.columns.items()
+        if name not in used and (column.sample or not name.startswith(header.UNNAMED))
+    ]
+
+
 def account(table: Table, reading: Reading) -> None:
     """Record each column's role or that it has none, and notice if many rows were left out."""
     log = table.log
     log.columns |= reading.roles
     used = {column for columns in log.columns.values() for column in columns}
     used |= columns_in_where(table, reading) | {wide.TIME, wide.ROW}
-    unused = [
-        name
-        for name, column in table.columns.items()
-        if name not in used and (column.sample or not name.startswith(header.UNNAMED))
-    ]
+    unused = other_columns(table, used)
     log.unused_columns += [name for name in unused if name not in log.unused_columns]
     unmentioned = [name for name in unused if name not in (reading.unused or [])]
     if reading.reading is not None and unmentioned:
@@ -241,7 +246,7 @@ def _with_numbers(file: File, wanted: list[str] | None) -> File:
 
     if wanted:
         return file.only(wanted)
-    grids = list(filter(has_data, file.grids)) if file.grids[1:] else []
+    grids = list(filter(has_data, file.grids)) if len(file.grids) > 1 else []
     if not grids:
         return file
     notes = set(file.titles) - {grid.title for grid in grids}
@@ -255,12 +260,12 @@ def _afresh(table: Table, reading: Reading) -> Table:
 
 
 def _one_table(file: File, reading: Reading) -> Table:
-    if file.grids[1:] and not reading.sheet:
+    if len(file.grids) > 1 and not reading.sheet:
         cause = f"the sheets {listed(map(quoted, file.titles))} all hold data"
         raise InputError(file.name, cause, "Choose among them with `sheet`")
     log = ReadLog(unused_sheets=dict(file.unread), notices=list(file.notices))
     tables = [as_table(grid, reading, log) for grid in file.grids]
-    return _joined(file, tables) if tables[1:] else tables[0]
+    return _joined(file, tables) if len(tables) > 1 else tables[0]
 
 
 def _joined(file: File, tables: list[Table]) -> Table:
@@ -300,7 +305,7 @@ def _matching(table: Table, column: str, sign: str, value: str) -> Mask:
     wanted = [value] if table[column].says(value).any() else as_names(value) or [value]
     for label in wanted:
         if not table[column].says(label).any():
-            known = listed(map(quoted, table[column].sample), 12, "or")
+            choices = listed(map(quoted, table[column].sample), 12, "or")
             cause = f"no row has {quoted(label)} in {quoted(column)}"
-            raise OptionError("where", cause, f"Give {known}")
+            raise OptionError("where", cause, f"Give {choices}")
     return np.asarray(table[column].says(*wanted) ^ (sign == "!="))

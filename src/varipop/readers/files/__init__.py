@@ -86,15 +86,15 @@ def contents(path: str | os.PathLike[str]) -> bytes:
 
 def chosen_sheets(name: str, titles: list[str], wanted: list[str]) -> list[str]:
     """Return the titles that are wanted, as the file spells them."""
-    known = {label_key(title): title for title in titles}
+    by_key = {label_key(title): title for title in titles}
     for whole in (",".join(wanted), ", ".join(wanted)):  # a title may hold a comma
-        if label_key(whole) in known:
-            return [known[label_key(whole)]]
+        if label_key(whole) in by_key:
+            return [by_key[label_key(whole)]]
     for title in wanted:
-        if label_key(title) not in known:
+        if label_key(title) not in by_key:
             cure = f"Set `sheet` to {listed(map(quoted, titles), last='or')}"
             raise InputError(name, f"there is no sheet {quoted(title)}", cure)
-    return [known[label_key(title)] for title in wanted]
+    return [by_key[label_key(title)] for title in wanted]
 
 
 def _from_text(

@@ -104,5 +104,7 @@ def _rows(sheet: Any, notices: list[Notice]) -> list[list[Any]]:
 
 def _errors(xml: bytes) -> Iterator[tuple[int, int, str]]:
     """Yield the row, column and text of each #DIV/0! and its like, which calamine leaves blank."""
-    for letters, row, text in _ERROR.findall(xml) if b't="e"' in xml else ():
+    if b't="e"' not in xml:  # as in most sheets, and much faster
+        return
+    for letters, row, text in _ERROR.findall(xml):
         yield int(row) - 1, extent.column_number(letters) - 1, text.decode()

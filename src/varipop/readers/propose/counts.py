@@ -26,18 +26,9 @@ _ANY_NUMBER = ("n", "number", "numbers", "total")  # which may as well be the si
 _COUNT_WORDS = {"count", "abundance", "estimate", "density", "index", "cpue"}
 _PART_WORDS = {"female", "male", "adult", "juvenile", "young", "calves", "pup", "pair", "total"}
 _EFFORT_WORDS = {
-    "effort",
-    "hour",
-    "observers",
-    "transect",
-    "trap",
-    "night",
-    "visit",
-    "route",
-    "haul",
-    "survey",
+    "effort", "hour", "observers", "transect", "trap", "night", "visit", "route", "haul", "survey",
     "km",
-}
+}  # fmt: skip
 _SE = ("se", "standard error", "std error", "std err")
 _INDEX = re.compile(r"ind(ex|ice|eks)|índice|relativ|dens|cpue|percent|%|\bper\b|rate")
 _LOGARITHMS = {"ln": np.e, "log10": 10.0}
@@ -91,7 +82,8 @@ def remedies(draft: Draft[CountsReading], error: ReadingError) -> Iterator[Answe
     monthly = [name for name in apart if names.unit_of_time(name) == "month"]
     yield from ids.finer_times(table, time, monthly)
     words = [name for name in labels if vocabulary.is_place(name) or not table[name].holds_numbers]
-    for name in (apart or words)[:1]:
+    if apart or words:
+        name = (apart or words)[0]
         yield from ids.each_alone(table[name], name, most=4)
 
 
@@ -256,7 +248,7 @@ def _effort(draft: Draft[CountsReading]) -> None:
         answers.append(Answer(f"if {quoted(first)} is the standard error", options))
     if names.bare(first) != "effort" or (count % 1).any():
         as_they_stand = Answer("if the counts are to be taken as they stand", {"effort": ""})
-        are_other_series = not named and columns[1:]
+        are_other_series = not named and len(columns) > 1
         answers.insert(0 if are_other_series else len(answers), as_they_stand)
     which = listed(map(quoted, columns), last="or")
     cause = f"{which} may be the effort, whose changes would pass for the population's"

@@ -118,7 +118,7 @@ class Draft(Generic[R]):
         always: bool = False,
     ) -> None:
         """Go on with the first answer. The user is asked only if another changes the result."""
-        if always or answers[1:]:
+        if always or len(answers) > 1:
             where = where or self.where(column)
             columns = [column] if column else []
             self.questions.append(Question(code, columns, cause, answers, where, otherwise, always))
@@ -126,8 +126,6 @@ class Draft(Generic[R]):
 
     def pick(self, role: str, columns: Sequence[str], noun: str = "") -> None:
         """Give a role to one of these columns, if there is any."""
-        if not columns:
-            return
         several = self.reading.declared()[role].accepts != "str"
         answers = [
             Answer(
@@ -139,12 +137,20 @@ class Draft(Generic[R]):
         self.ask_among(role, columns, f"several columns could be the {noun or role}", answers)
 
     def ask_among(
-        self, code: str, columns: Sequence[str], cause: str, answers: Sequence[Answer]
+        self,
+        code: str,
+        columns: Sequence[str],
+        cause: str,
+        answers: Sequence[Answer],
+        *,
+        where: str = "",
     ) -> None:
-        """As `ask`, for a question that is about several columns."""
-        if answers[1:]:
-            self.questions.append(Question(code, list(columns), cause, answers, self.where()))
-        self.state(**answers[0].options)
+        """As `ask`, for a question that is about several columns. It may have no answer."""
+        if len(answers) > 1:
+            where = where or self.where()
+            self.questions.append(Question(code, list(columns), cause, answers, where))
+        if answers:
+            self.state(**answers[0].options)
 
     def where(self, column: str = "", rows: Callable[[Table], Mask] | None = None) -> str:
         """Name the file, the column, and the first of the `rows` in it."""

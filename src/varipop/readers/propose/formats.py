@@ -49,7 +49,7 @@ def of_text(draft: Draft[Reading], file: File) -> None:
     doubtful = [
         text
         for text, marks in fitting.items()
-        if marks[1:] and ("," in text or ("." in text and file.separator == "semicolon"))
+        if len(marks) > 1 and ("," in text or ("." in text and file.separator == "semicolon"))
     ]
     if len(evident) == 1 or not doubtful:
         draft.state(decimal="comma" if evident == {"comma"} else "point")
@@ -97,11 +97,11 @@ def series(draft: Draft[RecordReading]) -> dict[str, wide.Series]:
         return wide.series_of(kept)
     taken = {name for role, columns in draft.reading.roles.items() for name in columns}
     unnamed = [name for name in kept if name not in taken]
-    if unnamed[2:] and _are_id_and_time(table[unnamed[0]], table[unnamed[1]]):
+    if len(unnamed) > 2 and _are_id_and_time(table[unnamed[0]], table[unnamed[1]]):
         return {}
-    if unnamed[1:] and _numbers_the_rows(table[unnamed[0]], table[unnamed[1]]):
+    if len(unnamed) > 1 and _numbers_the_rows(table[unnamed[0]], table[unnamed[1]]):
         del unnamed[0]
-    return {"": wide.by_time(unnamed)} if unnamed[1:] else {}
+    return {"": wide.by_time(unnamed)} if len(unnamed) > 1 else {}
 
 
 def stem_called(stems: dict[str, wide.Series], table: Table, wanted: Iterable[str]) -> str | None:
@@ -120,7 +120,7 @@ def one_of(draft: Draft[RecordReading], role: str, stems: dict[str, wide.Series]
     dated = [stem for stem, of_stem in stems.items() if wide.is_calendar(of_stem)]
     likely = [""] if "" in stems else dated or list(stems)
     likely = [stem for stem in likely if vocabulary.hints(stem, vocabulary.SIZE_WORDS)] or likely
-    if likely[1:]:
+    if len(likely) > 1:
         answers = [
             Answer(f"if {quoted(s)} is the {role}", {role: s}) for s in likely[:MOST_ANSWERS]
         ]
@@ -228,10 +228,10 @@ def _numbers_the_rows(first: Column, second: Column) -> bool:
 
 def _sheets(draft: Draft[Reading], file: File) -> None:
     """Join the sheets that are named for different years, or ask which to read."""
-    if not draft.is_open("sheet") or not (file.grids[1:] or file.unread):
+    if not draft.is_open("sheet") or not (len(file.grids) > 1 or file.unread):
         return
     yearly = [title for title in file.titles if dates.year_in(title)]
-    if not file.grids[1:]:
+    if len(file.grids) < 2:
         draft.state(sheet=file.titles)
     elif len(set(map(dates.year_in, yearly))) == len(yearly) > 1:
         draft.state(sheet=yearly)

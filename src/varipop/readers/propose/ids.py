@@ -91,7 +91,7 @@ def _by_values(draft: Draft[PanelReading], role: str) -> None:
     draft.pick(
         role,
         likely or _finest(table, list(filter(is_id, others))),
-        role.replace("id", "id of the individual"),
+        "id of the individual" if role == "id" else role,
     )
 
 
@@ -173,14 +173,11 @@ def one_species(draft: Draft[Reading], table: Table | None = None) -> None:
     for name in (*ids[:-1], *draft.free(table)):
         column = table[name]
         named = vocabulary.hints(name, vocabulary.SPECIES_WORDS)
-        if (
-            name in (*chosen, *(draft.reading.unused or []))
-            or not 1 < len(column.keys) <= len(table) / 3
-        ):
+        is_settled = name in chosen or name in (draft.reading.unused or [])
+        if is_settled or not 1 < len(column.keys) <= len(table) / 3:
             continue
-        if not (named or all(map(_BINOMIAL.fullmatch, column.sample))) or not is_lasting(
-            table, ids, name
-        ):
+        holds_species = named or all(map(_BINOMIAL.fullmatch, column.sample))
+        if not (holds_species and is_lasting(table, ids, name)):
             continue
         answers = [*each_alone(column, name), Answer("to pool them as one", {"unused": [name]})]
         examples = listed(map(quoted, column.sample[:2]))
@@ -300,7 +297,9 @@ def telling_apart(draft: Draft[PanelReading], role: str) -> Iterator[Answer]:
 
 def finer_times(table: Table, time: list[str], columns: Sequence[str]) -> Iterator[Answer]:
     for name in columns:
-        within_year = _holds_months(table[name]) or (names.unit_of_time(name) == "day" and time[1:])
+        within_year = _holds_months(table[name]) or (
+            names.unit_of_time(name) == "day" and len(time) > 1
+        )
         yield Answer(
             f"if each {quoted(name)} is a census",
             {"time": [*time, name] if within_year else [name]},

@@ -24,9 +24,9 @@ def apart(draft: Draft[RecordReading], column: str, *options: str) -> list[str]:
     """
     table = draft.whole
     stated = [
-        c
-        for o in ("unseen", "real", *options)
-        for c in codes_in(table, column, getattr(draft.reading, o))
+        code
+        for option in ("unseen", "real", *options)
+        for code in codes_in(table, column, getattr(draft.reading, option))
     ]
     numbers = np.setdiff1d(
         np.unique(draft.numbers(column, table)), list(map(values.number, stated))

@@ -46,7 +46,7 @@ def persists(draft: Draft[RecordReading], rows: Panel, name: str) -> bool:
 
 def distinct(draft: Draft[RecordReading], columns: list[str]) -> list[str]:
     """Leave out those that only restate the first, as its logarithm does."""
-    if not columns[1:]:
+    if len(columns) < 2:
         return columns
     first = draft.numbers(columns[0])
     others = (

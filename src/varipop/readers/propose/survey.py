@@ -20,27 +20,13 @@ from varipop.readers.propose.draft import Draft, coded
 from varipop.readers.propose.search import Gist, Rules
 
 _STATES = (
-    "state",
-    "density state",
-    "score",
-    "density class",
-    "class",
-    "from",
-    "from state",
-    "before",
-)
+    "state", "density state", "score", "density class", "class", "from", "from state", "before",
+)  # fmt: skip
 _COUNTS = ("count", "abundance", "density", "number", "n", "individuals", "plants")
 _NEXT = (
-    "next state",
-    "state next",
-    "next",
-    "to",
-    "to state",
-    "after",
-    "next score",
-    "state t+1",
+    "next state", "state next", "next", "to", "to state", "after", "next score", "state t+1",
     "next count",
-)
+)  # fmt: skip
 _TIMES = (*vocabulary.TIME, "survey", "season", "visit")
 _VISITED = ("censused", "surveyed", "visited", "sampled", "searched", "checked")
 _DENSITY_WORDS = {"state", "score", "class", "count", "abundance", "density", "cover", "domin"}
@@ -226,9 +212,9 @@ def _clusters(draft: Draft[SurveyReading]) -> None:
     """The independent units are the largest places of which there are enough."""
     reading = draft.reading
     places = [name for name in _places(draft) if name != reading.group]
-    for depth in range(1, len(places) + 1) if draft.is_open("cluster") else ():
+    for depth in range(1, len(places) + 1):
         outer = places[:depth]
-        if set(reading.site or []) <= set(outer):
+        if not draft.is_open("cluster") or set(reading.site or []) <= set(outer):
             break
         if ids.joint_codes(draft.whole, outer).max() + 1 >= _MIN_CLUSTERS:
             draft.state(cluster=outer)

@@ -137,9 +137,9 @@ def _seasons_of(months: IntArray) -> list[list[int]]:
     """Group the months that adjoin. If all do, each stands alone."""
     distinct = np.unique(months)
     groups = [run.tolist() for run in np.split(distinct, np.flatnonzero(np.diff(distinct) > 1) + 1)]
-    if groups[1:] and groups[0][0] == 1 and groups[-1][-1] == 12:
+    if len(groups) > 1 and groups[0][0] == 1 and groups[-1][-1] == 12:
         groups = [groups[-1] + groups[0], *groups[1:-1]]
-    return groups if groups[1:] else [[month] for month in distinct.tolist()]
+    return groups if len(groups) > 1 else [[month] for month in distinct.tolist()]
 
 
 def _unit_in_cells(column: Column) -> str:

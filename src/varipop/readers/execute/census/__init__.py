@@ -21,10 +21,9 @@ from varipop.readers.notices import Code
 
 #: The options that only records have a use for, and those that only captures do.
 OF_RECORDS = (
-    *("stage", "age", "size", "next_stage", "next_size", "stages", "last_age", "site"),
-    *("survival", "status", "dead", "alive", "censored", "offspring", "fecundity", "recruit"),
-    *("sex", "female"),
-)
+    "stage", "age", "size", "next_stage", "next_size", "stages", "last_age", "site", "survival",
+    "status", "dead", "alive", "censored", "offspring", "fecundity", "recruit", "sex", "female",
+)  # fmt: skip
 _OF_CAPTURES = ("history", "group", "intervals", "removed")
 
 

@@ -38,7 +38,7 @@ def read(table: Table, reading: CensusReading) -> CensusRecords | SurvivalOnly:
         "caught": (animals @ caught).tolist(),
         "new": (animals @ (caught & (caught.cumsum(axis=1) == 1))).tolist(),
     }
-    if histories.states[1:] and not reading.breeding:
+    if len(histories.states) > 1 and not reading.breeding:
         return SurvivalOnly(histories, Notice(Code.STATES_MAY_BE_SITES))
     try:
         if steps_of(histories)[-1] > limits.MAX_YEARS:
@@ -48,7 +48,7 @@ def read(table: Table, reading: CensusReading) -> CensusRecords | SurvivalOnly:
     except UndeterminedError as reason:
         log.step = Step()
         return SurvivalOnly(histories, Notice(Code.NO_LIFE_CYCLE, {"reason": str(reason)}))
-    if histories.groups[1:]:
+    if len(histories.groups) > 1:
         log.notice(Code.GROUPS_POOLED)
     return births.with_parents(table, records, reading, traced=True)
 

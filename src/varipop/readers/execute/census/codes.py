@@ -38,10 +38,10 @@ def stated(table: Table, column: str, reading: CensusReading) -> dict[str, str]:
 def in_fates(table: Table, column: str, reading: CensusReading) -> Marks:
     """Read a column of fates, in which every code must have a meaning. A plain no may have none."""
     options = stated(table, column, reading)
-    known = options.keys() | values.NO - values.DEAD | values.NO_NUMBER
-    unknown = [text for text in table[column].sample if values.flag_key(text) not in known]
+    meaningful = options.keys() | values.NO - values.DEAD | values.NO_NUMBER
+    unknown = [text for text in table[column].sample if values.flag_key(text) not in meaningful]
     if unknown:
-        verb = "have" if unknown[1:] else "has"
+        verb = "have" if len(unknown) > 1 else "has"
         cause = f"{listed(map(quoted, unknown), 4)} {verb} no known meaning"
         cure = "Say what each code means with `dead`, `alive`, `unseen` or `censored`"
         raise table.error(cause, cure, table[column].says(*unknown), column, fault=Fault.CELL)
@@ -59,10 +59,11 @@ def in_states(table: Table, column: str, reading: CensusReading) -> Marks:
 
 
 def _marks(table: Table, column: str, options: dict[str, str]) -> Marks:
-    for text in table[column].texts if options else ():
-        option = options.get(values.flag_key(text))
-        if text and option in MEANINGS:
-            table.log.codes.setdefault(column, {})[spelling(text)] = MEANINGS[option]
+    if options:  # a column of sizes has many texts, and seldom any code
+        for text in table[column].texts:
+            option = options.get(values.flag_key(text))
+            if text and option in MEANINGS:
+                table.log.codes.setdefault(column, {})[spelling(text)] = MEANINGS[option]
     masks = {
         meaning: table[column].says(*(key for key in options if options[key] == meaning))
         for meaning in MEANINGS

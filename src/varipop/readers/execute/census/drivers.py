@@ -11,8 +11,7 @@ from varipop._core.words import count, listed
 from varipop.inference.census.records import CensusRecords
 from varipop.readers.cells import times
 from varipop.readers.cells.table import Table
-from varipop.readers.execute.opening import Data, format_beside
-from varipop.readers.files.header import UNNAMED
+from varipop.readers.execute.opening import Data, format_beside, other_columns
 from varipop.readers.log import ReadLog
 from varipop.readers.notices import Code
 
@@ -64,11 +63,7 @@ def _by_time(table: Table, reading: CensusReading, log: ReadLog) -> pd.DataFrame
         raise table.error("it has no column of numbers beside its times", "Add the drivers")
     time = table.spelt("driver_time", reading.driver_time)
     columns = table.spelt("driver", reading.driver)
-    unused = [
-        name
-        for name, column in table.columns.items()
-        if name not in (*time, *columns) and (column.sample or not name.startswith(UNNAMED))
-    ]
+    unused = other_columns(table, [*time, *columns])
     if unused:
         log.notice(Code.DRIVERS_UNUSED, columns=unused)
     when = times.read(table, time, _reading_of(reading))

@@ -78,7 +78,7 @@ def arranged(table: Table, reading: CensusReading) -> Rows:
 
 def _frequency_column(reading: CensusReading) -> str:
     columns = reading.frequency or [""]
-    if columns[1:]:
+    if len(columns) > 1:
         raise OptionError("frequency", "only capture histories have one for each group", "Give one")
     return columns[0]
 

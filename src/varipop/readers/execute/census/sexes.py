@@ -11,13 +11,13 @@ from varipop.readers.execute.panel import Panel
 from varipop.readers.notices import Code
 
 FEMALE = (
-    *("f", "female", "females", "fem", "♀", "w", "weiblich", "femelle", "hembra", "fêmea"),
-    *("ewe", "doe", "hind", "cow", "hen", "sow"),
-)
+    "f", "female", "females", "fem", "♀", "w", "weiblich", "femelle", "hembra", "fêmea", "ewe",
+    "doe", "hind", "cow", "hen", "sow",
+)  # fmt: skip
 MALE = (
-    *("m", "male", "males", "♂", "männlich", "mâle", "macho"),
-    *("ram", "buck", "stag", "bull", "cock", "boar"),
-)
+    "m", "male", "males", "♂", "männlich", "mâle", "macho", "ram", "buck", "stag", "bull", "cock",
+    "boar",
+)  # fmt: skip
 UNSEXED = ("u", "unk", "unknown", "unsexed", "undetermined", "?", "x", "j", "juv", "juvenile")
 
 
@@ -58,11 +58,11 @@ def females(panel: Panel, step: IntArray, frequency: IntArray, reading: CensusRe
 
 def daughters(young: FloatArray, share: float) -> FloatArray:
     """Count a share of the young. Which of them, is left to a chance that is the same each time."""
-    known = np.nan_to_num(young)
-    if (known % 1).any() or known.sum() >= 1e9:
+    counted = np.nan_to_num(young)
+    if (counted % 1).any() or counted.sum() >= 1e9:
         return share * young
     rng = np.random.default_rng(0)
-    chosen = rng.multivariate_hypergeometric(known.astype(np.int64), round(share * known.sum()))
+    chosen = rng.multivariate_hypergeometric(counted.astype(np.int64), round(share * counted.sum()))
     return np.where(np.isnan(young), np.nan, chosen)
 
 

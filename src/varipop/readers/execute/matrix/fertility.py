@@ -134,7 +134,7 @@ def _cells(cells: list[str], stages: list[str]) -> Mask:
 def _from_matrices(matrices: list[Matrix], years: list[Matrix], log: ReadLog) -> FloatArray:
     """Take one for all years, one for each year, or one for each kind of birth in a single year."""
     stages = years[0].stages
-    if len(matrices) not in (1, len(years)) and years[1:]:
+    if len(matrices) not in (1, len(years)) and len(years) > 1:
         cause = f"there are {len(matrices)} fertility matrices for {count(len(years), 'year')}"
         raise OptionError("fertility", cause, "Give one, or one for each year in the same order")
     stack = np.zeros((len(matrices), len(stages), len(stages)))

@@ -57,9 +57,9 @@ def matrices(
         log.add(*file.notices)
         log.unused_sheets |= file.unread
         in_file = [m for grid in file.grids for m in in_grid(grid, reading, log, square=square)]
-        if len(in_file) == 1 and files.is_path(part.source) and not file.grids[1:]:
+        if len(in_file) == 1 and files.is_path(part.source) and len(file.grids) < 2:
             in_file = [replace(in_file[0], title=Path(part.source).stem)]
-        elif parts[1:] and not files.is_path(part.source):
+        elif len(parts) > 1 and not files.is_path(part.source):
             in_file = [replace(matrix, name=f"matrix {i}") for matrix in in_file]
         every += in_file
         _refuse_past_limit(every, len(parts))
@@ -88,12 +88,14 @@ def in_grid(
     lines = blocks.lines_of(grid)
     stacked = blocks.stacked(grid, lines)
     parser = cells.Parser(grid, reading.decimal, log, square=square)
-    parsed = (
-        [] if stacked else [replace(parser.parse(grid.name, lines, grid.header), title=grid.title)]
-    )
+    parsed = []
+    if not stacked:
+        parsed.append(replace(parser.parse(grid.name, lines, grid.header), title=grid.title))
     for i, block in enumerate(stacked, 1):
-        title = f"{dates.year_in(grid.title)} {block.title}".strip() if stacked[1:] else grid.title
-        name = f"{grid.name}, {block.title or f'matrix {i}'}" if stacked[1:] else grid.name
+        title, name = grid.title, grid.name
+        if len(stacked) > 1:
+            title = f"{dates.year_in(grid.title)} {block.title}".strip()
+            name = f"{grid.name}, {block.title or f'matrix {i}'}"
         parsed.append(replace(parser.parse(name, block.lines), title=title))
     if stacked:
         used = [row for block in stacked for row in (*block.lines, *block.wrapped)]

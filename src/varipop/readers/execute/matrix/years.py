@@ -28,8 +28,8 @@ def chosen(matrices: list[Matrix], reading: MatrixReading, log: ReadLog) -> list
         if not title or part not in PARTS:
             title, part = entry, ""
         if label_key(title) not in by_title:
-            known = listed((quoted(matrix.title) for matrix in matrices), 12, "or")
-            raise OptionError("matrices", f"there is no matrix {quoted(title)}", f"Give {known}")
+            choices = listed((quoted(matrix.title) for matrix in matrices), 12, "or")
+            raise OptionError("matrices", f"there is no matrix {quoted(title)}", f"Give {choices}")
         if not part or not years or years[-1].keys() & {"", part}:
             years.append({})
         years[-1][part] = by_title[label_key(title)]

@@ -309,7 +309,7 @@ def _breeding(draft: Draft[CensusReading], records: CensusRecords) -> None:
         if are_ordered
         else [[stage] for stage in older[1:] + older[:1]]
     )
-    sets = [older, *fewer[:_MOST_BREEDING]] if older[1:] else [older]
+    sets = [older, *fewer[:_MOST_BREEDING]] if len(older) > 1 else [older]
     answers = [
         Answer(f"if those in {_named(breeding)} breed", {"breeding": breeding}) for breeding in sets
     ]

@@ -88,7 +88,7 @@ def _headed_format(draft: Draft[CaptureReading]) -> None:
     occasions = headed("H:")
     if not occasions:
         return
-    if draft.is_open("history", "censuses") and occasions[1:]:
+    if draft.is_open("history", "censuses") and len(occasions) > 1:
         draft.state(censuses=occasions, layout=draft.reading.layout or "histories")
     elif draft.is_open("history", "censuses"):
         draft.state(history=occasions[0])

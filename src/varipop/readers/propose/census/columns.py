@@ -103,7 +103,8 @@ def _columns_of_censuses(draft: Draft[CensusReading]) -> None:
         if names.bare(stem) in map(names.bare, of_kind)
     ]
     by_values = formats.kind_of([table[name] for name in stems[stem].values()])
-    kind = reading.kind if reading.measured else by_name[0] if by_name else by_values
+    likeliest = by_name[0] if by_name else by_values
+    kind = reading.kind if reading.measured else likeliest
     formats.lengthen(draft, kind, stem, "" if table.named(reading.measured) else reading.measured)
 
 
@@ -178,9 +179,8 @@ def _without_states(draft: Draft[CensusReading]) -> None:
     marks_sightings = any(
         vocabulary.hints(name, vocabulary.DETECTION_WORDS) for name in draft.free()
     )
-    if reading.layout == "capture-list" or (
-        missed and not (has_more or marks_sightings or reading.layout)
-    ):
+    only_captures = missed and not (has_more or marks_sightings or reading.layout)
+    if reading.layout == "capture-list" or only_captures:
         captures.as_list(draft)
 
 

@@ -73,12 +73,11 @@ def _columns_of_marks(draft: Draft[CensusReading]) -> None:
     if not draft.is_open("status"):
         return
     flags = [name for name in draft.free() if table[name].is_yes_or_no]
-    meanings = (
-        [] if reading.survival else ["dead"] if reading.next_state else list(vocabulary.MARKS)
-    )
-    marks = [name for name in flags if _mark_of(name) in meanings]
+    meanings = ["dead"] if reading.next_state else list(vocabulary.MARKS)
+    marks = [] if reading.survival else [name for name in flags if _mark_of(name) in meanings]
     sightings = [name for name in flags if vocabulary.hints(name, vocabulary.DETECTION_WORDS)]
-    marks += [] if reading.next_state else sightings[:1]
+    if not reading.next_state:
+        marks += sightings[:1]
     if marks:
         draft.state(status=marks)
 
@@ -204,7 +203,7 @@ def _explain(draft: Draft[CensusReading], followed: Lives, name: str) -> None:
         if (
             key in values.YES | values.NO
             and key not in ("alive", *values.DEAD)
-            and (letters_are_flags or key.isdigit() or key[1:])
+            and (letters_are_flags or key.isdigit() or len(key) > 1)
         ):
             meaning = _flag(draft, followed, name, is_yes=key in values.YES)
         else:

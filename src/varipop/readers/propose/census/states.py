@@ -273,8 +273,6 @@ def matches_next_rows(draft: Draft[CensusReading], name: str) -> bool:
     linked = np.flatnonzero(rows.followed & ~rows.table[name].blank)
     if not linked.size:
         return True
-    said, shown = (
-        rows.table[name].cells.take(linked),
-        rows.table[draft.reading.measured].cells.take(linked + 1),
-    )
-    return bool(np.mean(np.asarray(said) == np.asarray(shown)) > 0.8)
+    stated = rows.table[name].cells.take(linked)
+    in_next_row = rows.table[draft.reading.measured].cells.take(linked + 1)
+    return bool(np.mean(np.asarray(stated) == np.asarray(in_next_row)) > 0.8)

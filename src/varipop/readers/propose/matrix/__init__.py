@@ -27,7 +27,7 @@ def propose(draft: Draft[MatrixReading]) -> None:
     if others:  # each file has its own encoding and separator
         draft.state(encoding=draft.stated.encoding, separator=draft.stated.separator)
     tables.propose(draft, file)
-    if draft.is_open("sheet") and not others and (file.grids[1:] or file.unread):
+    if draft.is_open("sheet") and not others and (len(file.grids) > 1 or file.unread):
         draft.state(sheet=_sheets_of_matrices(draft, file))
     if reading.layout == "square":
         log = ReadLog()

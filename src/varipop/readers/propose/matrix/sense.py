@@ -53,7 +53,9 @@ def orientation(draft: Draft[MatrixReading], matrices: list[Matrix]) -> None:
 
 def same_stages(draft: Draft[MatrixReading], log: ReadLog) -> None:
     """Ask about a square table whose rows and columns have nothing in common."""
-    for notice in log.notices if draft.is_open("origin") else ():
+    if not draft.is_open("origin"):
+        return
+    for notice in log.notices:
         facts = notice.facts
         if notice.code is Code.LABELS_DIFFER and _are_unrelated(facts["rows"], facts["columns"]):
             rows = listed(map(quoted, facts["rows"]), 3)
@@ -101,9 +103,10 @@ def births_and_units(draft: Draft[MatrixReading], years: list[Matrix]) -> None:
     if newborns is not None and not reading.add_fertility and _lacks(whole, newborns):
         draft.state(add_fertility=True)
         draft.notice(Code.FERTILITY_ADDED)
-    survivors = (
-        whole[:, 1:] if newborns is None else whole if reading.add_fertility else whole - newborns
-    )
+    if newborns is None:
+        survivors = whole[:, 1:]
+    else:
+        survivors = whole if reading.add_fertility else whole - newborns
     if draft.is_open("percent"):
         _percent(draft, years[0], survivors)
         whole = whole / 100 if reading.percent == "all" else whole

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varipop._core.errors import Answer, InputError, Question
+from varipop._core.errors import Answer, InputError
 from varipop._core.options.matrix import MatrixReading
 from varipop._core.words import listed, quoted
 from varipop.readers import limits
@@ -157,11 +157,7 @@ def _is_named(name: str, role: str) -> bool:
 def _pick(
     draft: Draft[MatrixReading], table: Table, answers: list[Answer], columns: list[str], cause: str
 ) -> None:
-    if answers[1:]:
-        question = Question("rates", columns, cause, answers[:MOST_ANSWERS], table.name)
-        draft.questions.append(question)
-    if answers:
-        draft.state(**answers[0].options)
+    draft.ask_among("rates", columns, cause, answers[:MOST_ANSWERS], where=table.name)
 
 
 def _one_population(draft: Draft[MatrixReading], table: Table, keys: list[str]) -> Table:

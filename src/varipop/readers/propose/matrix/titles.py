@@ -34,7 +34,7 @@ _MOST_COMPARED = 20  # matrices, each with every other
 
 def propose(draft: Draft[MatrixReading], matrices: list[Matrix], *, several_sources: bool) -> None:
     """The user who gives several files, or names the sheets, has said that they are years."""
-    if not matrices[1:] or not draft.is_open("matrices"):
+    if len(matrices) < 2 or not draft.is_open("matrices"):
         return
     are_chosen = several_sources or bool(draft.stated.sheet or draft.stated.where)
     kept = matrices if several_sources or draft.stated.sheet else _without_derived(matrices)
@@ -133,13 +133,13 @@ def _part(title: str) -> tuple[str, str]:
 
 def _resolved(parts: dict[str, Matrix]) -> dict[str, Matrix]:
     """A matrix of "transitions" is A, unless it lacks the births or there is another A."""
-    known = {part: matrix for part, matrix in parts.items() if part != _WHOLE_OR_SURVIVAL}
+    by_part = {part: matrix for part, matrix in parts.items() if part != _WHOLE_OR_SURVIVAL}
     unsure = parts.get(_WHOLE_OR_SURVIVAL)
     if unsure is not None:
-        births = sum(in_order_of(unsure, known[part]) for part in ("F", "C") if part in known)
-        is_survival = "A" in known or (unsure.values < births - ROUNDED).any()
-        known.setdefault("U" if is_survival else "A", unsure)
-    return known
+        births = sum(in_order_of(unsure, by_part[part]) for part in ("F", "C") if part in by_part)
+        is_survival = "A" in by_part or (unsure.values < births - ROUNDED).any()
+        by_part.setdefault("U" if is_survival else "A", unsure)
+    return by_part
 
 
 def _without_their_sum(draft: Draft[MatrixReading], matrices: list[Matrix]) -> list[Matrix]:
