@@ -6,6 +6,8 @@ from typing import Any
 
 Axes = Any  # Matplotlib's, which is slow to import
 
+MOST_BARS = 16  # stages; more are drawn as a line
+
 
 def draw(plot: str, subject: object, ax: Axes, **options: object) -> Axes:
     """Call a function of `varipop.plots` on `ax`, or on the axes of a new figure.

@@ -109,7 +109,9 @@ class _Wait(event.Listener):  # type: ignore[misc]
                 self._undo.callback(gc.enable)
             if count := _ABREAST.get(dispatcher.py_func):
                 features = llvmlite.binding.get_host_cpu_features()
-                width = 16 if features.get("avx512f") else 8 if features.get("avx2") else 4
+                width = 8 if features.get("avx2") else 4
+                if features.get("avx512f"):
+                    width = 16
                 _interleave(min(count // width, 4))
                 self._undo.callback(_interleave, 0)  # which leaves it to LLVM
 

@@ -48,9 +48,14 @@ def written(value: object, digits: int = 3) -> str:
     return number(float(value), digits) if isinstance(value, Real) else str(value)
 
 
+def capitalised(phrase: str) -> str:
+    """Raise the first letter. `str.capitalize` would also lower the rest, such as users' names."""
+    return phrase[:1].upper() + phrase[1:]
+
+
 def sentence(reason: object) -> str:
     """Turn the message of an error into a sentence."""
-    return f"{str(reason)[0].upper()}{str(reason)[1:].rstrip('.')}."
+    return capitalised(str(reason)).rstrip(".") + "."
 
 
 def count(n: int, noun: str, plural: str = "") -> str:

@@ -62,8 +62,8 @@ def _archive(context: typer.Context) -> None:
     raise typer.Exit(archive.main(context.args))
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
         print(f"varipop {__version__}")
         raise typer.Exit
 

@@ -52,9 +52,8 @@ def command(kind: str) -> Callable[..., None]:
 
     def run(data: Any, **arguments: Any) -> None:
         names = arguments.keys() & inspect.signature(_Outputs).parameters
-        _Run(
-            kind, data, _Outputs(**{name: arguments.pop(name) for name in names}), arguments
-        ).start()
+        outputs = _Outputs(**{name: arguments.pop(name) for name in names})
+        _Run(kind, data, outputs, arguments).start()
 
     run.__doc__ = with_flags(options.__doc__ or "", declared)
     run.__annotations__ = {name: annotation for name, (annotation, _) in parameters.items()}
@@ -164,11 +163,11 @@ def is_interactive() -> bool:
     return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def _saved(what: str, save: Callable[..., Path], path: Path, *, force: bool) -> Path:
+def _saved(noun: str, save: Callable[..., Path], path: Path, *, force: bool) -> Path:
     try:
         return save(path, force=force)
     except OSError as error:
-        cause = f"the {what} could not be written ({error.strerror})"
+        cause = f"the {noun} could not be written ({error.strerror})"
         raise InputError(str(path), cause, "Give a place that you may write to") from None
 
 

@@ -107,4 +107,6 @@ class Outcome:
     def verdict(self) -> str:
         if np.size(self.surely) != 1:
             raise ValueError("many cases have no one verdict: say how often it must hold")
-        return "agrees" if self.surely else "inconclusive" if self.possibly else "differs"
+        if self.surely:
+            return "agrees"
+        return "inconclusive" if self.possibly else "differs"

@@ -37,7 +37,8 @@ def kinds_of_difference() -> tuple[Figure, pd.DataFrame, str]:
             for source, target in map(list, moves.split()):
                 start, end = places[source], places[target]
                 if source == target:
-                    diagram.loop(kind, start, (1 if start > 1 else -1) if kind == "adult" else 1j)
+                    outwards = 1 if start > 1 else -1
+                    diagram.loop(kind, start, outwards if kind == "adult" else 1j)
                 else:
                     diagram.arrow(kind, start, end, bend=0.12 if kind == "adult" else 0.22)
                 arrows.append((name, kind, source, target))

@@ -1,5 +1,7 @@
 """Plots of a back-test: each model's score, and its forecasts beside what was found."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -24,16 +26,16 @@ def forecasts(backtest: Backtest, ax: Axes, site: str) -> None:
     rows = backtest.forecasts()
     rows = rows[(rows["target"] == "total") & (rows["model"] == backtest.usual_model)]
     rows = rows[rows["site"] == site]
-    found = rows.groupby("census", sort=False)["observed"].first()
+    observed = rows.groupby("census", sort=False)["observed"].first()
     # Each census's forecasts stand side by side, with the most distant on the left.
     turn = rows.groupby("census").cumcount(ascending=False)
-    places = found.index.get_indexer(rows["census"]) - 0.12 - 0.6 * turn / backtest.ahead
+    places = observed.index.get_indexer(rows["census"]) - 0.12 - 0.6 * turn / backtest.ahead
     ax.vlines(places, rows["low"], rows["high"], color=style.BLUE, alpha=0.5, label="95% range")
     ax.plot(places, rows["median"], "o", color=style.BLUE, markersize=2.5, label="Median")
-    ax.plot(np.arange(found.size), found, "D", color="black", label="Found")
-    ticks = np.arange(0, found.size, -(-found.size // _MOST_TICKS))
-    style.name_ticks(ax, ticks, found.index[ticks])
+    ax.plot(np.arange(observed.size), observed, "D", color="black", label="Found")
+    ticks = np.arange(0, observed.size, math.ceil(observed.size / _MOST_TICKS))
+    style.name_ticks(ax, ticks, observed.index[ticks])
     # A few changes leave a range so wide that it would hide all the rest.
-    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * max(found.max(), rows["median"].max())))
+    ax.set_ylim(0, min(ax.get_ylim()[1], 3 * max(observed.max(), rows["median"].max())))
     ax.set(xlabel="Census", ylabel="Number counted")
     style.legend_above(ax)

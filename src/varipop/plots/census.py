@@ -1,5 +1,6 @@
 """Plots of a fitted census."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def stage_rate(fit: Any, ax: Axes, rate: str) -> None:
     ax.plot(places, table[rate], "_", color=style.RED, ms=22, mew=2, label="Fitted")
     if rate == "survival":
         ax.vlines(places, table["survival_low"], table["survival_high"], color=style.RED)
-    every = -(-places.size // 12)
+    every = math.ceil(places.size / 12)
     style.name_ticks(ax, places[::every], records.stages[::every])
     ax.set(ylabel=rate.capitalize(), xlim=(-0.5, places.size - 0.5))
     style.legend_above(ax)
@@ -62,7 +63,7 @@ def regression(fit: Any, ax: Axes, rate: str) -> None:
 
 
 def _points(ax: Axes, x: FloatArray, y: FloatArray, **options: Any) -> None:
-    some = slice(None, None, max(-(-x.size // _MAX_POINTS), 1))
+    some = slice(None, None, max(math.ceil(x.size / _MAX_POINTS), 1))
     ax.plot(x[some], y[some], "o", color=style.BLUE, ms=3, mew=0, alpha=0.5, **options)
 
 
@@ -109,5 +110,5 @@ def driver(points: Any, ax: Axes, slope: Any, centre: float, names: tuple[str, s
 
 
 def _census_ticks(ax: Axes, labels: list[str]) -> None:
-    every = -(-len(labels) // (7 if len(labels[0]) <= 5 else 3))
+    every = math.ceil(len(labels) / (7 if len(labels[0]) <= 5 else 3))
     ax.set_xticks(range(0, len(labels), every), labels[::every])

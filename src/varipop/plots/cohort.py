@@ -11,10 +11,10 @@ from varipop.plots import style
 def sizes(data: Measurements, ax: Axes) -> None:
     coloured, lines = 1 < len(data.groups) <= len(style.COLOURS), {}
     for individual in _thinned(int(data.individual.max()) + 1, 60):
-        own = slice(*data.individual.searchsorted([individual, individual + 1]))
-        group = int(data.group[own.start]) if coloured else 0
-        time = (86_400 * data.time[own]).astype("datetime64[s]") if data.dated else data.time[own]
-        (lines[group],) = ax.plot(time, data.size[own], c=style.COLOURS[group], alpha=0.6, lw=0.7)
+        rows = slice(*data.individual.searchsorted([individual, individual + 1]))
+        group = int(data.group[rows.start]) if coloured else 0
+        time = (86_400 * data.time[rows]).astype("datetime64[s]") if data.dated else data.time[rows]
+        (lines[group],) = ax.plot(time, data.size[rows], c=style.COLOURS[group], alpha=0.6, lw=0.7)
     if coloured:
         names = style.short([data.groups[g] for g in sorted(lines)], 40)
         ax.legend([lines[g] for g in sorted(lines)], names, title="Group", frameon=False)

@@ -17,19 +17,19 @@ _AXES = {
 _GROUPS = (("Plants and others", False, style.GREEN, "o"), ("Animals", True, style.ORANGE, "^"))
 
 
-def spread(species: pd.DataFrame, ax: Axes, ratio: str, own: pd.Series | None = None) -> None:
-    known = species[species[ratio] > 0]
+def spread(species: pd.DataFrame, ax: Axes, ratio: str, marks: pd.Series | None = None) -> None:
+    shown = species[species[ratio] > 0]
     # The band within 10% is the width of one bar.
-    width, logs = 2 * np.log(CLOSE), np.log(np.append(known[ratio], 1))
+    width, logs = 2 * np.log(CLOSE), np.log(np.append(shown[ratio], 1))
     edges = np.exp(width * (np.arange(logs.min() // width, logs.max() // width + 3) - 0.5))
     below = np.zeros(edges.size - 1)
     for label, animal, colour, _ in _GROUPS:
-        if (counts := np.histogram(known[ratio][known["animal"] == animal], edges)[0]).any():
+        if (counts := np.histogram(shown[ratio][shown["animal"] == animal], edges)[0]).any():
             ax.stairs(below + counts, edges, baseline=below, fill=True, color=colour, label=label)
             below = below + counts
     ax.axvline(species[ratio].median(), color="black", linestyle="--", linewidth=1, label="Median")
-    if own is not None and own[ratio] > 0:
-        ax.axvline(own[ratio], color=style.BLUE, label=own.name)
+    if marks is not None and marks[ratio] > 0:
+        ax.axvline(marks[ratio], color=style.BLUE, label=marks.name)
     ax.set(ylabel="Species", ylim=(0, 1.05 * max(below.max(), 1)))
     ax.locator_params(axis="y", integer=True)
     _ratio_axis(ax, ratio)
@@ -61,15 +61,15 @@ def intervals(table: pd.DataFrame, ax: Axes, ratio: str) -> None:
 
 
 def against(
-    species: pd.DataFrame, ax: Axes, ratio: str, trait: str, own: pd.Series | None = None
+    species: pd.DataFrame, ax: Axes, ratio: str, trait: str, marks: pd.Series | None = None
 ) -> None:
     for label, animal, colour, marker in _GROUPS:
         if len(group := species[species["animal"] == animal]):
             look = {"color": colour, "alpha": 0.6, "markersize": 3, "markeredgewidth": 0}
             ax.plot(group[trait], group[ratio], marker, label=label, **look)  # type: ignore[arg-type]
-    if own is not None:
+    if marks is not None:
         look = {"markersize": 12, "markeredgecolor": "white", "color": "black"}
-        ax.plot(own[trait], own[ratio], "*", label=own.name, **look)  # type: ignore[arg-type]
+        ax.plot(marks[trait], marks[ratio], "*", label=marks.name, **look)  # type: ignore[arg-type]
     ax.axhspan(1 / CLOSE, CLOSE, color="0.85", zorder=0)
     ax.set(xlabel=_AXES[trait], ylabel=_AXES[ratio].replace(", ", ",\n"))
     style.logarithmic(ax.xaxis)

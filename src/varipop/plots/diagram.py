@@ -46,7 +46,9 @@ class Diagram:
         # The label starts just beyond the curve's apex, and runs away from it.
         left = 1j * (head - tail) * (1 if bend >= 0 else -1)
         side = left / abs(left)
-        align = "center" if abs(side.real) < 0.3 else "left" if side.real > 0 else "right"
+        align = "left" if side.real > 0 else "right"
+        if abs(side.real) < 0.3:
+            align = "center"
         gap = self.radius * (0.2 + 0.3 * abs(side.imag))
         self._text((tail + head + left * abs(bend)) / 2 + gap * side, label, ha=align, color=colour)
 

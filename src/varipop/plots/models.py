@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from varipop._core.display import MOST_BARS
 from varipop.plots import style
 from varipop.plots.diagram import Diagram
 
@@ -28,14 +29,17 @@ def life_cycle(cycle: Any, ax: Axes) -> None:
     for kind, matrix in parts.items():
         for to, origin in np.argwhere(matrix).tolist():
             rate, birth = matrix[to, origin], kind == "offspring"
-            label = (f"{rate:.2g}" if rate < 10 else f"{rate:.0f}") if labelled else ""
+            written = f"{rate:.2g}" if rate < 10 else f"{rate:.0f}"
+            label = written if labelled else ""
             if to == origin:
                 diagram.loop(kind, to, -1j if birth else 1j, label)
                 depths.append(-0.7 if birth else 0.7)
             elif to == origin + 1 and not birth:
                 diagram.arrow(kind, origin, to, label, bend=0.1)
             else:
-                bend = 0.28 if not birth else 0.4 if abs(to - origin) == 1 else 0.6
+                bend = 0.28
+                if birth:
+                    bend = 0.4 if abs(to - origin) == 1 else 0.6
                 diagram.arrow(kind, origin, to, label, bend=bend)
                 depths.append((to - origin) * bend / 2 + np.sign(to - origin) * 0.35)
     if size > 4:  # the arrows crowd their labels
@@ -55,7 +59,7 @@ def life_cycle(cycle: Any, ax: Axes) -> None:
 def structure(cycle: Any, ax: Axes, sizes: Any = None, name: str = "Class, in order") -> None:
     settled = cycle.sensitivity.sum(axis=0)  # proportional to u
     places = np.arange(len(cycle.stages))
-    bars = sizes is None and places.size <= 16
+    bars = sizes is None and places.size <= MOST_BARS
     for label, share, offset, dashes, colour in (
         ("Individuals", settled / settled.sum(), -0.2, "-", style.BLUE),
         ("Reproductive value", cycle.sensitivity.diagonal(), 0.2, "--", style.ORANGE),

@@ -1,5 +1,6 @@
 """Plots of a fitted survey."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -77,6 +78,6 @@ def _legend(ax: Axes, handles: list[Any], states: Sequence[str]) -> None:
 
 
 def _name_censuses(ax: Axes, steps: Sequence[int], censuses: Sequence[str]) -> None:
-    every = -(-len(steps) // 6)
+    every = math.ceil(len(steps) / 6)
     names = style.short(censuses[::every], 22)
     ax.set_xticks(steps[::every], names, rotation=30 if max(map(len, names)) > 6 else 0)

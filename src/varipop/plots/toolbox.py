@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from varipop._core.arrays import FloatArray
+from varipop._core.display import MOST_BARS
 from varipop.plots import style
 
 _DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
@@ -39,12 +40,12 @@ def shares(parts: Mapping[str, float], ax: Axes) -> None:
 def by_stage(series: Mapping[str, FloatArray], ax: Axes, stages: Sequence[str], axis: str) -> None:
     places, width = np.arange(len(stages)), 0.8 / len(series)
     for i, (label, values) in enumerate(series.items()):
-        if len(stages) <= 16:
+        if len(stages) <= MOST_BARS:
             offset = (i + 0.5) * width - 0.4
             ax.barh(places + offset, values, width, label=label, color=style.COLOURS[i])
         else:
             ax.plot(places + 1, values, label=label, color=style.COLOURS[i], linestyle=_DASHES[i])
-    if len(stages) <= 16:
+    if len(stages) <= MOST_BARS:
         ax.axvline(0, color="black", linewidth=0.8)
         ax.set_yticks(places, style.short(stages, 24))
         ax.set(xlabel=axis, ylim=(places.size - 0.4, -0.6))

@@ -77,7 +77,7 @@ def _design(backtest: Backtest) -> str:
 def _outcome(backtest: Backtest) -> str:
     totals = backtest.summary().loc[TOTAL]
     usual = totals.loc[backtest.usual_model]
-    said = (
+    outcome = (
         "A score is the error over that of no change, with its standard error. "
         f"With the fitted model, “{backtest.name_of(backtest.usual_model)}”, the 95% range "
         f"held the total in {percent(usual['coverage'])} of "
@@ -85,8 +85,8 @@ def _outcome(backtest: Backtest) -> str:
     )
     idle = [f"“{backtest.name_of(m)}”" for m in LAYERED if backtest.adds_nothing(m)]
     if idle:
-        said += f" Adding {listed(idle, last='or')} clearly does not improve on it by a tenth."
-    return said
+        outcome += f" Adding {listed(idle, last='or')} clearly does not improve on it by a tenth."
+    return outcome
 
 
 def _overview(backtest: Backtest) -> pd.DataFrame:
@@ -104,9 +104,9 @@ def _overview(backtest: Backtest) -> pd.DataFrame:
 
 def _add_target(section: Section, backtest: Backtest, target: str) -> None:
     rows = backtest.summary().loc[target]
-    what = "the total counted"
+    quantity = "the total counted"
     if target == DISTRIBUTION:
-        what = (
+        quantity = (
             "the share in each class of size" if backtest.kind == "size" else "each class's share"
         )
     table = {
@@ -117,11 +117,13 @@ def _add_target(section: Section, backtest: Backtest, target: str) -> None:
         "In the 95% range": rows["coverage"].map(percent),
     }
     caption = (
-        f"Forecasts of {what}: {rows['forecasts'].iloc[0]:,} by each model. The standard errors, "
-        "in brackets, allow for the years that forecasts share."
+        f"Forecasts of {quantity}: {rows['forecasts'].iloc[0]:,} by each model. The standard "
+        "errors, in brackets, allow for the years that forecasts share."
     )
     section.table(pd.DataFrame(table), caption)
-    caption = f"The scores for {what}, with one standard error of the difference from no change."
+    caption = (
+        f"The scores for {quantity}, with one standard error of the difference from no change."
+    )
     section.figure(partial(backtest.plot, target=target), caption, 0.9 + 0.25 * len(rows))
 
 
@@ -142,18 +144,18 @@ def _add_forecasts(section: Section, backtest: Backtest) -> None:
 
 
 def _stand_ins(backtest: Backtest) -> list[str]:
-    said = [
+    sentences = [
         f"{quoted(backtest.name_of(model).capitalize())} could never be fitted: {why}."
         for model, why in backtest.left_out.items()
     ]
     rows = backtest.forecasts()
     rows = rows[(rows["target"] == TOTAL) & (rows["unfitted"] != "")]
     for model, unfitted in rows.groupby("model", sort=False)["unfitted"]:
-        said.append(
+        sentences.append(
             f"For {count(len(unfitted), 'forecast')}, “{backtest.name_of(model)}” could not be "
             f"fitted, and was scored on the next simpler model's. {sentence(unfitted.iloc[0])}"
         )
-    return said
+    return sentences
 
 
 def _method(backtest: Backtest) -> str:

@@ -187,10 +187,11 @@ def _add_growth(report: Report, fit: CountFit, options: Study) -> str:
             "population."
         )
     if options.observation_error or fit.observation_sd:
-        is_stated = isinstance(options.observation_error, float)
-        how = "as given" if is_stated else "on average" if series.error.any() else "as estimated"
+        source = "on average" if series.error.any() else "as estimated"
+        if isinstance(options.observation_error, float):
+            source = "as given"
         report.assume(
-            f"Each ln count has its own error, with SD {number(fit.observation_sd)}, {how}."
+            f"Each ln count has its own error, with SD {number(fit.observation_sd)}, {source}."
         )
     elif options.is_plain:
         report.assume("The counts are exact.")

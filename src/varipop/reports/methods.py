@@ -48,8 +48,8 @@ def add_forecast(report: Report, forecast: Forecast, *, has_risk: bool, exact_ri
             f"with {prior.DEGREES_OF_FREEDOM} degrees of freedom and a scale of {scale:.3g}."
         )
     if has_risk:
-        how = "found exactly, without simulation" if exact_risk else "as a share of the runs"
-        sentences.append(f"The risk is the chance of {fate(forecast)} in any {unit}, {how}.")
+        method = "found exactly, without simulation" if exact_risk else "as a share of the runs"
+        sentences.append(f"The risk is the chance of {fate(forecast)} in any {unit}, {method}.")
     sentences.append(
         "The expected minimum is the mean of each run's lowest number (McCarthy and Thompson 2001)."
     )

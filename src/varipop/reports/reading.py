@@ -66,5 +66,5 @@ def _codes(column: str, meanings: dict[str, str]) -> str:
 
 
 def _left_out(why: str, sheets: list[Any]) -> str:
-    numbers = "" if sheets[1:] else f": {written_rows(sheets[0], 4)}"
+    numbers = "" if len(sheets) > 1 else f": {written_rows(sheets[0], 4)}"
     return f"{count(sum(rows.size for rows in sheets), 'row')}, {why}{numbers}"

@@ -213,8 +213,8 @@ class Report(ReadLog):
             def written(x: float | None) -> str:
                 return words.number(x) if x is None or not np.isfinite(x) else write(x)
 
-            known = interval is not None and to_jsonable(interval) != [None, None]
-            ends = from_to(map(written, interval)) if known else ""
+            has_ends = interval is not None and to_jsonable(interval) != [None, None]
+            ends = from_to(map(written, interval)) if has_ends else ""
             self.headlines.append(Headline(label, written(value), ends, section))
 
     def attempt(self, compute: Callable[[], Any], otherwise: Any = np.nan) -> Any:
@@ -254,7 +254,7 @@ class Report(ReadLog):
             )
             if name:
                 name, finding = (
-                    text[0].upper() + text[1:] if text[0].isascii() else text
+                    words.capitalised(text) if text[0].isascii() else text
                     for text in (name, finding)
                 )
                 self.checks.append(Verdict(name, check.passed, detail, finding, key))

@@ -18,7 +18,7 @@ class CensusRewind:
 
     def __call__(self, census: int) -> Cut:
         rivals = [table.up_to(census) for table in self.tables]
-        choice = best_state.chosen(rivals) if rivals[1:] else None
+        choice = best_state.chosen(rivals) if len(rivals) > 1 else None
         best = choice.answer if choice else 0
         drivers = {name: values[: census + 1] for name, values in self.drivers.items()}
         return Cut(replace(rivals[best], drivers=drivers), self.tables[best].whole)

@@ -22,6 +22,7 @@ from varipop.inference.fit import Fit
 from varipop.models.errors import UndeterminedError
 from varipop.models.life_cycle import LifeCycleWarning
 from varipop.readers.log import ReadLog
+from varipop.readers.notices import Notice
 from varipop.reports.notices import Level, Message, worded
 from varipop.reports.report import Report
 from varipop.studies.result import Result
@@ -90,6 +91,11 @@ def warn(log: ReadLog, stacklevel: int = 4) -> None:
 
 def warnings_in(log: ReadLog) -> list[Message]:
     return [message for message in map(worded, log.notices) if message.level is Level.WARNING]
+
+
+def notes_and_warnings(log: ReadLog) -> list[Notice]:
+    """Return what a study passes on from the reading of a second file."""
+    return [notice for notice in log.notices if worded(notice).level in (Level.NOTE, Level.WARNING)]
 
 
 def or_reason(compute: Callable[..., T], **options: Any) -> T | UndeterminedError:

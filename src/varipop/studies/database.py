@@ -21,8 +21,7 @@ from varipop.readers.propose.matrix import RULES
 from varipop.readers.propose.search import settle
 from varipop.readers.reading import record_command
 from varipop.reports.database import as_csv, is_table, write
-from varipop.reports.notices import Level, worded
-from varipop.studies._steps import or_reason, quietly, warn
+from varipop.studies._steps import notes_and_warnings, or_reason, quietly, warn
 from varipop.studies.result import Result
 
 __all__ = ["read_database", "study"]
@@ -83,7 +82,7 @@ def study(data: File | Sequence[File], options: Study) -> Result:
         If the data or an option cannot be used.
     """
     output = None if options.output is None else _checked_output(data, options)
-    own, notices = (None, []) if options.matrix is None else _own_life_cycle(options)
+    your_cycle, notices = (None, []) if options.matrix is None else _your_life_cycle(options)
     records, log = read(data, options.encoding)
     log.add(*notices)
     # Whoever repeats the run should decide afresh what may be replaced.
@@ -99,11 +98,16 @@ def study(data: File | Sequence[File], options: Study) -> Result:
     if output is not None:
         _write_table(database, output)
     with quietly():
-        asked = or_reason(database.heterogeneity) if options.question or own else None
-        return Result(write(database, len(records.entries), asked, own, log, options), database)
+        across_species = (
+            or_reason(database.heterogeneity) if options.question or your_cycle else None
+        )
+        return Result(
+            write(database, len(records.entries), across_species, your_cycle, log, options),
+            database,
+        )
 
 
-def _own_life_cycle(options: Study) -> tuple[LifeCycle, list[Notice]]:
+def _your_life_cycle(options: Study) -> tuple[LifeCycle, list[Notice]]:
     cells = as_names(options.fertility_cells) or None
     reading = MatrixReading(fertility=options.fertility, fertility_cells=cells)
     try:
@@ -115,10 +119,9 @@ def _own_life_cycle(options: Study) -> tuple[LifeCycle, list[Notice]]:
     if not cycle.has_rates:
         cause = "it does not say which entries are births"
         raise OptionError("matrix", cause, "Give `fertility` or `fertility_cells`")
-    if outcome.records[1:]:
+    if len(outcome.records) > 1:
         outcome.log.notice(Code.MEAN_OF_YOURS, matrices=len(outcome.records))
-    levels = Level.NOTE, Level.WARNING
-    return cycle, [notice for notice in outcome.log.notices if worded(notice).level in levels]
+    return cycle, notes_and_warnings(outcome.log)
 
 
 def _checked_output(data: File | Sequence[File], options: Study) -> Path:

@@ -26,9 +26,8 @@ from varipop.readers.propose.matrix import RULES
 from varipop.readers.propose.search import settle
 from varipop.readers.reading import read
 from varipop.reports.matrix import write
-from varipop.reports.notices import Level, worded
 from varipop.studies import plans
-from varipop.studies._steps import concluded, or_reason, quietly
+from varipop.studies._steps import concluded, notes_and_warnings, or_reason, quietly
 from varipop.studies.result import Result
 
 __all__ = ["study"]
@@ -106,13 +105,7 @@ def _reference(source: Data, like: LifeCycle, log: ReadLog, options: Study) -> L
     log.notice(
         Code.REFERENCE, source=Path(outcome.log.sources[0]).name, matrices=len(outcome.records)
     )
-    log.add(
-        *(
-            notice
-            for notice in outcome.log.notices
-            if worded(notice).level in (Level.NOTE, Level.WARNING)
-        )
-    )
+    log.add(*notes_and_warnings(outcome.log))
     return Environment(year.cycle for year in outcome.records).mean
 
 

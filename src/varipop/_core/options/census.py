@@ -147,7 +147,9 @@ class CensusReading(CaptureReading):
     @property
     def kind(self) -> str:
         """Whether the state is a stage, an age or a size."""
-        return "age" if self.age else "size" if self.size else "stage"
+        if self.age:
+            return "age"
+        return "size" if self.size else "stage"
 
     @property
     def measured(self) -> str:

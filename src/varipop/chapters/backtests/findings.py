@@ -128,11 +128,15 @@ def of_the_gpdd(scores: pd.DataFrame) -> str:
 def of_coverage(scores: pd.DataFrame) -> str:
     default = _censuses(scores).query("is_default")
     sentences = []
-    for target, what in (("total", "the total"), ("distribution", "a stage's or a size's share")):
+    for target, quantity in (
+        ("total", "the total"),
+        ("distribution", "a stage's or a size's share"),
+    ):
         held = default[default["target"] == target].set_index("data")
         sentences.append(
-            f"In the median census, the 95% range held {what} {held['coverage'].median():.0%} of "
-            f"the time, and the 80% range {held['coverage_80'].median():.0%}."
+            f"In the median census, the 95% range held {quantity} "
+            f"{held['coverage'].median():.0%} of the time, and the 80% range "
+            f"{held['coverage_80'].median():.0%}."
         )
         short = held.loc[held["coverage"] < _FAR_TOO_SELDOM, "coverage"]
         if len(short):

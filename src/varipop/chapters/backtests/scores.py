@@ -12,9 +12,9 @@ from varipop.inference.backtest import Backtest
 from varipop.inference.backtest.scores import LAYERED, TOTAL
 
 COLUMNS = (
-    *("data", "site", "target", "model", "crps", "se", "less_default", "less_default_se"),
-    *("coverage", "coverage_80", "forecasts", "is_default", "verdict"),
-)
+    "data", "site", "target", "model", "crps", "se", "less_default", "less_default_se", "coverage",
+    "coverage_80", "forecasts", "is_default", "verdict",
+)  # fmt: skip
 
 
 def computed(files: Mapping[str, Path], seed: int) -> dict[str, pd.DataFrame]:

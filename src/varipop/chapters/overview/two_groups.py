@@ -12,15 +12,8 @@ from varipop.papers.vindenes2008.model.comparison import with_growth_rate
 FOUNDERS = 20
 YEARS = 400
 SURVIVAL_GAPS = (0.0, 0.2, 0.4, 0.6, 0.8)  # the second group's less the first's, about 0.5
-SHARES_OF_BIRTHS = (
-    0.0,
-    0.125,
-    0.25,
-    0.5,
-    0.75,
-    0.875,
-    1.0,
-)  # the second group's fecundity over both's
+# The second group's fecundity over that of both.
+SHARES_OF_BIRTHS = (0.0, 0.125, 0.25, 0.5, 0.75, 0.875, 1.0)
 _NEWBORNS = np.array([0.5, 0.5])  # by group
 
 

@@ -89,7 +89,9 @@ def _under_rivals(ours: dict[str, str], rivals: Verdicts) -> dict[str, str]:
             pairs = [{_SUPPORT.get(ours[id_]), _SUPPORT.get(rows[id_])} for id_ in ours]
             changed |= {True, False} in pairs
             unclear = True
-    answer = "changes" if changed else "unclear" if unclear else "survives"
+    answer = "unclear" if unclear else "survives"
+    if changed:
+        answer = "changes"
     return {
         "rival_readings": answer if outcomes else "none tried",
         "rivals": "; ".join(f"{name}: {outcome}" for name, outcome in outcomes.items()),

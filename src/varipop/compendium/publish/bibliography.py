@@ -48,7 +48,9 @@ def bibtex(references: References) -> str:
 
 def _entry(key: str, reference: Mapping[str, Any]) -> str:
     thesis = reference.get("type") == "thesis"
-    kind = "article" if "journal" in reference else "phdthesis" if thesis else "misc"
+    kind = "phdthesis" if thesis else "misc"
+    if "journal" in reference:
+        kind = "article"
     fields = {
         "author": " and ".join(map(_name, reference["authors"])),
         "title": f"{{{reference['title']}}}",  # the braces keep its capitals

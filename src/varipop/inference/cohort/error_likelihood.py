@@ -5,6 +5,8 @@ Neighbouring steps share two of those, and Kalman's filter follows them along ea
 run's first two errors are judged by how far its first size and growth lie from the others'.
 """
 
+import math
+
 import numpy as np
 from scipy import optimize
 
@@ -29,7 +31,7 @@ class _Runs:
 
     def __init__(self, steps: Steps, rows: IntArray) -> None:
         individual = np.unique(steps.data.individual[rows], return_inverse=True)[1]
-        every = -(-(individual.max() + 1) // MOST_INDIVIDUALS)
+        every = math.ceil((individual.max() + 1) / MOST_INDIVIDUALS)
         cell = steps.cell[rows]
         freedom = np.sqrt(1 - 1 / np.bincount(cell)[cell])
         columns = steps.data.size, steps.before(steps.growth), steps.growth

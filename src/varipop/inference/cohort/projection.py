@@ -1,5 +1,6 @@
 """Project a fitted cohort individual by individual, without its memory, and by a matrix."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -106,7 +107,7 @@ def simulate_growth(setup: ProjectionSetup, fit: GrowthRegression, seed: int) ->
     horizon = setup.horizon
     count = max(min(_LIVES, _MAX_RECORDS // horizon), _LIVES // 10)
     rng = np.random.default_rng(seed)
-    copies = -(-count // setup.size.size)
+    copies = math.ceil(count / setup.size.size)
     chosen = rng.permutation(np.tile(np.arange(setup.size.size), copies))[: 2 * count]
     size, growth = np.empty((2, horizon + 1, chosen.size))
     size[0], growth[0] = setup.size[chosen], setup.growth[chosen]

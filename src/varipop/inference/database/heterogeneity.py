@@ -151,7 +151,7 @@ class Heterogeneity(Summarised):
         if ratio not in RATIOS:
             raise ValueError(f"ratio must be 'variance_ratio' or 'time_ratio', not {ratio!r}")
         marks = None if own is None else pd.Series({ratio: own}, name="Your matrix")
-        return draw("database.spread", self.species, ax, ratio=ratio, own=marks)
+        return draw("database.spread", self.species, ax, ratio=ratio, marks=marks)
 
     def _heading(self) -> str:
         return f"All alike ÷ structured, across {count(len(self.species), 'species', 'species')}"

@@ -8,6 +8,7 @@ Lasting differences among sites also make a site return towards its earlier stat
 fitted where such differences explain the runs clearly better.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -107,7 +108,7 @@ def _runs(moves: Transitions) -> IntArray:
     runs = np.full((place.max() + 1, run.max() + 1), -1)
     runs[place, run] = np.arange(place.size)
     runs = runs[:, moves.step[runs[0]] >= np.unique(moves.step)[-_MOST_STEPS:][0]]
-    return runs[:, :: -(-runs.shape[1] // _MOST_RUNS)]
+    return runs[:, :: math.ceil(runs.shape[1] / _MOST_RUNS)]
 
 
 class _HiddenChain:

@@ -111,7 +111,8 @@ def _numbered_columns(draft: Draft[SurveyReading], role: str) -> None:
     if reading.censuses:
         draft.state(**{role: reading.measured or role})
         return
-    wanted = [reading.measured] if reading.measured else (_COUNTS if role == "count" else _STATES)
+    usual_names = _COUNTS if role == "count" else _STATES
+    wanted = [reading.measured] if reading.measured else usual_names
     stems, has_time = formats.series(draft), times.has_column(draft)
     stem = formats.stem_called(stems, table, wanted)
     known_stem = stem is not None

@@ -30,10 +30,9 @@ from varipop.reports.report import Report
 from varipop.reports.toolbox import add_toolbox
 
 _OF_A_POPULATION = (
-    *("lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0"),
-    *("demographic_variance", "environmental_variance", "log_stochastic_growth"),
-    *RISKS,
-)
+    "lambda", "stable_structure", "reproductive_value", "elasticity", "damping_ratio", "R0",
+    "demographic_variance", "environmental_variance", "log_stochastic_growth", *RISKS,
+)  # fmt: skip
 _DIFFERENCES = {"quality": "quality", "memory": "last growth"}
 _MISSED_GRAVELY = 0.25  # of the known survivors
 _FATES_TO_SHOW_A_DEATH = 50  # in fewer, all may well survive
@@ -203,7 +202,7 @@ def write_incomplete(
 ) -> Report:
     """Say that there is no model, and leave each of its findings null."""
     report, seen = _begin(records, log, options), records.counts
-    survival = seen["survivors"] / seen["fates"]
+    survival = report.values["observed"]["survival"]
     report.value("survival", [survival])
     if error.table is not None:
         add_stages(report, records, error.table)

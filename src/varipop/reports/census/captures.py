@@ -14,14 +14,19 @@ APPARENT = (
 _MOST_NAMED = 6  # rates, in the answer
 
 
+def capture_models(fit: CaptureFit) -> str:
+    """Say how many models were fitted, and of which kind."""
+    kind = "multistate" if len(fit.histories.states) > 1 else "Cormack–Jolly–Seber"
+    return count(len(fit.models), f"{kind} model")
+
+
 def add_captures_section(report: Report, fit: CaptureFit) -> None:
     parts = ("models", "survival", "detection", "movement")
-    found = {part: getattr(fit, part) for part in parts} | {"unidentified": fit.unidentified}
-    report.value("captures", found, why=None)
+    findings = {part: getattr(fit, part) for part in parts} | {"unidentified": fit.unidentified}
+    report.value("captures", findings, why=None)
     section, best = report.section("captures", "Models of the recaptures"), fit.models.iloc[0]
-    kind = "multistate" if fit.histories.states[1:] else "Cormack–Jolly–Seber"
     section.say(
-        f"{count(len(fit.models), f'{kind} model')} were fitted by maximum likelihood. The lowest "
+        f"{capture_models(fit)} were fitted by maximum likelihood. The lowest "
         f"AIC is that with survival ~ {best['survival']} and detection ~ {best['detection']}. "
         "Models within about 2 of it fit as well."
     )
@@ -75,11 +80,11 @@ def add_captures_answer(report: Report, fit: CaptureFit, steady: CaptureFit) -> 
         report.value(key, table["estimate"].to_numpy(), ends, why=None)
     rates = [
         f"{number(row.estimate)}{'' if np.isnan(row.low) else f' ({span((row.low, row.high))})'}"
-        + (f" in {quoted(state)}" if states[1:] else "")
+        + (f" in {quoted(state)}" if len(states) > 1 else "")
         for state, row in zip(states, survival.itertuples(), strict=True)
     ]
     seen = steady.detection["estimate"].dropna()
-    found = (
+    detection = (
         span((seen.min(), seen.max()), 2)
         if seen.max() - seen.min() > 0.005
         else number(seen.min(), 2)
@@ -88,7 +93,7 @@ def add_captures_answer(report: Report, fit: CaptureFit, steady: CaptureFit) -> 
         "Apparent survival per unit of time, with its 95% interval, is "
         f"{listed(rates, _MOST_NAMED)}."
     )
-    report.answer.append(f"The chance that a living animal is caught is {found}.")
+    report.answer.append(f"The chance that a living animal is caught is {detection}.")
     if (gain := steady.models["aic"].iloc[0] - fit.models["aic"].iloc[0]) > 2:
         report.warn(
             "survival_varies",

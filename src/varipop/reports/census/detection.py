@@ -8,6 +8,8 @@ from varipop.inference.census.detection import Detection
 from varipop.reports.census.captures import APPARENT, add_models, intervals
 from varipop.reports.report import Report
 
+_NO_INTERVAL = "Detection has no interval in a stage that nobody is caught again in."
+
 
 def add_detection_section(report: Report, fit: CensusFit, detection: Detection) -> str:
     """Return the answer's sentence on detection."""
@@ -40,7 +42,9 @@ def add_detection_section(report: Report, fit: CensusFit, detection: Detection) 
     )
     models = detection.models.replace("stage", kind, regex=True)
     if len(fit.life_cycle.stages) == 1:
-        models["survival"] = ["time" if "time" in own else "constant" for own in models["survival"]]
+        models["survival"] = [
+            "time" if "time" in formula else "constant" for formula in models["survival"]
+        ]
     add_models(section, models)
     section.say("Here survival varies in time by a random effect, which counts as one parameter.")
     by = "Census" if detection.kind == "time" else kind.capitalize()
@@ -87,6 +91,3 @@ def add_detection_section(report: Report, fit: CensusFit, detection: Detection) 
         f"This allows for detection: about {percent(detection.overall)} of the living were "
         f"found{apparent}."
     )
-
-
-_NO_INTERVAL = "Detection has no interval in a stage that nobody is caught again in."

@@ -138,7 +138,11 @@ def _finding(name: str, drivers: Drivers, slopes: pd.DataFrame, risk: pd.DataFra
     for rate in RATES:
         value, low, high = slopes.loc[f"{rate}[{name}]"]
         if not np.isnan(value):
-            verb = "higher" if low > 0 else "lower" if high < 0 else "no clear change in"
+            verb = "no clear change in"
+            if low > 0:
+                verb = "higher"
+            elif high < 0:
+                verb = "lower"
             effects.append(
                 f"{verb} {rate} (slope {number(value, 2)}, 95% interval {span((low, high), 2)})"
             )

@@ -83,26 +83,26 @@ def _add_sites(report: Report, fit: CensusFit) -> str:
     except UndeterminedError as reason:
         report.undetermined(why_not(reason), "lambda_by_site")
         return ""
-    known = table.dropna()
-    ends = known["low"].to_dict(), known["high"].to_dict()
-    report.value("lambda_by_site", known["estimate"].to_dict(), ends)
+    complete = table.dropna()
+    ends = complete["low"].to_dict(), complete["high"].to_dict()
+    report.value("lambda_by_site", complete["estimate"].to_dict(), ends)
     section = report.section("sites", "Sites")
     section.say(
         "Each site's survival, growth and recruits were compared with those of all sites in the "
         "same years. A site with few records can seem very good or very bad by chance."
     )
     shown = {
-        "Site": known.index,
-        "Fates": known["fates"].to_numpy(),
-        "λ": known["estimate"].to_numpy(),
-        "95% interval": [span(pair) for pair in known[["low", "high"]].to_numpy()],
+        "Site": complete.index,
+        "Fates": complete["fates"].to_numpy(),
+        "λ": complete["estimate"].to_numpy(),
+        "95% interval": [span(pair) for pair in complete[["low", "high"]].to_numpy()],
     }
     section.table(pd.DataFrame(shown), "The growth rate of each site.")
     if Feature.SITES not in fit.support.supported:
         return ""
     worst, best = (
-        f"{number(known['estimate'][site])} at {quoted(site)}"
-        for site in (known["estimate"].idxmin(), known["estimate"].idxmax())
+        f"{number(complete['estimate'][site])} at {quoted(site)}"
+        for site in (complete["estimate"].idxmin(), complete["estimate"].idxmax())
     )
     return f"By site, λ runs from {worst} to {best}."
 

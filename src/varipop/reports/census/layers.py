@@ -94,13 +94,11 @@ def add_memory_section(
 ) -> str:
     table, section = memory.summary(), report.section("memory", "Memory of growth")
     value, low, high = table.loc["beta"]
-    verdict = (
-        "Fast growers stay fast"
-        if low > 0
-        else "A good step of growth is followed by a poor one"
-        if high < 0
-        else "Growth shows no clear memory"
-    )
+    verdict = "Growth shows no clear memory"
+    if low > 0:
+        verdict = "Fast growers stay fast"
+    elif high < 0:
+        verdict = "A good step of growth is followed by a poor one"
     finding = (
         f"{verdict}: the slope on last growth is {number(value, 2)} (95% interval "
         f"{span((low, high), 2)})."

@@ -7,6 +7,7 @@ from varipop.inference.capture import CaptureFit
 from varipop.inference.census import CensusFit, CensusRecords
 from varipop.inference.fit import attempt
 from varipop.reports import methods
+from varipop.reports.census.captures import capture_models
 from varipop.reports.census.drivers import scenario
 from varipop.reports.report import Report
 
@@ -27,10 +28,9 @@ def of_records(report: Report, records: CensusRecords) -> str:
 
 
 def of_captures(fit: CaptureFit) -> str:
-    kind = "multistate" if fit.histories.states[1:] else "Cormack–Jolly–Seber"
     best = fit.models.iloc[0]
     return (
-        f"We fitted {count(len(fit.models), f'{kind} model')} to the capture histories by maximum "
+        f"We fitted {capture_models(fit)} to the capture histories by maximum "
         f"likelihood (Lebreton et al. 1992). The lowest AIC was that with survival ~ "
         f"{best['survival']} and detection ~ {best['detection']}."
     )

@@ -12,17 +12,20 @@ from varipop.reports.report import Report
 def add_matrix_section(
     report: Report, fit: GrowthFit, result: ModelComparison | UndeterminedError, options: Study
 ) -> None:
-    given, sizes, classes = bool(options.chances), fit.measurements.size, options.classes
+    is_stated, sizes, classes = bool(options.chances), fit.measurements.size, options.classes
     curve, described = survival_curve(sizes, options), _survival_words(fit, options)
-    report.value("survival", {"sizes": curve.sizes, "chances": curve.chances, "assumed": not given})
+    report.value(
+        "survival", {"sizes": curve.sizes, "chances": curve.chances, "assumed": not is_stated}
+    )
     report.assume(
-        f"Survival per step is {'given as' if given else 'assumed to be'} {described}. It was not "
-        "estimated, and drop-outs were not taken for deaths."
+        f"Survival per step is {'given as' if is_stated else 'assumed to be'} {described}. It was "
+        "not estimated, and drop-outs were not taken for deaths."
     )
     report.value("horizon", horizon := options.horizon or min(fit.fitted_steps, 1_000))
     if isinstance(result, UndeterminedError):
         why = f"The error of a size matrix cannot be given: {result}. Try a shorter `horizon`."
-        return report.undetermined(why, "matrix_error", "models", "recommended_model")
+        report.undetermined(why, "matrix_error", "models", "recommended_model")
+        return
 
     errors = result.errors.iloc[:, 0]
     error, worst = errors.iloc[-1], errors.abs().max()
@@ -32,8 +35,8 @@ def add_matrix_section(
     report.value("models", result.models)
     report.describe(
         f"The fitted model was simulated for {count(horizon, 'step')}, with a survival curve that "
-        f"was {'stated' if given else 'assumed'}, and compared with size matrices fitted to its "
-        "lives."
+        f"was {'stated' if is_stated else 'assumed'}, and compared with size matrices fitted to "
+        "its lives."
     )
     report.value("recommended_model", result.recommended)
     report.assume(
@@ -55,14 +58,14 @@ def add_matrix_section(
     if rank == 0 and max(map(abs, result.interval)) > TOLERANCE:
         advice += " But the interval of that error reaches past 10%, so the matrix may yet mislead."
     other = result.reversed_error
-    if rank == 0 and not given and other is not None and abs(other) > TOLERANCE:
+    if rank == 0 and not is_stated and other is not None and abs(other) > TOLERANCE:
         advice += f" If survival rose with size, it would be out by {_signed(other)}."
     report.answer.append(
         f"After {count(horizon, 'step')}, a matrix of {classes} size classes would forecast "
         f"{percent(abs(error))} too {'many' if error > 0 else 'few'} survivors, under the survival "
-        f"curve {'that you gave' if given else 'assumed here'}. {midway}{advice}"
+        f"curve {'that you gave' if is_stated else 'assumed here'}. {midway}{advice}"
     )
-    if not given:
+    if not is_stated:
         report.note(
             "survival_assumed",
             f"The matrix’s error rests on an assumed survival, {described}. Give `survival`.",
@@ -123,7 +126,8 @@ def add_variation_section(
 ) -> None:
     if isinstance(result, UndeterminedError):
         why = f"b1 and the change in CV cannot be estimated: {result}."
-        return report.undetermined(why, "b1", "b1_from_growth", "cv")
+        report.undetermined(why, "b1", "b1_from_growth", "cv")
+        return
     data, table = fit.measurements, result.table.copy()
     (b1, *ends), (from_growth, *other_ends), (_, low, high) = result.summary().to_numpy().tolist()
     report.value("b1", b1, tuple(ends))

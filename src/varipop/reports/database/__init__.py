@@ -33,8 +33,8 @@ def is_table(path: Path) -> bool:
 def write(
     database: Database,
     in_files: int,
-    found: Heterogeneity | UndeterminedError | None,
-    own: LifeCycle | None,
+    across_species: Heterogeneity | UndeterminedError | None,
+    your_cycle: LifeCycle | None,
     log: ReadLog,
     options: Study,
 ) -> Report:
@@ -48,10 +48,14 @@ def write(
         f"We analysed {count(len(database), 'matrix', 'matrices')} in the format of COMPADRE and "
         f"COMADRE ({words.SOURCES}), each as an exact life cycle (Caswell 2001)."
     )
-    if isinstance(found, UndeterminedError):
-        report.undetermined(why_not(found), "ratios")
-    elif found:
-        _add_question(report, found, own and report.attempt(partial(found.place, own), None))
+    if isinstance(across_species, UndeterminedError):
+        report.undetermined(why_not(across_species), "ratios")
+    elif across_species:
+        _add_question(
+            report,
+            across_species,
+            your_cycle and report.attempt(partial(across_species.place, your_cycle), None),
+        )
     _add_contents(report, database)
     if options.output is not None:
         table = shareable(options.output)
@@ -79,48 +83,69 @@ def _add_contents(report: Report, database: Database) -> None:
         section.table(shown, "A matrix can have several flags.")
 
 
-def _add_question(report: Report, found: Heterogeneity, own: pd.DataFrame | None) -> None:
-    summary, kinds, robustness = found.summary(), found.by_kind(), found.robustness()
-    report.answer += [*words.finding(found), "This analysis is varipop's own."]
-    report.value("species", len(found.species), label="Species that pass the filters")
+def _add_question(
+    report: Report, across_species: Heterogeneity, your_place: pd.DataFrame | None
+) -> None:
+    summary, kinds, robustness = (
+        across_species.summary(),
+        across_species.by_kind(),
+        across_species.robustness(),
+    )
+    report.answer += [*words.finding(across_species), "This analysis is varipop's own."]
+    report.value("species", len(across_species.species), label="Species that pass the filters")
     for ratio, label in zip(RATIOS, ("σd²", "Time to extinction"), strict=True):
         median, *interval = summary.loc[ratio, ["median", "low", "high"]]
         why = "There are too few species for a median and its interval."
         shown = {"label": f"{label}, alike ÷ structured", "write": partial(number, digits=2)}
         report.value(ratio, median, tuple(interval), why=why, **shown)  # type: ignore[arg-type]
-    tables = {"ratios": summary.rename_axis("ratio"), "filters": found.filters, "by_kind": kinds}
-    tables |= {"correlations": found.correlations().rename_axis("trait"), "robustness": robustness}
+    tables = {
+        "ratios": summary.rename_axis("ratio"),
+        "filters": across_species.filters,
+        "by_kind": kinds,
+    }
+    tables |= {
+        "correlations": across_species.correlations().rename_axis("trait"),
+        "robustness": robustness,
+    }
     report.values |= {key: table.reset_index() for key, table in tables.items()}
     report.assume(*words.LIMITS)
     report.describe(
-        f"For the {len(found.species):,} species that passed the filters, the demographic variance "
-        "(Vindenes et al. 2008) and the time to extinction were found with the stages, and with "
-        "all individuals alike. Each species counted once, by the median ratio of its matrices."
+        f"For the {len(across_species.species):,} species that passed the filters, the demographic "
+        "variance (Vindenes et al. 2008) and the time to extinction were found with the stages, "
+        "and with all individuals alike. Each species counted once, by the median ratio of its "
+        "matrices."
     )
 
     section, marks = report.section("spread", "Across species"), None
-    if own is not None:
-        report.values["your_matrix"] = own.to_dict("index")
-        report.answer.insert(0, words.placed(own))
-        section.table(words.placed_table(own), "Your matrix, as if yearly, with Poisson births.")
-        marks = own["value"].rename("Your matrix")
+    if your_place is not None:
+        report.values["your_matrix"] = your_place.to_dict("index")
+        report.answer.insert(0, words.placed(your_place))
+        section.table(
+            words.placed_table(your_place), "Your matrix, as if yearly, with Poisson births."
+        )
+        marks = your_place["value"].rename("Your matrix")
     for ratio, name in zip(RATIOS, ("demographic variance", "time to extinction"), strict=True):
-        plot = partial(draw, "database.spread", found.species, ratio=ratio, own=marks)
+        plot = partial(draw, "database.spread", across_species.species, ratio=ratio, marks=marks)
         section.figure(plot, f"The ratio for the {name}. The band is within 10% of 1.")
 
     section = report.section("life_histories", "For which life histories?")
-    section.say(words.life_histories(found))
+    section.say(words.life_histories(across_species))
     _add_intervals(report, "life_histories", kinds, "By kind of organism.")
-    plot = partial(draw, "database.against", found.species, ratio=RATIOS[0], trait="offspring")
-    section.figure(partial(plot, own=marks), "Each point is a species.")
+    plot = partial(
+        draw, "database.against", across_species.species, ratio=RATIOS[0], trait="offspring"
+    )
+    section.figure(partial(plot, marks=marks), "Each point is a species.")
     report.section("filters", "Which matrices were used").table(
-        words.filters_table(found), words.filters_caption(found)
+        words.filters_table(across_species), words.filters_caption(across_species)
     )
     gist = "The same question with other births, without seeds, and with fewer classes."
-    report.section("robustness", "What it rests on", gist).blocks += words.assumptions(found)
+    report.section("robustness", "What it rests on", gist).blocks += words.assumptions(
+        across_species
+    )
     _add_intervals(report, "robustness", robustness, "Under other assumptions.")
     report.section("species", "Each species", "The medians of its matrices.").table(
-        found.species.drop(columns="animal").reset_index(), "The species that passed the filters."
+        across_species.species.drop(columns="animal").reset_index(),
+        "The species that passed the filters.",
     )
 
 

@@ -32,27 +32,27 @@ _NAMES = {
 }
 
 
-def finding(found: Heterogeneity) -> list[str]:
-    variance, time = (found.summary().loc[ratio] for ratio in RATIOS)
+def finding(across_species: Heterogeneity) -> list[str]:
+    variance, time = (across_species.summary().loc[ratio] for ratio in RATIOS)
     return [
-        f"Across {count(len(found.species), 'species', 'species')}, treating individuals as alike "
-        f"multiplies the demographic variance by {_median(variance)} in the median species. "
-        f"{_shares(variance)}",
+        f"Across {count(len(across_species.species), 'species', 'species')}, treating individuals "
+        f"as alike multiplies the demographic variance by {_median(variance)} in the median "
+        f"species. {_shares(variance)}",
         f"For a steady population with {BREEDERS} breeders, it multiplies the median time to "
-        f"extinction by {_median(time)}. {_shares(time)}{_if_declining(found)}",
+        f"extinction by {_median(time)}. {_shares(time)}{_if_declining(across_species)}",
     ]
 
 
-def life_histories(found: Heterogeneity) -> str:
-    kinds, sentences = found.by_kind()["median"].unstack(), []
+def life_histories(across_species: Heterogeneity) -> str:
+    kinds, sentences = across_species.by_kind()["median"].unstack(), []
     if len(kinds) > 1 and RATIOS[0] in kinds:
         ratio = kinds[RATIOS[0]]
         sentences.append(
             f"The median ratio of variances runs from {number(ratio.min(), 2)} ({ratio.idxmin()}) "
             f"to {number(ratio.max(), 2)} ({ratio.idxmax()})."
         )
-    for ratio, values in found.correlations().items():
-        if len(found.species) >= 10 and values.notna().any():
+    for ratio, values in across_species.correlations().items():
+        if len(across_species.species) >= 10 and values.notna().any():
             each = (f"{number(r, 2)} with {_NAMES[k].lower()}" for k, r in values.dropna().items())
             sentences.append(
                 f"The {_NAMES[ratio].lower()} has rank correlations of {listed(each)}."
@@ -60,8 +60,12 @@ def life_histories(found: Heterogeneity) -> str:
     return " ".join(sentences) or "There are too few species to compare life histories."
 
 
-def assumptions(found: Heterogeneity) -> list[str]:
-    medians = found.robustness()["median"].xs(RATIOS[0], level="ratio").map(lambda x: number(x, 2))
+def assumptions(across_species: Heterogeneity) -> list[str]:
+    medians = (
+        across_species.robustness()["median"]
+        .xs(RATIOS[0], level="ratio")
+        .map(lambda x: number(x, 2))
+    )
     sentences = []
     if BIRTHS in medians and len(births := medians[BIRTHS]) == 3:
         sentences.append(
@@ -83,9 +87,9 @@ def assumptions(found: Heterogeneity) -> list[str]:
     return sentences
 
 
-def placed(own: pd.DataFrame, name: str = "your matrix") -> str:
-    variance, time = (own.loc[ratio] for ratio in RATIOS)
-    if own.loc[RATIOS, "value"].isna().any():
+def placed(place: pd.DataFrame, name: str = "your matrix") -> str:
+    variance, time = (place.loc[ratio] for ratio in RATIOS)
+    if place.loc[RATIOS, "value"].isna().any():
         return f"One of the ratios of {name} is undetermined; the table has the rest."
     return (
         f"For {name}, treating individuals as alike multiplies the variance by "
@@ -95,25 +99,27 @@ def placed(own: pd.DataFrame, name: str = "your matrix") -> str:
     )
 
 
-def placed_table(own: pd.DataFrame) -> pd.DataFrame:
-    columns = {"This matrix": own["value"], "Median species": own["median"]}
-    below = own["below"].map(percent, na_action="ignore")
-    return pd.DataFrame({"Measure": own.index.map(_NAMES)} | columns | {"Species below it": below})
+def placed_table(place: pd.DataFrame) -> pd.DataFrame:
+    columns = {"This matrix": place["value"], "Median species": place["median"]}
+    below = place["below"].map(percent, na_action="ignore")
+    return pd.DataFrame(
+        {"Measure": place.index.map(_NAMES)} | columns | {"Species below it": below}
+    )
 
 
-def filters_table(found: Heterogeneity) -> pd.DataFrame:
-    table = found.filters.reset_index()
+def filters_table(across_species: Heterogeneity) -> pd.DataFrame:
+    table = across_species.filters.reset_index()
     return table.rename(columns=lambda name: name.replace("_", " ").capitalize())
 
 
-def filters_caption(found: Heterogeneity) -> str:
-    untimed = count(found.untimed, "matrix", "matrices")
+def filters_caption(across_species: Heterogeneity) -> str:
+    untimed = count(across_species.untimed, "matrix", "matrices")
     return (
         "The filters, in order. A species goes with its last matrix. Sex is no filter, so matrices "
         "of males or of both sexes count too."
     ) + (
         f" Of those left, {untimed} would last over a million years, and so gave no ratio of times."
-        if found.untimed
+        if across_species.untimed
         else ""
     )
 
@@ -130,8 +136,8 @@ def _shares(row: pd.Series) -> str:
     )
 
 
-def _if_declining(found: Heterogeneity) -> str:
-    rows, key = found.robustness(), (OTHER, "Declining, births unscaled", RATIOS[1])
+def _if_declining(across_species: Heterogeneity) -> str:
+    rows, key = across_species.robustness(), (OTHER, "Declining, births unscaled", RATIOS[1])
     if key not in rows.index:
         return ""
     return (

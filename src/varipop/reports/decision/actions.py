@@ -18,7 +18,7 @@ from varipop.readers.log import Step
 
 def described(actions: tuple[Action, ...], step: Step) -> str:
     counted_in = "year" if step.years else "step"
-    clauses = [f"{_what(action, step.noun)}{_when(action, counted_in)}" for action in actions]
+    clauses = [f"{_deed(action, step.noun)}{_when(action, counted_in)}" for action in actions]
     return "; ".join(clauses) or "nothing is done"
 
 
@@ -28,7 +28,7 @@ def amount(action: Harvest | Release, value: float, unit: str) -> str:
     return f"{value:,.10g} a {unit}"
 
 
-def _what(action: Action, unit: str) -> str:
+def _deed(action: Action, unit: str) -> str:
     if isinstance(action, Climate):
         changes = [f"its mean changed by {action.shift:+g}"] if action.shift else []
         if action.sd_factor != 1:

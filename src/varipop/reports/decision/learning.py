@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from varipop._core.words import percent, quoted
+from varipop._core.words import capitalised, percent, quoted
 from varipop.reports.report import Report
 
 _MORE_YEARS, _MORE_INDIVIDUALS = "more years of data", "more marked individuals"
@@ -42,7 +42,7 @@ def add_what_to_measure(report: Report, table: pd.DataFrame) -> str:
         return paragraph
     shown = table[:_MOST_SHOWN]
     columns = {
-        "If this were known": [_upper_first(_named(*thing)) for thing in shown.index],
+        "If this were known": [capitalised(_named(*thing)) for thing in shown.index],
         "Share of the doubt": [percent(round(share, 2)) for share in shown["share_of_doubt"]],
     }
     caption = (
@@ -94,7 +94,3 @@ def _on_the_choice(table: pd.DataFrame) -> str:
 def _named(rate: str, of: str) -> str:
     name = _THINGS[rate][0]
     return f"{name} {'in' if rate in _VITAL_RATES else 'on'} {quoted(of)}" if of else name
-
-
-def _upper_first(text: str) -> str:
-    return text[0].upper() + text[1:]

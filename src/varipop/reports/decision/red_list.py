@@ -69,7 +69,8 @@ def _verdicts(red_list: RedList, condition: str) -> list[str]:
     for name, why in red_list.withheld.items():
         by_reason.setdefault(why, []).append(name)
     for why, names in by_reason.items():
-        sentences.append(f"{listed(names)} {'are' if names[1:] else 'is'} not given, since {why}.")
+        verb = "are" if len(names) > 1 else "is"
+        sentences.append(f"{listed(names)} {verb} not given, since {why}.")
     return sentences
 
 

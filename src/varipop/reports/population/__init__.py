@@ -69,9 +69,7 @@ def _add_per_year(report: Report) -> str:
     report.add_step(
         **{"lambda": rate, "log_stochastic_growth": report.values["log_stochastic_growth"] / years}
     )
+    if report.step.yearly:
+        return ""
     interval = f" (95% interval {span(ends)})" if ends else ""
-    return (
-        ""
-        if report.step.yearly
-        else f"A step is {report.step}, so λ per year is {number(rate, 4)}{interval}."
-    )
+    return f"A step is {report.step}, so λ per year is {number(rate, 4)}{interval}."

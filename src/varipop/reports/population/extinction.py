@@ -213,10 +213,8 @@ def _add_assumptions(
             "starts_above_ceiling",
             f"The population starts above the ceiling, and is cut to it after one {report.unit}.",
         )
-    fitted, below = (
-        model.support.chances,
-        "Below the ceiling, rates" if scenario.ceiling else "Rates",
-    )
+    fitted = model.support.chances
+    below = "Below the ceiling, rates" if scenario.ceiling else "Rates"
     runs = "are independent of one another"
     if years.autocorrelation:
         runs = f"have an autocorrelation of {number(years.autocorrelation)}"

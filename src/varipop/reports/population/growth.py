@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varipop._core.arrays import FloatArray
+from varipop._core.display import MOST_BARS
 from varipop._core.words import number, percent, quoted, span
 from varipop.inference.fit import attempt
 from varipop.inference.population import PopulationModel
@@ -66,7 +67,7 @@ def add_growth_section(report: Report, model: PopulationModel, kind: str) -> str
         caption = f"The {matrix}. A column is the {kind} of origin."
         section.table(_square(cycle.stages, cycle.matrix), caption)
     if attempt(lambda: cycle.stable_structure) is not None:
-        bars = kind != "size" and len(cycle.stages) <= 16
+        bars = kind != "size" and len(cycle.stages) <= MOST_BARS
         section.figure(
             model.plot_structure,
             "Each class's share of a settled population, and of its reproductive value. Where the "

@@ -43,7 +43,9 @@ def add_variance_section(report: Report, model: PopulationModel, kind: str) -> s
             f"{in_brackets(model, 'demographic_variance')}. Counting every individual alike, "
             f"whatever its {kind}, would give {number(alike)}."
         )
-        if (sums := np.sum(parts := model.demographic_parts, axis=1)).sum() > 0:
+        parts = model.demographic_parts
+        sums = np.sum(parts, axis=1)
+        if sums.sum() > 0:
             table = {"Chance in": [_SOURCES[name] for name in parts._fields], "σd²": sums}
             table["Share"] = [percent(round(part / sums.sum(), 6) + 0.0) for part in sums]
             section.table(pd.DataFrame(table), "Where the model's demographic variance comes from.")

@@ -109,10 +109,10 @@ def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> 
     states, start, cure = moves.states, fit.last_shares, ""
     assumed = "The long run and the forecast rest on `never_left`, so they have no intervals."
     if (stuck := fit.chain.never_left) and options.never_left:
-        how = (
+        behaviour = (
             "stay there" if options.never_left == "stay" else "move like those of the nearest state"
         )
-        report.assume(f"Sites in {listed(map(quoted, stuck))} {how}.")
+        report.assume(f"Sites in {listed(map(quoted, stuck))} {behaviour}.")
     elif stuck:
         cure = " To assume what they do, give `never_left`."
     last = np.flatnonzero(moves.tallies.any(axis=1))[-1]
@@ -151,7 +151,8 @@ def add_forecast_section(report: Report, fit: TransitionFit, options: Study) -> 
     try:
         report.value("forecast", *fit.forecast(years=options.years), why=assumed)
     except UndeterminedError as reason:
-        return report.undetermined(f"There is {reason}.{cure}", "forecast")
+        report.undetermined(f"There is {reason}.{cure}", "forecast")
+        return
     section.figure(
         partial(fit.plot_forecast, options.years),
         f"The forecast from the {count(int(moves.tallies[last].sum()), 'site')} of "
@@ -164,7 +165,8 @@ def add_skill_section(report: Report, fit: TransitionFit) -> None:
     if skill := report.attempt(lambda: fit.skill, None):
         report.value("forecast_error", skill.errors)
     if not skill or (gain := report.attempt(skill.gain, None)) is None:
-        return report.value("skill", None, why=None)
+        report.value("skill", None, why=None)
+        return
     report.describe("Forecasts were tested on each step in turn, by the ranked probability score.")
     report.value("skill", gain, label="Forecast skill against “no change”", write=percent)
     won = int((skill.scores["matrix"] < skill.scores["no_change"]).sum())
@@ -200,23 +202,27 @@ def add_groups_section(report: Report, fit: TransitionFit) -> None:
             "no_group", f"With no group, {count(missing, 'transition')} counted only in the whole."
         )
     findings, long_runs, moves = {}, {}, {}
-    for name, own in track(fit.groups.items(), "Groups"):
-        shares, ends = (long_run := attempt(own.stationary)) or (None, None)
+    for name, of_group in track(fit.groups.items(), "Groups"):
+        shares, ends = (long_run := attempt(of_group.stationary)) or (None, None)
         findings[name] = {
-            "transition_counts": own.counts,
-            "transition_matrix": own.matrix.value,
+            "transition_counts": of_group.counts,
+            "transition_matrix": of_group.matrix.value,
             "stationary": shares,
-            "intervals": {"transition_matrix": own.matrix.interval, "stationary": ends},
+            "intervals": {"transition_matrix": of_group.matrix.interval, "stationary": ends},
         }
-        moves[name] = _moves(own)
+        moves[name] = _moves(of_group)
         if long_run:
             long_runs[name] = pd.DataFrame(
-                {"State": own.chain.states} | with_interval("Long run", long_run)
+                {"State": of_group.chain.states} | with_interval("Long run", long_run)
             )
     short = listed(quoted(name) for name in fit.groups if name not in long_runs)
     why = f"In {short}, a state was never left or the chain is reducible: no long run is estimable."
     report.value("groups", findings, why=why)
-    small = [name for name, own in fit.groups.items() if own.transitions.clusters < MIN_CLUSTERS]
+    small = [
+        name
+        for name, of_group in fit.groups.items()
+        if of_group.transitions.clusters < MIN_CLUSTERS
+    ]
     if small:
         report.warn(
             "few_clusters_in_group",

@@ -18,7 +18,8 @@ def add_ordinal_section(report: Report, fit: TransitionFit) -> None:
     try:
         model, moves = fit.ordinal, fit.transitions
     except UndeterminedError as reason:
-        return report.undetermined(f"There is no ordinal regression: {reason}.", "ordinal")
+        report.undetermined(f"There is no ordinal regression: {reason}.", "ordinal")
+        return
     findings = {
         key: getattr(model, key) for key in ("terms", "slopes", "thresholds", "log_likelihood")
     }
@@ -58,7 +59,8 @@ def add_density_section(report: Report, fit: TransitionFit) -> None:
         model, ends = fit.density.model, fit.density.interval
     except UndeterminedError as reason:
         why = f"Density and the continuous model were not estimated ({reason})."
-        return report.undetermined(why, "log_gamma", "recovered")
+        report.undetermined(why, "log_gamma", "recovered")
+        return
     report.assume(
         "Density is at its long-run distribution, with ln N gamma distributed above N = 1."
     )
@@ -114,7 +116,8 @@ def _add_recovered(report: Report, fit: TransitionFit) -> None:
     try:
         recovery, (values, ends) = fit.recovered
     except UndeterminedError as reason:
-        return report.undetermined(f"No continuous model was recovered ({reason}).", "recovered")
+        report.undetermined(f"No continuous model was recovered ({reason}).", "recovered")
+        return
     keys, section = ("lambda", "sigma", "equilibrium"), report.section("density")
     report.describe("A continuous model of density was fitted to the transition matrix.")
     report.value(

@@ -56,8 +56,8 @@ def add_fixed_design(report: Report, toolbox: Toolbox, reference: LifeCycle) -> 
     section = report.section("ltre", "Why it differs from the reference")
     section.say(
         "All rates are moved together from the reference's values to these, and each is credited "
-        "with the change that it makes on the way. These parts have no "
-        "intervals, so a small one may be sampling error."
+        "with the change that it makes on the way. These parts have no intervals, so a small one "
+        "may be sampling error."
     )
     if exact and not by_rate["lambda"]:
         series = {"All its entries": exact.contributions.sum(axis=0)}
@@ -120,16 +120,19 @@ def add_random_design(report: Report, toolbox: Toolbox) -> None:
     )
 
 
-def _interactions(report: Report, found: ltre.Interactions | None) -> dict[str, Any] | None:
-    if found is None:
+def _interactions(report: Report, interactions: ltre.Interactions | None) -> dict[str, Any] | None:
+    if interactions is None:
         report.note(
             "pairs_left_out",
             "The exact LTRE with pairs of entries was left out, because it would be slow for "
             "matrices so many or so large. varipop.models.ltre has it.",
         )
         return None
-    pairs = [{"terms": terms, "effect": effect} for terms, effect in found.pairs.items()]
-    return found._asdict() | {"pairs": pairs, "by": "entry" if found.main.ndim == 2 else "stage"}
+    pairs = [{"terms": terms, "effect": effect} for terms, effect in interactions.pairs.items()]
+    return interactions._asdict() | {
+        "pairs": pairs,
+        "by": "entry" if interactions.main.ndim == 2 else "stage",
+    }
 
 
 def _peak(values: FloatArray) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from varipop._core.display import draw
+from varipop._core.display import MOST_BARS, draw
 from varipop._core.words import number, quoted, span
 from varipop.inference.fit import attempt
 from varipop.inference.toolbox import Toolbox
@@ -22,8 +22,8 @@ def add_vital_rates(report: Report, toolbox: Toolbox) -> None:
         vital_rates.vital_rate_sensitivity,
         vital_rates.transition_elasticity,
     ):
-        found = report.attempt(partial(compute, cycle), None)
-        report.values[compute.__name__] = found and found._asdict()
+        by_rate = report.attempt(partial(compute, cycle), None)
+        report.values[compute.__name__] = by_rate and by_rate._asdict()
     if (rates := report.values["vital_rate_elasticity"]) is None:
         return
     name = max(rates, key=lambda name: rates[name].round(12).max())
@@ -58,7 +58,7 @@ def add_by_stage(
     caption: str,
 ) -> None:
     """Add a figure of some values for each stage, and their table."""
-    height = 1.2 + (0.1 + 0.09 * len(series)) * len(stages) if len(stages) <= 16 else 2.9
+    height = 1.2 + (0.1 + 0.09 * len(series)) * len(stages) if len(stages) <= MOST_BARS else 2.9
     plot = partial(draw, "toolbox.by_stage", series, stages=stages, axis=axis)
     section.figure(plot, caption, height=height)
     rows = {name: np.append(values, values.sum()).round(12) for name, values in series.items()}
@@ -66,13 +66,13 @@ def add_by_stage(
 
 
 def add_stochastic_elasticities(report: Report, toolbox: Toolbox) -> None:
-    found = report.attempt(toolbox.stochastic_sensitivity, None)
+    slopes = report.attempt(toolbox.stochastic_sensitivity, None)
     for name in StochasticSensitivity._fields[:-1]:
-        report.values[f"stochastic_{name}"] = found and getattr(found, name)
-    if found is None:
+        report.values[f"stochastic_{name}"] = slopes and getattr(slopes, name)
+    if slopes is None:
         return
-    report.values["monte_carlo_se"] |= {f"stochastic_{name}": se for name, se in found.se.items()}
-    to_sd = round(found.elasticity_to_sd.sum(), 12)
+    report.values["monte_carlo_se"] |= {f"stochastic_{name}": se for name, se in slopes.se.items()}
+    to_sd = round(slopes.elasticity_to_sd.sum(), 12)
     gist = (
         f"Raising every entry's SD among years by 1% would {'raise' if to_sd > 0 else 'lower'} "
         f"stochastic growth by {number(abs(to_sd), 2)}%."
@@ -81,9 +81,9 @@ def add_stochastic_elasticities(report: Report, toolbox: Toolbox) -> None:
     section.say(
         "An entry's stochastic elasticity has two parts: one for a change in its mean alone, and "
         "one for a change in its SD alone. They are simulated, and no entry's has an error above "
-        f"{number(round(found.se['elasticity'].max(), 12), 1)}."
+        f"{number(round(slopes.se['elasticity'].max(), 12), 1)}."
     )
-    series = {"To means": found.elasticity_to_mean, "To SDs": found.elasticity_to_sd}
+    series = {"To means": slopes.elasticity_to_mean, "To SDs": slopes.elasticity_to_sd}
     add_by_stage(
         section,
         toolbox.cycle.stages,
@@ -100,8 +100,10 @@ def add_transients(report: Report, toolbox: Toolbox) -> None:
         report.values["transients"] = None
         return
     start = toolbox.start() if toolbox.has_structure else None
-    own = None if start is None else transients.indices(cycle, start)
-    report.values["transients"] = limits._asdict() | ({"from_start": own._asdict()} if own else {})
+    from_start = None if start is None else transients.indices(cycle, start)
+    report.values["transients"] = limits._asdict() | (
+        {"from_start": from_start._asdict()} if from_start else {}
+    )
     if len(cycle.stages) == 1:
         return
 
@@ -109,13 +111,13 @@ def add_transients(report: Report, toolbox: Toolbox) -> None:
     gist = f"Depending on who is there at first, numbers can be {extremes} times what λ predicts."
     section = report.section("transients", "Before the structure settles", gist)
     text = "Give `start` a number for each stage to see your own population here."
-    if own:
-        settled = f"is within 1% of λ from {report.unit} {own.convergence_time:,.0f}"
-        if math.isinf(own.convergence_time):
+    if from_start:
+        settled = f"is within 1% of λ from {report.unit} {from_start.convergence_time:,.0f}"
+        if math.isinf(from_start.convergence_time):
             settled = "never settles at λ"
         text = (
-            f"From your start, the population ends up {number(own.inertia)} times as large as λ "
-            f"predicts. Its growth {settled}."
+            f"From your start, the population ends up {number(from_start.inertia)} times as large "
+            f"as λ predicts. Its growth {settled}."
         )
     section.say(f"These sizes count every stage, with no chance and no ceiling. {text}")
     times = [limits.max_amplification_time, limits.max_attenuation_time]
