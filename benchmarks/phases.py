@@ -13,7 +13,8 @@ PHASES = {
     "Site, supplement and ledger": r"write_(report|ledger)\.py",
     "Drawing": r"matplotlib/",
     "Claims": r"compendium/build/ledger\.py",
-    "Studies": r"varipop/(studies|readers|inference|reports)/",
+    # A simulator's threads have stacks of their own, which start in the models.
+    "Studies": r"varipop/(studies|readers|inference|reports)/|threading\.py.*varipop/models/",
     "The notebooks' other work": r"run_cell",
     "Kernel start-up and papermill": r"ipykernel|run_(notebook|study)\.py",
     "Snakemake": r"",
@@ -31,8 +32,12 @@ def table(stacks: Path) -> str:
         stack, _, count = line.rpartition(" ")
         if not count.isdecimal():  # sampling without a pause can read a garbled name
             continue
-        own = stack[stack.rfind(";process ") + 1 :]  # without the processes that started it
-        samples[next(n for n, pattern in PHASES.items() if re.search(pattern, own))] += int(count)
+        last_process = stack[
+            stack.rfind(";process ") + 1 :
+        ]  # without the processes that started it
+        samples[next(n for n, pattern in PHASES.items() if re.search(pattern, last_process))] += (
+            int(count)
+        )
     rows = (
         f"{name:<32}{count / RATE:>6.0f} s{count / samples.total():>7.1%}"
         for name, count in samples.most_common()
