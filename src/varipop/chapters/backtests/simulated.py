@@ -8,7 +8,7 @@ A map needs many thousands of studies, so each is fitted by its plain means and 
 forecast by the moments of a branching process. Every model is told how much the years vary.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -79,6 +79,25 @@ class World:
         return np.asarray(numbers.sum(axis=-1))
 
 
+@dataclass(frozen=True)
+class Futures:
+    """Each study's two starts, [study, kind, bred], and the totals that follow, [future, study]."""
+
+    settled: IntArray
+    after_settled: IntArray
+    disturbed: IntArray
+    after_disturbed: IntArray
+
+    @staticmethod
+    def of(world: World, rng: np.random.Generator, size: int, studies: int) -> "Futures":
+        def totals(start: IntArray) -> IntArray:
+            return world.totals(rng, np.tile(start.sum(axis=2), (_FUTURES, 1, 1)))
+
+        settled = rng.multinomial(size, world.settled.ravel(), studies).reshape(studies, 2, 2)
+        disturbed = rng.binomial(settled, [[1.0], [0.5]])
+        return Futures(settled, totals(settled), disturbed, totals(disturbed))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
     """How an observer classes the individuals."""
@@ -139,7 +158,7 @@ HIDDEN = Model(
 
 
 def gains(
-    studies: int, seed: int, *, coarse: bool = False, designs: Iterable[tuple[int, int]] = DESIGNS
+    studies: int, seed: int, *, coarse: bool = False, designs: Sequence[tuple[int, int]] = DESIGNS
 ) -> pd.DataFrame:
     """Tabulate how much lower the richer model's score is than that of all alike, as a share.
 
@@ -148,32 +167,34 @@ def gains(
     """
     rows = []
     every = 2 if coarse else 1
-    cells = product(designs, STRENGTHS[::every], PERSISTENCES[::every])
-    for (size, years), strength, persistence in cells:
-        rng = np.random.default_rng([seed, size, years])
-        cell = {"size": size, "years": years, "strength": strength, "persistence": persistence}
-        scores = _scores(World(strength, persistence), rng, size, years, studies)
-        for setting, (alike, richer) in scores.items():
-            ratio = richer.mean() / alike.mean()
-            se = (richer - ratio * alike).std() / alike.mean() / np.sqrt(studies)
-            rows.append({"setting": setting, **cell, "gain": 1 - ratio, "se": se})
+    for strength, persistence in product(STRENGTHS[::every], PERSISTENCES[::every]):
+        world = World(strength, persistence)
+        futures: dict[int, Futures] = {}  # by size: they do not depend on a study's length
+        for size, years in designs:
+            if size not in futures:
+                futures[size] = Futures.of(
+                    world, np.random.default_rng([seed, size]), size, studies
+                )
+            records = world.records(
+                np.random.default_rng([seed, size, years]), size, years, studies
+            )
+            cell = {"size": size, "years": years, "strength": strength, "persistence": persistence}
+            for setting, (alike, richer) in _scores(records, years, futures[size]).items():
+                ratio = richer.mean() / alike.mean()
+                se = (richer - ratio * alike).std() / alike.mean() / np.sqrt(studies)
+                rows.append({"setting": setting, **cell, "gain": 1 - ratio, "se": se})
     return pd.DataFrame(rows)
 
 
-def _scores(
-    world: World, rng: np.random.Generator, size: int, years: int, studies: int
-) -> dict[str, list[FloatArray]]:
+def _scores(records: IntArray, years: int, futures: Futures) -> dict[str, list[FloatArray]]:
     """Return each study's score in each setting: with all alike, and with the richer model."""
-    records = world.records(rng, size, years, studies)
 
-    def scored(start: IntArray, *models: Model) -> list[FloatArray]:
-        totals = world.totals(rng, np.tile(start.sum(axis=2), (_FUTURES, 1, 1)))
+    def scored(start: IntArray, totals: IntArray, *models: Model) -> list[FloatArray]:
         forecasts = (model.forecast(records, start, years) for model in models)
         return [lognormal_crps(*moments, totals).mean(axis=0) for moments in forecasts]
 
-    settled = rng.multinomial(size, world.settled.ravel(), studies).reshape(studies, 2, 2)
-    alike, hidden, seen = scored(settled, ALIKE, HIDDEN, SEEN)
-    disturbed = scored(rng.binomial(settled, [[1.0], [0.5]]), ALIKE, SEEN)
+    alike, hidden, seen = scored(futures.settled, futures.after_settled, ALIKE, HIDDEN, SEEN)
+    disturbed = scored(futures.disturbed, futures.after_disturbed, ALIKE, SEEN)
     return {"hidden": [alike, hidden], "seen": [alike, seen], "disturbed": disturbed}
 
 
