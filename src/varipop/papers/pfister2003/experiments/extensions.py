@@ -51,7 +51,8 @@ def fairness(run: Run) -> pd.DataFrame:
     cases = [("measured", n, extreme, n, 0.0) for n in (100, 250, 500, 1_000, 2_500)]
     cases += [("error_sd", sd, extreme, 2_500, sd) for sd in (0, 0.25, 0.5, 1, 2)]
     for (test, beta), sd in product([("quality", 0.8), ("quality_alone", 0.0)], (0, 0.5, 1, 2)):
-        cases.append((test, sd, replace(extreme, beta=beta, quality_sd=sd), 2_500, 0.0))
+        # As a float, so that variants that are equal also give the same seed.
+        cases.append((test, sd, replace(extreme, beta=beta, quality_sd=float(sd)), 2_500, 0.0))
 
     rows, runs = [], run.scaled(15, 2)
 
