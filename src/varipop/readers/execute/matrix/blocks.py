@@ -1,6 +1,7 @@
 """Cut a sheet into the matrices that are stacked on it, each with its title."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -61,8 +62,16 @@ def lines_of(grid: Grid) -> Lines:
 
 def has_numbers(row: list[str]) -> bool:
     """Say whether a row, its label aside, is of numbers rather than of words."""
-    rest = [values.without_percent(cell) for cell in row[1:] or row]
-    words, figures = sum(map(values.is_word, rest)), sum(map(values.is_number, rest))
+    rest = row[1:] or row
+    figures = words = 0
+    for cell, times in Counter(rest).items():  # a large matrix is mostly zeros
+        text = values.without_percent(cell)
+        if values.is_number(text):
+            figures += times
+        elif values.is_word(text):
+            words += times
+        if 2 * figures >= len(rest):
+            return True
     return figures >= max(words, 1) or (not words and not values.is_word(row[0]))
 
 

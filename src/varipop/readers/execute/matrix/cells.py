@@ -63,7 +63,7 @@ class Parser:
 
     def parse(self, name: str, lines: Lines, header: list[str] | None = None) -> Matrix:
         """Read the matrix in these lines. Without a `header`, the lines may hold one."""
-        has_words = any(values.is_word(cell) for row in lines.values() for cell in row)
+        has_words = any(values.is_word(cell) for row in lines.values() for cell in set(row))
         if header is None and (self.grid.widths is not None or has_words):
             header, lines = self._header_and_body(lines)
         matrix = self._only_stages(self._labelled(name, header, lines))
