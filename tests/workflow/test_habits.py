@@ -78,7 +78,8 @@ def test_provenance_times_every_job_but_the_studies(built):
     times = json.loads((folder / "provenance.json").read_text())["jobs"]
     assert {"ledger", "overview", "site", "article", "supplement", "studies/example_census"} <= jobs
     for key in catalogue.keys():
-        own = [job for job in jobs if job.startswith(f"{key}/")]
-        assert len(own) > len(catalogue.paper(key).experiments)
+        modules = {experiment.module for experiment in catalogue.paper(key).experiments.values()}
+        timed = {job.split("/")[1].split(".")[0] for job in jobs if job.startswith(f"{key}/")}
+        assert timed == {module.rpartition(".")[2] for module in modules} | {"notebook"}
     assert times.keys() == {job for job in jobs if not job.startswith("studies/")}
     assert all(job["seconds"] > 0 for job in times.values())

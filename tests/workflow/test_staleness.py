@@ -185,7 +185,8 @@ def test_an_edit_to_a_helper_of_a_cached_kernel_is_what_runs(copy):
     edit(copy / "src/varipop/_core/draws.py", "0x31848BAB", "0x31848BAD")
 
     plan = snakemake(copy, "pfister2003", "--summary").stdout.splitlines()
-    new = next(line.split("\t")[0] for line in plan if "/cohorts." in line)
-    snakemake(copy, new)
-    assert (copy / new).read_bytes() != before
+    receipt = next(line.split("\t")[0] for line in plan if "/checks." in line)
+    snakemake(copy, receipt)
+    (new,) = cache.glob("cohorts.*")
+    assert new.read_bytes() != before
     assert not old.exists()
